@@ -1,0 +1,1 @@
+"""Pure rules: next plays, pacing, backoff, and what an observation means."""

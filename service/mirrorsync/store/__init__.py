@@ -1,0 +1,1 @@
+"""Tables and statements: the only package that knows SQL or the engine."""
