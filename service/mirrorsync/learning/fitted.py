@@ -1,0 +1,113 @@
+"""Cost curves fitted to every sample: an empirical-Bayes posterior over the dictionary, for each arm."""
+
+import io
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mirrorsync.learning.arrays import Floats, Integers
+from mirrorsync.learning.curves import Curves
+from mirrorsync.learning.evidence import Evidence
+
+PANEL_SIZE = 2_000
+"""How many arms, drawn uniformly, the prior is fitted on. The updated arms alone would lean to the fast ones."""
+
+_EM_STEPS = 2
+_PSEUDO_ARMS = 5
+_LEAST_DISPERSION = 0.003
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What a crawl's arms have in common: a weight for each curve, and how noisy costs are."""
+
+    keys: Integers
+    weights: Floats
+    dispersion: float
+
+    @classmethod
+    def flat(cls) -> Self:
+        return cls(np.zeros(1, np.int64), np.ones(1), 1.0)
+
+    def weights_over(self, curves: Curves) -> Floats:
+        """A curve that is new to the dictionary starts with the least weight."""
+        place = np.minimum(np.searchsorted(self.keys, curves.keys), len(self.keys) - 1)
+        weights: Floats = np.where(self.keys[place] == curves.keys, self.weights[place], self.weights.min())
+        return weights / weights.sum()
+
+    def to_bytes(self) -> bytes:
+        packed = io.BytesIO()
+        np.savez(packed, keys=self.keys, weights=self.weights, dispersion=self.dispersion)
+        return packed.getvalue()
+
+    @classmethod
+    def from_bytes(cls, packed: bytes) -> Self:
+        if not packed:
+            return cls.flat()
+        with np.load(io.BytesIO(packed)) as arrays:
+            return cls(arrays["keys"], arrays["weights"], float(arrays["dispersion"]))
+
+
+@dataclass(frozen=True)
+class Posterior:
+    curves: Curves
+    weights: Floats
+    """By arm and curve. Each row adds up to 1."""
+
+    @cached_property
+    def _gains(self) -> Floats:
+        return self.weights @ self.curves.gain_table
+
+    def gradient(self, rates: Floats) -> Floats:
+        """The posterior mean of C(T) − T·c(T) at T = 1/rate, for costs in [0, 1]."""
+        return -self.curves.interpolate(self._gains, 1 / rates) / rates
+
+
+def refit(prior: Prior, panel: Evidence, curves: Curves) -> Prior:
+    """A few steps of expectation-maximisation on a uniform draw of arms."""
+    panel = panel.take(np.flatnonzero(panel.sample_counts > 0))
+    if not len(panel.sample_counts):
+        return prior
+    fit = _log_likelihood(panel, curves)
+    dispersion = _dispersion(panel, curves, fit.argmax(axis=1))
+    likelihood, weights = _likelihood(fit, dispersion), prior.weights_over(curves)
+    for _ in range(_EM_STEPS):
+        arms = weights * ((1 / (likelihood @ weights.astype(np.float32))) @ likelihood)
+        weights = (arms + _PSEUDO_ARMS / len(weights)) / (arms.sum() + _PSEUDO_ARMS)
+    return Prior(curves.keys, weights, dispersion)
+
+
+def posterior(prior: Prior, evidence: Evidence, curves: Curves) -> Posterior:
+    weights = _likelihood(_log_likelihood(evidence, curves), prior.dispersion)
+    weights *= prior.weights_over(curves).astype(np.float32)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Posterior(curves, weights)
+
+
+def _log_likelihood(evidence: Evidence, curves: Curves) -> Floats:
+    """Σ y·ln c + (1−y)·ln(1−c), by arm and curve."""
+    count, total, _ = evidence.moments
+    exposure = curves.exposure(evidence.ages)
+    stale, fresh = np.log(-np.expm1(-exposure)), -np.minimum(exposure, 30)
+    fit: Floats = np.hstack([total, count - total]) @ np.vstack([stale, fresh]).astype(np.float32)
+    return fit
+
+
+def _likelihood(fit: Floats, dispersion: float) -> Floats:
+    """Relative to each arm's best curve. Overwrites `fit`, the largest array of an update."""
+    fit -= fit.max(axis=1, keepdims=True)
+    fit /= np.float32(dispersion)
+    # The floor keeps every product clear of subnormal floats, which are a hundred times slower.
+    return np.exp(np.maximum(fit, -40, out=fit), out=fit)
+
+
+def _dispersion(evidence: Evidence, curves: Curves, best: Integers) -> float:
+    """The variance of costs over that of coin flips with the same means."""
+    count, total, squares = evidence.moments.astype(np.float64)
+    if np.allclose(total, squares, rtol=1e-4):
+        return 1.0
+    cost = curves.cost(evidence.ages).T[best]
+    residual = (squares - 2 * cost * total + cost**2 * count).sum()
+    return float(np.clip(residual / max((count * cost * (1 - cost)).sum(), 1e-12), _LEAST_DISPERSION, 1.0))

@@ -1,0 +1,64 @@
+"""The update of AsyncMirrorSync (Algorithm 2), given the set A of arms that have new samples.
+
+| Algorithm 2                          | here                                               |
+|--------------------------------------|----------------------------------------------------|
+| K_ε and the starting rates           | `region.rate_bounds`; every share starts equal     |
+| ScheduleArmPlays                     | `plays.schedule_arm_plays`                         |
+| GradJSample                          | `probe.gradient_samples`, or `fitted.posterior`    |
+| Avg, and the division by the size of A | `Learner.step_on_probes`                         |
+| K_ε,i, the local constraint          | a `Region` whose total is the sum of A's rates     |
+| MirrorDescentStep                    | `steps.mirror_step`                                |
+| extending each schedule              | `plays.forced_syncs`                               |
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from mirrorsync.learning import probe
+from mirrorsync.learning.arrays import Floats
+from mirrorsync.learning.fitted import Posterior
+from mirrorsync.learning.region import Region
+from mirrorsync.learning.steps import mirror_step, psgd_step
+
+Algorithm: TypeAlias = Literal["async-mirror-sync", "async-psgd-sync", "uniform"]
+Gradient: TypeAlias = Literal["fitted", "probe"]
+
+_FITTED_LEARNING_RATE = 0.5
+_FITTED_STEPS = 2
+
+
+@dataclass(frozen=True)
+class Learner:
+    algorithm: Algorithm = "async-mirror-sync"
+    learning_rate: float | None = None
+    probe_probability: float = 0.01
+    max_cost: float = 1.0
+
+    def step_on_probes(self, rates: Floats, importance: Floats, mean_samples: Floats, region: Region) -> Floats:
+        """The paper's update, from the mean of each arm's new gradient samples."""
+        gradient = importance * mean_samples / len(rates)
+        if self.learning_rate is not None:
+            return self._step(rates, gradient, self.learning_rate, region)
+        automatic = probe.automatic_learning_rate(importance, self.probe_probability, self.max_cost)
+        return self._step(rates, gradient, self._in_own_geometry(automatic, rates), region)
+
+    def step_on_curves(self, rates: Floats, importance: Floats, curves: Posterior, region: Region) -> Floats:
+        """The same step on the fitted gradient. One η for all arms would overshoot on the busy ones."""
+        for _ in range(_FITTED_STEPS):
+            gradient = importance * curves.gradient(rates)
+            price = -(gradient @ rates) / rates.sum()
+            learning_rate = (self.learning_rate or _FITTED_LEARNING_RATE) / (rates * np.maximum(-gradient, price))
+            rates = self._step(rates, gradient, self._in_own_geometry(learning_rate, rates), region)
+        return rates
+
+    def _in_own_geometry(self, learning_rate: float | Floats, rates: Floats) -> float | Floats:
+        """A small mirror step moves a rate by η·r²·g, so PSGD matches it with η·r²."""
+        return learning_rate * rates**2 if self.algorithm == "async-psgd-sync" else learning_rate
+
+    def _step(self, rates: Floats, gradient: Floats, learning_rate: float | Floats, region: Region) -> Floats:
+        if self.algorithm == "uniform":
+            return rates
+        step = psgd_step if self.algorithm == "async-psgd-sync" else mirror_step
+        return step(rates, gradient, learning_rate, region)
