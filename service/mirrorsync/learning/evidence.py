@@ -37,7 +37,8 @@ class Evidence:
 
     @property
     def ages(self) -> Floats:
-        return np.exp2(np.array(self.bins) / _BINS_PER_OCTAVE + _FIRST_OCTAVE)
+        ages: Floats = np.exp2(np.array(self.bins) / _BINS_PER_OCTAVE + _FIRST_OCTAVE)
+        return ages
 
     @property
     def sample_counts(self) -> Floats:

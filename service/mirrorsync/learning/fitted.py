@@ -35,7 +35,7 @@ class Prior:
         """A curve that is new to the dictionary starts with the least weight."""
         place = np.minimum(np.searchsorted(self.keys, curves.keys), len(self.keys) - 1)
         weights: Floats = np.where(self.keys[place] == curves.keys, self.weights[place], self.weights.min())
-        return weights / weights.sum()
+        return weights / float(weights.sum())
 
     def to_bytes(self) -> bytes:
         packed = io.BytesIO()

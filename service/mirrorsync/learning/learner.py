@@ -4,7 +4,7 @@
 |--------------------------------------|----------------------------------------------------|
 | K_ε and the starting rates           | `region.rate_bounds`; every share starts equal     |
 | ScheduleArmPlays                     | `plays.schedule_arm_plays`                         |
-| GradJSample                          | `probe.gradient_samples`, or `fitted.posterior`    |
+| GradJSample                          | `probe.gradient_sample`, or `fitted.posterior`    |
 | Avg, and the division by the size of A | `Learner.step_on_probes`                         |
 | K_ε,i, the local constraint          | a `Region` whose total is the sum of A's rates     |
 | MirrorDescentStep                    | `steps.mirror_step`                                |
@@ -36,12 +36,14 @@ class Learner:
     probe_probability: float = 0.01
     max_cost: float = 1.0
 
-    def step_on_probes(self, rates: Floats, importance: Floats, mean_samples: Floats, region: Region) -> Floats:
-        """The paper's update, from the mean of each arm's new gradient samples."""
-        gradient = importance * mean_samples / len(rates)
+    def step_on_probes(
+        self, rates: Floats, importance: Floats, mean_samples: Floats, region: Region, updated_arms: int
+    ) -> Floats:
+        """The paper's update, from the mean of each arm's new gradient samples. `updated_arms` is all of |A|."""
+        gradient = importance * mean_samples / updated_arms
         if self.learning_rate is not None:
             return self._step(rates, gradient, self.learning_rate, region)
-        automatic = probe.automatic_learning_rate(importance, self.probe_probability, self.max_cost)
+        automatic = probe.automatic_learning_rate(updated_arms, importance, self.probe_probability, self.max_cost)
         return self._step(rates, gradient, self._in_own_geometry(automatic, rates), region)
 
     def step_on_curves(self, rates: Floats, importance: Floats, curves: Posterior, region: Region) -> Floats:

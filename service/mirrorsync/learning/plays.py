@@ -20,7 +20,6 @@ class Purpose(IntEnum):
     PHASE = 3
     SLICE = 4
     PANEL = 5
-    JITTER = 6
 
 
 def _mix(state: Integers) -> Integers:
@@ -42,7 +41,8 @@ def draw(seed: int, purpose: Purpose, arms: Integers, counters: int | Integers =
 def first_phases(seed: int, arms: Integers) -> Floats:
     """How far into its first interval, in (0, 1], each arm syncs. The golden ratio spreads any run of arms evenly."""
     start = draw(seed, Purpose.PHASE, np.zeros(1, np.int64))
-    return 1 - (start + arms * ((5**0.5 - 1) / 2)) % 1
+    phases: Floats = 1 - (start + arms * ((5**0.5 - 1) / 2)) % 1
+    return phases
 
 
 def probe_offsets(seed: int, arms: Integers, interval_numbers: Integers, probe_probability: float) -> Floats:

@@ -34,7 +34,7 @@ class Caps:
     """The most that each host's arms may add up to; infinite for a host with no cap."""
 
     def totals(self, rates: Floats) -> Floats:
-        return np.bincount(self.host, rates, len(self.room))
+        return np.asarray(np.bincount(self.host, rates, len(self.room)), np.float64)
 
 
 @dataclass(frozen=True)
@@ -92,3 +92,9 @@ class Region:
 
     def clip(self, rates: Floats) -> Floats:
         return np.minimum(np.maximum(rates, self.lowest), self.highest)
+
+
+def capped_floor(lowest: float, cap: Floats, arms: Floats) -> Floats:
+    """r_min for the arms of each host. A cap wins over r_min as a tight budget does."""
+    mean_rate = cap / np.maximum(arms, 1)
+    return np.where(mean_rate >= lowest, lowest, TIGHT_FLOOR * mean_rate)

@@ -1,0 +1,118 @@
+"""Bringing every rate back within its bounds and its host's cap, on budget, after a change.
+
+A survey reads all shares in batches and keeps a summary. From it comes one correction, which a sweep then applies.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mirrorsync.learning.arrays import Floats, Integers
+from mirrorsync.learning.region import Caps, Region, capped_floor
+from mirrorsync.scheduling.backoff import LONGEST_PAUSE
+from mirrorsync.scheduling.observations import FUTURE_TOLERANCE
+from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.scheduling.timing import column
+
+_EXACT_UP_TO = 40_000
+_TOLERATED_DRIFT = 0.01
+_FREE = 0  # Stands for every host whose cap is out of reach.
+
+
+def is_needed(crawl: Crawl) -> bool:
+    """A large crawl is not rewritten for a change that moves its rates by less than a per cent."""
+    return crawl.drift > (0 if crawl.url_count <= _EXACT_UP_TO else _TOLERATED_DRIFT * crawl.share_total)
+
+
+@dataclass(frozen=True)
+class Correction:
+    uniform: bool
+    highest: float
+    factor_and_floor: Mapping[int, tuple[float, float]]
+    mean_rate: float
+    """Dividing by it keeps shares at 1 on average."""
+
+    def rates(self, schedules: Sequence[Schedule]) -> Floats:
+        by_host, free = self.factor_and_floor, self.factor_and_floor[_FREE]
+        factor, floor = np.array([by_host.get(each.host_id, free) for each in schedules]).T
+        rates: Floats = np.clip(factor if self.uniform else factor * column(schedules, "share"), floor, self.highest)
+        return rates
+
+
+class Survey:
+    """Counts and sums of shares in narrow bins, apart for each host that could reach its cap."""
+
+    def __init__(self, crawl: Crawl) -> None:
+        self._settings, self._scale, self._bounds = crawl.settings, crawl.scale, crawl.bounds
+        self._bin_width = 1e-9 if crawl.url_count <= 5 * _EXACT_UP_TO else 0.02
+        self._caps = {_FREE: np.inf}
+        self._cells: Floats = np.empty((0, 4))
+        self._unmerged: list[Floats] = []
+
+    def add(self, host_ids: Integers, shares: Floats, hosts: Mapping[int, Host]) -> None:
+        group_of = {}
+        for host in hosts.values():
+            cap = host.cap_under(self._settings)
+            group_of[host.id] = (
+                -1 if host.paused else host.id if host.active_count * self._bounds.highest > cap else _FREE
+            )
+            if group_of[host.id] == host.id:
+                self._caps[host.id] = cap
+        groups = np.array([group_of.get(host_id, -1) for host_id in host_ids.tolist()])
+        if self._settings.learner == "uniform":
+            shares = np.ones(len(shares))
+        cells = np.column_stack([groups, np.floor(np.log(shares) / self._bin_width), np.ones(len(shares)), shares])
+        self._unmerged.append(cells[groups >= 0])
+        if sum(map(len, self._unmerged)) > max(len(self._cells), 200_000):
+            self._merge()
+
+    def correction(self) -> Correction:
+        self._merge()
+        bounds, uniform = self._bounds, self._settings.learner == "uniform"
+        if not len(self._cells):
+            return Correction(uniform, bounds.highest, {_FREE: (self._scale, bounds.lowest)}, self._scale)
+        _, _, counts, sums = self._cells.T
+        groups, first_cell, group = np.unique(
+            self._cells[:, 0].astype(np.int64), return_index=True, return_inverse=True
+        )
+        caps = Caps(group, np.array([self._caps[each] for each in groups.tolist()]))
+        floors = capped_floor(bounds.lowest, caps.room, caps.totals(counts))
+        region = Region(self._settings.sync_budget, floors[group] * counts, bounds.highest * counts, caps)
+        rates = sums * (region.total / sums.sum())
+        factors = np.broadcast_to(1.0 if region.holds(rates) else region.scaling(rates), len(sums)) * (rates / sums)
+        by_host = dict(
+            zip(groups.tolist(), zip(factors[first_cell].tolist(), floors.tolist(), strict=True), strict=True)
+        )
+        by_host.setdefault(_FREE, (float(factors.max()), bounds.lowest))
+        return Correction(uniform, bounds.highest, by_host, float(region.clip(sums * factors).sum() / counts.sum()))
+
+    def _merge(self) -> None:
+        cells, self._unmerged = np.concatenate([self._cells, *self._unmerged]), []
+        if len(cells):
+            cells = cells[np.lexsort((cells[:, 1], cells[:, 0]))]
+            starts = np.flatnonzero(np.r_[True, (cells[1:, :2] != cells[:-1, :2]).any(axis=1)])
+            self._cells = np.column_stack([cells[starts, :2], np.add.reduceat(cells[:, 2:], starts)])
+
+
+def pull_back(crawl: Crawl, host: Host, schedule: Schedule) -> None:
+    """Undo times that lie in the future only because the system clock has since stepped back."""
+    now, settings = crawl.now, crawl.settings
+    latest = now + FUTURE_TOLERANCE
+    if max(schedule.interval_start, schedule.last_sync_at or 0, schedule.stitched_at or 0) > latest:
+        schedule.interval_start, schedule.stitched_at = min(schedule.interval_start, now), None
+        if schedule.last_sync_at is not None:
+            schedule.last_sync_at = min(schedule.last_sync_at, now)
+        if schedule.fixed_at is not None:
+            schedule.fixed_at = min(schedule.fixed_at, now)
+    if schedule.fixed_at is not None and schedule.fixed_at > latest + settings.max_interval:
+        schedule.fixed_at = now + (settings.max_interval if schedule.gone else 0)
+    if (
+        schedule.lease is not None
+        and schedule.due_at is not None
+        and schedule.due_at > latest + settings.lease_duration
+    ):
+        schedule.due_at = now + settings.lease_duration
+    host.last_leased_at = min(host.last_leased_at, now)
+    if host.closed_until > latest + LONGEST_PAUSE:
+        host.blocked_until = host.backoff_until = 0.0

@@ -1,0 +1,148 @@
+"""Reading and writing a batch of one crawl's rows in one statement, whatever the size of the batch.
+
+Each statement is written so that the index is its only plan. Keys travel as one array parameter.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from itertools import starmap
+from operator import attrgetter
+from typing import Any, Generic, TypeVar
+
+import orjson
+from sqlalchemy import Table
+from sqlalchemy.dialects import postgresql
+
+from mirrorsync.store.database import Row, Transaction
+
+Record = TypeVar("Record")
+
+
+def _array(values: Sequence[Any], kind: str) -> object:
+    """A PostgreSQL array. Numbers go as one literal, which is ten times quicker than the driver's own adapter."""
+    if kind in ("TEXT", "BYTEA") and any(value is not None for value in values):
+        return list(values)
+    return "{" + orjson.dumps(values).decode()[1:-1] + "}"
+
+
+def for_each_key(
+    transaction: Transaction,
+    table: Table,
+    columns: str,
+    condition: str,
+    keys: Sequence[int] | Sequence[str],
+    *parameters: object,
+) -> list[Row]:
+    """The rows that meet `condition` for each key in turn. It names the key as `k.value`, and may end with a LIMIT."""
+    if not keys:
+        return []
+    if transaction.on_postgres:
+        kind = "TEXT" if isinstance(keys[0], str) else "BIGINT"
+        # OFFSET keeps the subquery from being flattened into a join that could scan the crawl.
+        lookup = f"SELECT {columns} FROM {table.name} t WHERE {condition} OFFSET 0"
+        sql = f"SELECT found.* FROM unnest(?::{kind}[]) k(value), LATERAL ({lookup}) found"
+        return transaction.rows(sql, _array(keys, kind), *parameters)
+    if " LIMIT " in condition:
+        condition = f"(t.crawl_id, t.id) IN (SELECT t.crawl_id, t.id FROM {table.name} t WHERE {condition})"
+    sql = f"SELECT {columns} FROM json_each(?) k CROSS JOIN {table.name} t WHERE {condition}"
+    return transaction.rows(sql, orjson.dumps(keys).decode(), *parameters)
+
+
+class Records(Generic[Record]):
+    """The rows of a table as dataclasses, whose first field is `id`."""
+
+    def __init__(self, table: Table, kind: type[Record]) -> None:
+        self.table, self.kind = table, kind
+        self._names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+        self._kinds = [table.c[name].type.compile(postgresql.dialect()) for name in self._names]  # type: ignore[no-untyped-call]
+        self.columns = ", ".join(f"t.{name}" for name in self._names)
+        self.row_of: Callable[[Record], Row] = attrgetter(*self._names)
+
+    def build(self, rows: Iterable[Row]) -> list[Record]:
+        return list(starmap(self.kind, rows))
+
+    def fetch_rows(
+        self, transaction: Transaction, crawl_id: int, keys: Sequence[int] | Sequence[str], by: str = "id"
+    ) -> list[Row]:
+        return for_each_key(
+            transaction, self.table, self.columns, f"t.crawl_id = ? AND t.{by} = k.value", keys, crawl_id
+        )
+
+    def fetch(
+        self, transaction: Transaction, crawl_id: int, keys: Sequence[int] | Sequence[str], by: str = "id"
+    ) -> list[Record]:
+        return self.build(self.fetch_rows(transaction, crawl_id, keys, by))
+
+    def select(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Record]:
+        sql = f"SELECT {self.columns} FROM {self.table.name} t WHERE t.crawl_id = ? {rest}"
+        return self.build(transaction.rows(sql, crawl_id, *parameters))
+
+    def insert(self, transaction: Transaction, crawl_id: int, records: Iterable[Record]) -> None:
+        self._insert(transaction, crawl_id, list(map(self.row_of, records)), "")
+
+    def put(self, transaction: Transaction, crawl_id: int, records: Iterable[Record]) -> None:
+        """Insert, or replace the row with the same id."""
+        self._insert(transaction, crawl_id, list(map(self.row_of, records)), self._on_conflict(self._names[1:]))
+
+    def save(self, transaction: Transaction, crawl_id: int, records: Iterable[Record], stored: dict[int, Row]) -> None:
+        """Write what differs from the `stored` rows, and bring those up to date."""
+        added, before, after = [], [], []
+        for row in map(self.row_of, records):
+            old = stored.get(row[0])
+            if old is None:
+                added.append(row)
+            elif old != row:
+                before.append(old)
+                after.append(row)
+            stored[row[0]] = row
+        self._insert(transaction, crawl_id, added, "")
+        if not after:
+            return
+        columns = list(zip(*after, strict=True))
+        changed = [place for place, old in enumerate(zip(*before, strict=True)) if old != columns[place]]
+        names = [self._names[place] for place in changed]
+        if transaction.on_postgres:
+            # An UPDATE joined to the batch would leave the planner free to scan the crawl. This form cannot.
+            self._insert_columns(transaction, crawl_id, columns, self._on_conflict(names))
+        else:
+            assignments = ", ".join(f"{name} = ?" for name in names)
+            values = zip(*(columns[place] for place in changed), [crawl_id] * len(after), columns[0], strict=True)
+            transaction.run_many(
+                f"UPDATE {self.table.name} SET {assignments} WHERE crawl_id = ? AND id = ?", list(values)
+            )
+
+    def delete(self, transaction: Transaction, crawl_id: int, ids: Sequence[int]) -> None:
+        if not ids:
+            return
+        name = self.table.name
+        if transaction.on_postgres:
+            sql = f"DELETE FROM {name} WHERE crawl_id = ? AND id = ANY(?::BIGINT[]) AND id BETWEEN ? AND ?"
+            transaction.rows(sql, crawl_id, _array(ids, "BIGINT"), min(ids), max(ids))
+        else:
+            transaction.run_many(
+                f"DELETE FROM {name} WHERE crawl_id = ? AND id = ?", [(crawl_id, each) for each in ids]
+            )
+
+    @staticmethod
+    def _on_conflict(names: Sequence[str]) -> str:
+        return "ON CONFLICT (crawl_id, id) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in names)
+
+    def _insert(self, transaction: Transaction, crawl_id: int, rows: Sequence[Row], on_conflict: str) -> None:
+        if not rows:
+            return
+        if transaction.on_postgres:
+            self._insert_columns(transaction, crawl_id, list(zip(*rows, strict=True)), on_conflict)
+        else:
+            marks = ", ".join("?" * len(self._names))
+            transaction.run_many(f"{self._insert_into} VALUES ({crawl_id:d}, {marks}) {on_conflict}", rows)
+
+    def _insert_columns(
+        self, transaction: Transaction, crawl_id: int, columns: Sequence[Row], on_conflict: str
+    ) -> None:
+        marks = ", ".join(f"{'%b' if kind == 'BYTEA' else '?'}::{kind}[]" for kind in self._kinds)
+        arrays = map(_array, columns, self._kinds)
+        transaction.rows(f"{self._insert_into} SELECT ?, * FROM unnest({marks}) {on_conflict}", crawl_id, *arrays)
+
+    @property
+    def _insert_into(self) -> str:
+        return f"INSERT INTO {self.table.name} (crawl_id, {', '.join(self._names)})"

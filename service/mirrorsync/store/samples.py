@@ -1,0 +1,65 @@
+"""The rows of samples: every accepted observation, numbered in the order of its commit."""
+
+from collections.abc import Sequence
+
+from mirrorsync.scheduling.state import Sample
+from mirrorsync.store import tables
+from mirrorsync.store.batches import Records, for_each_key
+from mirrorsync.store.database import Row, Transaction
+
+SAMPLES = Records(tables.samples, Sample)
+
+
+def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[int], since: float) -> list[Row]:
+    """What identifies the samples of these URLs: URL, whether a probe, time and lease."""
+    condition = "t.crawl_id = ? AND t.url_id = k.value AND t.observed_at >= ?"
+    columns = "t.url_id, t.is_probe, t.observed_at, t.lease"
+    return for_each_key(transaction, tables.samples, columns, condition, url_ids, crawl_id, since)
+
+
+def lessons(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
+    """Id, URL, age, cost and gradient of the samples in a range that teach something."""
+    sql = "SELECT id, url_id, age, cost, gradient FROM samples WHERE crawl_id = ? AND id > ? AND id <= ?"
+    return transaction.rows(f"{sql} AND age IS NOT NULL ORDER BY id", crawl_id, after, through)
+
+
+def page(
+    transaction: Transaction, crawl_id: int, after: int | None, limit: int, newest_first: bool, changes_only: bool
+) -> list[Sample]:
+    beyond, order = ("<", "DESC") if newest_first else (">", "")
+    start = after if after is not None else 2**62 * newest_first
+    wanted = "AND cost > 0 AND NOT is_probe" * changes_only
+    return SAMPLES.select(
+        transaction, crawl_id, f"AND id {beyond} ? {wanted} ORDER BY id {order} LIMIT ?", start, limit
+    )
+
+
+def history(
+    transaction: Transaction, crawl_id: int, url_id: int, after: Sequence[float] | None, limit: int, newest_first: bool
+) -> list[Sample]:
+    """One URL's samples in time order, beyond a pair of time and id."""
+    beyond, order = ("<", "DESC") if newest_first else (">", "")
+    at, last_id = after or (1e300 if newest_first else -1.0, 0)
+    rest = f"AND url_id = ? AND observed_at {beyond}= ? AND (observed_at <> ? OR id + 0 {beyond} ?)"
+    rest += f" ORDER BY observed_at {order}, id {order} LIMIT ?"
+    return SAMPLES.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit)
+
+
+def expired_run(
+    transaction: Transaction, crawl_id: int, used_through: int, before: float, limit: int
+) -> tuple[int, int] | None:
+    """The first and last id of the oldest stored samples, as far as they are all used and all older than `before`."""
+    sql = "SELECT id, observed_at FROM samples WHERE crawl_id = ? AND id <= ? ORDER BY id LIMIT ?"
+    oldest = transaction.rows(sql, crawl_id, used_through, 1)
+    if not oldest or oldest[0][1] >= before:
+        return None
+    first = last = oldest[0][0]
+    for sample_id, observed_at in transaction.rows(sql, crawl_id, used_through, limit):
+        if observed_at >= before:
+            break
+        last = sample_id
+    return first, last
+
+
+def delete_run(transaction: Transaction, crawl_id: int, first: int, last: int) -> None:
+    transaction.rows("DELETE FROM samples WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, first, last)

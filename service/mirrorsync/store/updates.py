@@ -1,0 +1,72 @@
+"""The rows that updates write: who runs them, what they learned of each URL, and their log."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import update
+
+from mirrorsync.store import tables
+from mirrorsync.store.batches import Records
+from mirrorsync.store.database import Transaction
+
+KEPT_UPDATES = 10_000
+
+
+@dataclass(slots=True)
+class Updater:
+    holder: str | None
+    held_until: float
+    """On the real clock. After a failure nobody holds the row, and this is when to try again."""
+    error: str | None
+    used_through: int
+    """Every sample up to this id has been used."""
+    last_update: int
+    prior: bytes
+
+
+@dataclass(slots=True)
+class Statistics:
+    id: int
+    used_through: int = 0
+    faded_at: float = 0.0
+    gradient_sum: float = 0.0
+    gradient_count: int = 0
+    evidence: bytes = b""
+
+
+@dataclass(slots=True)
+class Update:
+    id: int
+    ran_at: float
+    since: float
+    budget: float
+    urls: int = 0
+    samples: int = 0
+    fetches: int = 0
+    seconds: float = 0.0
+    staleness: float | None = None
+    round_robin_staleness: float | None = None
+    finished: bool = False
+
+
+STATISTICS = Records(tables.statistics, Statistics)
+UPDATES = Records(tables.updates, Update)
+
+
+def updater_of(transaction: Transaction, crawl_id: int) -> Updater:
+    sql = "SELECT holder, held_until, error, used_through, last_update, prior FROM updaters WHERE crawl_id = ?"
+    return Updater(*transaction.rows(sql, crawl_id)[0])
+
+
+def change_updater(transaction: Transaction, crawl_id: int, held_by: str | None, **values: object) -> bool:
+    """Change the row if its holder is still `held_by`, and say whether it was."""
+    row = tables.updaters.c
+    statement = update(tables.updaters).where(row.crawl_id == crawl_id, row.holder == held_by).values(values)
+    return transaction.connection.execute(statement).rowcount == 1
+
+
+def page(transaction: Transaction, crawl_id: int, after: int | None, limit: int, newest_first: bool) -> list[Update]:
+    beyond, order = ("<", "DESC") if newest_first else (">", "")
+    start = after if after is not None else 2**62 * newest_first
+    return UPDATES.select(
+        transaction, crawl_id, f"AND id {beyond} ? AND finished ORDER BY id {order} LIMIT ?", start, limit
+    )
