@@ -1,0 +1,32 @@
+"""What a read yields, and how it fails."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class SourceError(Exception):
+    """The source is unreadable or ambiguous. The message names the cause, and the flag that settles it."""
+
+
+class Entry(NamedTuple):
+    """A normalised URL, with its importance where the source gives one."""
+
+    url: str
+    importance: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """A row or a child sitemap that was left out. `str()` gives one line that is safe to print."""
+
+    source: str
+    line: int | None
+    message: str
+    hides_urls: bool = False  # The source may still list a URL that this read did not yield.
+
+    def __str__(self) -> str:
+        return printable(f"{self.source}{f', line {self.line}' if self.line else ''}: {self.message}")
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

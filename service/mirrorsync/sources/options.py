@@ -1,0 +1,37 @@
+"""What a user can tell the readers."""
+
+from dataclasses import dataclass
+
+FORMATS = ("list", "csv", "tsv", "xlsx", "json", "jsonl", "xml", "robots")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReadOptions:
+    """The flags of `mirrorsync add`, which error messages name. None means "tell from the content".
+
+    format             --format             one of FORMATS; "xml" covers sitemaps, indexes, RSS, Atom and OPML
+    url_column         --url-column         a header or JSON key in any letter case, or a column's number from 1
+    importance_column  --importance-column  the same, or "none" to read no importance
+    encoding           --encoding           such as "cp1252"
+    delimiter          --delimiter          one character, or "tab"
+    decimal            --decimal            "." or ",": settles an importance such as 1,234
+    sheet              --sheet              a worksheet's name, or its number from 1
+    priority           --priority           a sitemap's priority becomes the importance
+    follow             --no-follow (False)  child sitemaps and feeds are yielded as entries, and not fetched
+    base_url           --base-url           what relative addresses in a saved file count from
+    allow_private      --allow-private      a public source or a file may lead to private and loopback addresses
+
+    A value that makes no sense raises SourceError when the read starts.
+    """
+
+    format: str | None = None
+    url_column: str | None = None
+    importance_column: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    priority: bool = False
+    follow: bool = True
+    base_url: str | None = None
+    allow_private: bool = False
