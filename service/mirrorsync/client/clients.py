@@ -1,0 +1,176 @@
+"""The blocking client and the asynchronous one. They only send calls and wait: `operations` holds the rest."""
+
+import asyncio
+import inspect
+import time
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from itertools import count
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+
+import httpx
+
+from mirrorsync.client import operations
+from mirrorsync.client.calls import Call, Listing, Result, Row, Steps
+from mirrorsync.client.connection import Connection
+from mirrorsync.client.errors import ServiceError
+
+Given = ParamSpec("Given")
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _described(method: Method, operation: Callable[..., Any]) -> Method:
+    """Make `help` show the operation's name, parameters and text."""
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    method.__name__ = method.__qualname__ = operation.__name__
+    method.__doc__ = operation.__doc__
+    vars(method)["__signature__"] = inspect.Signature([own, *inspect.signature(operation).parameters.values()])
+    return method
+
+
+def _blocking(operation: Callable[Given, Steps[Result]]) -> Callable[Concatenate["Client", Given], Result]:
+    def method(client: "Client", /, *args: Given.args, **kwargs: Given.kwargs) -> Result:
+        steps, answer = operation(*args, **kwargs), None
+        while True:
+            try:
+                call = steps.send(answer)
+            except StopIteration as end:
+                result: Result = end.value
+                return result
+            answer = client._send(call)
+
+    return _described(method, operation)
+
+
+def _awaited(
+    operation: Callable[Given, Steps[Result]],
+) -> Callable[Concatenate["AsyncClient", Given], Coroutine[Any, Any, Result]]:
+    async def method(client: "AsyncClient", /, *args: Given.args, **kwargs: Given.kwargs) -> Result:
+        steps, answer = operation(*args, **kwargs), None
+        while True:
+            try:
+                call = steps.send(answer)
+            except StopIteration as end:
+                result: Result = end.value
+                return result
+            answer = await client._send(call)
+
+    return _described(method, operation)
+
+
+def _paged(operation: Callable[Given, Listing[Row]]) -> Callable[Concatenate["Client", Given], Iterator[Row]]:
+    def method(client: "Client", /, *args: Given.args, **kwargs: Given.kwargs) -> Iterator[Row]:
+        listing = operation(*args, **kwargs)
+        call: Call | None = listing.call
+        while call:
+            rows, call = listing.turn(client._send(call))
+            yield from rows
+
+    return _described(method, operation)
+
+
+def _streamed(
+    operation: Callable[Given, Listing[Row]],
+) -> Callable[Concatenate["AsyncClient", Given], AsyncIterator[Row]]:
+    async def method(client: "AsyncClient", /, *args: Given.args, **kwargs: Given.kwargs) -> AsyncIterator[Row]:
+        listing = operation(*args, **kwargs)
+        call: Call | None = listing.call
+        while call:
+            rows, call = listing.turn(await client._send(call))
+            for row in rows:
+                yield row
+
+    return _described(method, operation)
+
+
+class Client(Connection):
+    """Talks to one service. Threads may share it."""
+
+    put_crawl = _blocking(operations.put_crawl)
+    change_crawl = _blocking(operations.change_crawl)
+    get_crawl = _blocking(operations.get_crawl)
+    delete_crawl = _blocking(operations.delete_crawl)
+    crawls = _paged(operations.crawls)
+    set_clock = _blocking(operations.set_clock)
+    add_urls = _blocking(operations.add_urls)
+    change_urls = _blocking(operations.change_urls)
+    remove_urls = _blocking(operations.remove_urls)
+    urls = _paged(operations.urls)
+    hosts = _paged(operations.hosts)
+    change_host = _blocking(operations.change_host)
+    schedule = _paged(operations.schedule)
+    lease = _blocking(operations.lease)
+    extend = _blocking(operations.extend)
+    release = _blocking(operations.release)
+    report = _blocking(operations.report)
+    observations = _paged(operations.observations)
+    changes = _blocking(operations.changes)
+    updates = _paged(operations.updates)
+    create_token = _blocking(operations.create_token)
+    tokens = _paged(operations.tokens)
+    revoke_token = _blocking(operations.revoke_token)
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _open(self, verify: bool, trust_env: bool) -> None:
+        self._http = httpx.Client(verify=verify, trust_env=trust_env)
+
+    def _send(self, call: Call) -> Any:
+        for attempt in count(1):
+            try:
+                return self._decode(self._http.send(self._request(call)))
+            except (httpx.RequestError, ServiceError) as error:
+                time.sleep(self._wait_or_raise(call, error, attempt))
+
+
+class AsyncClient(Connection):
+    """The same methods for asyncio: await them, and read lists with `async for`."""
+
+    put_crawl = _awaited(operations.put_crawl)
+    change_crawl = _awaited(operations.change_crawl)
+    get_crawl = _awaited(operations.get_crawl)
+    delete_crawl = _awaited(operations.delete_crawl)
+    crawls = _streamed(operations.crawls)
+    set_clock = _awaited(operations.set_clock)
+    add_urls = _awaited(operations.add_urls)
+    change_urls = _awaited(operations.change_urls)
+    remove_urls = _awaited(operations.remove_urls)
+    urls = _streamed(operations.urls)
+    hosts = _streamed(operations.hosts)
+    change_host = _awaited(operations.change_host)
+    schedule = _streamed(operations.schedule)
+    lease = _awaited(operations.lease)
+    extend = _awaited(operations.extend)
+    release = _awaited(operations.release)
+    report = _awaited(operations.report)
+    observations = _streamed(operations.observations)
+    changes = _awaited(operations.changes)
+    updates = _streamed(operations.updates)
+    create_token = _awaited(operations.create_token)
+    tokens = _streamed(operations.tokens)
+    revoke_token = _awaited(operations.revoke_token)
+
+    async def aclose(self) -> None:
+        await self._http.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.aclose()
+
+    def _open(self, verify: bool, trust_env: bool) -> None:
+        self._http = httpx.AsyncClient(verify=verify, trust_env=trust_env)
+
+    async def _send(self, call: Call) -> Any:
+        for attempt in count(1):
+            try:
+                return self._decode(await self._http.send(self._request(call)))
+            except (httpx.RequestError, ServiceError) as error:
+                await asyncio.sleep(self._wait_or_raise(call, error, attempt))

@@ -1,0 +1,156 @@
+"""Each method of the clients, written once."""
+
+from collections.abc import Iterable
+from typing import Literal, Unpack
+from urllib.parse import quote
+
+from mirrorsync.client import shapes
+from mirrorsync.client.calls import Call, Listing, Steps, ask, encode, given, in_batches, listing, plain
+from mirrorsync.client.errors import MirrorSyncError
+from mirrorsync.client.shapes import Duration, Json, Time
+from mirrorsync.units import parse_duration
+
+_PAGE = 1000
+
+
+def _segment(name: str) -> str:
+    # These would change the route, and a request meant for one thing would reach another.
+    if not name.strip(".") or "/" in name:
+        raise MirrorSyncError(f"{name!r} is not a name; use one such as docs, with no slash in it")
+    return quote(name, safe="", errors="replace")
+
+
+def _path(crawl: str, rest: str = "") -> str:
+    return f"/v1/crawls/{_segment(crawl)}{rest}"
+
+
+def put_crawl(crawl: str, **settings: Unpack[shapes.Settings]) -> Steps[shapes.Crawl]:
+    """Create a crawl, or replace all its settings."""
+    return ask(Call("PUT", _path(crawl), encode(settings)))
+
+
+def change_crawl(crawl: str, **settings: Unpack[shapes.Settings]) -> Steps[shapes.Crawl]:
+    """Change the given settings, and keep the others."""
+    return ask(Call("PATCH", _path(crawl), encode(settings)))
+
+
+def get_crawl(crawl: str) -> Steps[shapes.Crawl]:
+    """A crawl's settings, counts and warnings."""
+    return ask(Call("GET", _path(crawl)))
+
+
+def delete_crawl(crawl: str) -> Steps[bool]:
+    """Delete a crawl with all that it learned. False if there was none."""
+    return bool((yield Call("DELETE", _path(crawl)))["deleted"])
+
+
+def crawls(*, page_size: int = _PAGE) -> Listing[shapes.Crawl]:
+    """Every crawl that the token may see."""
+    return listing("/v1/crawls", "crawls", page_size)
+
+
+def set_clock(crawl: str, now: Time) -> Steps[Json]:
+    """Move a manual clock forward. An update that falls due has run when this returns."""
+    return ask(Call("POST", _path(crawl, "/clock"), encode({"now": now})))
+
+
+def add_urls(crawl: str, urls: Iterable[str | shapes.NewUrl]) -> Steps[shapes.Added]:
+    """Add any number of URLs. One that is already there changes only in the fields given."""
+    return in_batches("POST", _path(crawl, "/urls"), "urls", urls)
+
+
+def change_urls(crawl: str, changes: Iterable[shapes.UrlChange]) -> Steps[shapes.Changed]:
+    """Pause or resume URLs, change their importance or metadata, or ask for a sync now."""
+    return in_batches("PATCH", _path(crawl, "/urls"), "urls", changes)
+
+
+def remove_urls(crawl: str, urls: Iterable[str]) -> Steps[shapes.Removed]:
+    """Remove URLs, whose budget goes to the others."""
+    return in_batches("POST", _path(crawl, "/urls/remove"), "urls", urls)
+
+
+def urls(
+    crawl: str,
+    *,
+    url: str | None = None,
+    state: str | None = None,
+    host: str | None = None,
+    search: str | None = None,
+    order: str | None = None,
+    page_size: int = _PAGE,
+) -> Listing[shapes.Url]:
+    """A crawl's URLs, with their rates and next plays."""
+    return listing(
+        _path(crawl, "/urls"), "urls", page_size, url=url, state=state, host=host, search=search, order=order
+    )
+
+
+def hosts(crawl: str, *, state: str | None = None, page_size: int = _PAGE) -> Listing[Json]:
+    """A crawl's hosts."""
+    return listing(_path(crawl, "/hosts"), "hosts", page_size, state=state)
+
+
+def change_host(crawl: str, host: str, **changes: Unpack[shapes.HostChange]) -> Steps[Json]:
+    """Pause or resume a host, or give it a delay of its own. A delay of None returns it to the crawl's."""
+    return ask(Call("PATCH", _path(crawl, f"/hosts/{_segment(host)}"), encode(changes)))
+
+
+def schedule(
+    crawl: str, *, until: Time | None = None, url: str | None = None, page_size: int = _PAGE
+) -> Listing[shapes.Play]:
+    """The plan: every play that is due before `until`, which is the next update by default."""
+    return listing(_path(crawl, "/schedule"), "plays", page_size, until=until, url=url)
+
+
+def lease(crawl: str, limit: int, *, worker: str | None = None, wait: Duration = 0) -> Steps[shapes.Leases]:
+    """Take up to `limit` plays that are due. With `wait`, the service waits so long for the first one."""
+    seconds = parse_duration(plain(wait))
+    body = encode(given(limit=limit, worker=worker, wait=seconds or None))
+    return ask(Call("POST", _path(crawl, "/leases"), body, wait=seconds))
+
+
+def extend(crawl: str, leases: Iterable[str], *, duration: Duration | None = None) -> Steps[shapes.Extended]:
+    """Keep leases for longer."""
+    return in_batches("POST", _path(crawl, "/leases/extend"), "leases", leases, duration=duration)
+
+
+def release(crawl: str, leases: Iterable[str]) -> Steps[shapes.Released]:
+    """Give leases back unfetched. Their plays are due again at once."""
+    return in_batches("POST", _path(crawl, "/leases/release"), "leases", leases)
+
+
+def report(crawl: str, observations: Iterable[shapes.Observation]) -> Steps[shapes.Reported]:
+    """Say what fetches found. Sending one twice is safe."""
+    return in_batches("POST", _path(crawl, "/observations"), "observations", observations)
+
+
+def observations(
+    crawl: str, *, url: str | None = None, order: Literal["oldest", "newest"] | None = None, page_size: int = _PAGE
+) -> Listing[shapes.Sample]:
+    """The stored observations of a crawl, or of one URL."""
+    return listing(_path(crawl, "/observations"), "observations", page_size, url=url, order=order)
+
+
+def changes(crawl: str, *, cursor: str | None = None, limit: int = _PAGE) -> Steps[shapes.Changes]:
+    """One page of the changes that syncs found. Keep its `resume_cursor`, and pass that next time."""
+    return ask(Call("GET", _path(crawl, "/changes"), query={"cursor": cursor, "limit": limit}))
+
+
+def updates(crawl: str, *, page_size: int = _PAGE) -> Listing[Json]:
+    """The updates that ran."""
+    return listing(_path(crawl, "/updates"), "updates", page_size)
+
+
+def create_token(role: shapes.Role, *, crawl: str | None = None, name: str | None = None) -> Steps[shapes.Token]:
+    """Make a token. Only this answer holds its secret."""
+    return ask(Call("POST", "/v1/tokens", encode(given(role=role, crawl=crawl, name=name)), repeatable=False))
+
+
+def tokens(*, page_size: int = _PAGE) -> Listing[shapes.Token]:
+    """Every token, less its secret."""
+    return listing("/v1/tokens", "tokens", page_size)
+
+
+def revoke_token(token_id: str) -> Steps[Json]:
+    """End a token's access at once."""
+    return ask(Call("DELETE", f"/v1/tokens/{_segment(token_id)}"))

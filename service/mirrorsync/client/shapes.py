@@ -1,0 +1,203 @@
+"""The dictionaries that the client takes and gives. Times come back as RFC 3339 text, and durations as seconds."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, Literal, NotRequired, Required, TypeAlias, TypedDict
+
+Time: TypeAlias = float | str | datetime
+Duration: TypeAlias = float | str | timedelta
+Mode: TypeAlias = Literal["sync", "probe"]
+Role: TypeAlias = Literal["admin", "worker", "reader"]
+Json: TypeAlias = dict[str, Any]
+
+
+class Settings(TypedDict, total=False):
+    budget: float | str
+    min_interval: Duration
+    max_interval: Duration
+    learner: str
+    gradient: str
+    probe_probability: float | None
+    learning_rate: float | None
+    update_every: Duration | None
+    update_at: Sequence[Time] | None
+    max_cost: float
+    host_delay: Duration
+    host_concurrency: int
+    burst: float | None
+    lease_duration: Duration
+    retention: Duration
+    seed: int | None
+    manual_clock: Time | None
+
+
+class Crawl(TypedDict):
+    name: str
+    budget: float
+    min_interval: float
+    max_interval: float
+    learner: str
+    gradient: str
+    probe_probability: float
+    learning_rate: float | None
+    update_every: float | None
+    update_at: list[str] | None
+    max_cost: float
+    host_delay: float
+    host_concurrency: int
+    burst: float
+    lease_duration: float
+    retention: float
+    seed: int
+    manual_clock: str | None
+    now: str
+    url_count: int
+    active_url_count: int
+    leases_out: int
+    last_report_at: str | None
+    last_lease_at: str | None
+    next_update_at: str | None
+    warnings: list[str]
+
+
+class NewUrl(TypedDict, total=False):
+    url: Required[str]
+    importance: float
+    synced_at: Time
+    metadata: Json
+
+
+class UrlChange(TypedDict, total=False):
+    url: Required[str]
+    importance: float
+    paused: bool
+    sync_now: bool
+    metadata: Json
+
+
+class HostChange(TypedDict, total=False):
+    delay: Duration | None
+    paused: bool
+
+
+class NextPlay(TypedDict):
+    mode: Mode
+    due_at: str
+
+
+class Url(TypedDict):
+    url: str
+    importance: float
+    rate: float
+    state: str
+    paused: bool
+    failures: int
+    last_sync_at: str | None
+    next_sync_at: str | None
+    next_play: NextPlay | None
+    metadata: Json | None
+    moved_from: str | None
+
+
+class Play(NextPlay):
+    url: str
+
+
+class LeasedPlay(Play):
+    lease: str
+    expires_at: str
+    etag: str | None
+    last_modified: str | None
+    fingerprint: str | None
+    metadata: Json | None
+    host_delay: float
+
+
+class Leases(TypedDict):
+    plays: list[LeasedPlay]
+    next_due_at: str | None
+
+
+class Observation(TypedDict, total=False):
+    lease: str
+    url: str
+    mode: Mode
+    observed_at: Time
+    cost: float | None
+    fingerprint: str | None
+    status: int | None
+    error: str | None
+    retry_after: float | str | None
+    etag: str | None
+    last_modified: str | None
+    moved_to: str | None
+    crawl_delay: float | None
+
+
+class Sample(TypedDict):
+    url: str
+    mode: Mode
+    observed_at: str
+    cost: float | None
+    status: int | None
+    error: str | None
+
+
+class Change(TypedDict):
+    url: str
+    observed_at: str
+    cost: float
+    metadata: Json | None
+
+
+class Changes(TypedDict):
+    changes: list[Change]
+    next_cursor: str | None
+    resume_cursor: str
+
+
+class Token(TypedDict):
+    id: str
+    role: Role
+    crawl: str | None
+    name: str | None
+    created_at: str
+    secret: NotRequired[str]
+
+
+class Rejection(TypedDict):
+    index: int
+    code: str
+    message: str
+
+
+class _Batch(TypedDict):
+    rejected: list[Rejection]
+
+
+class Added(_Batch):
+    added: int
+    existing: int
+
+
+class Changed(_Batch):
+    changed: int
+
+
+class Removed(_Batch):
+    removed: int
+    missing: int
+
+
+class Reported(_Batch):
+    accepted: int
+    duplicate: int
+
+
+class Extended(_Batch):
+    extended: int
+    expires_at: str | None
+
+
+class Released(_Batch):
+    released: int

@@ -1,0 +1,1 @@
+"""The fetch worker: robots.txt, downloads, page text and saved copies."""

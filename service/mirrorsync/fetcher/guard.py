@@ -1,0 +1,126 @@
+"""httpx transports that keep a stranger's URL from reaching this machine or its network.
+
+A name is resolved once, and the connection goes to the very address that was checked. So a redirect is checked like
+any other request, and a name that changes its answer gains nothing.
+"""
+
+import asyncio
+import socket
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
+from itertools import chain, zip_longest
+
+import httpcore
+import httpx
+
+_NAT64 = IPv6Network("64:ff9b::/96")
+_GLOBAL_UNICAST = IPv6Network("2000::/3")
+_PATIENCE = 3.0  # Seconds for one address, while the name has others to try.
+_KEEP_ALIVE = 4.0  # Many servers hang up after five idle seconds.
+# The event loop's own pool is so small that a few dead name servers would stall every other site.
+_LOOKUPS = ThreadPoolExecutor(256, "lookup")
+
+
+class PrivateAddress(httpx.TransportError):
+    """The host has no address that the guard allows."""
+
+
+def is_public(address: str) -> bool:
+    parsed = ip_address(address)
+    if isinstance(parsed, IPv6Address):
+        inner = IPv4Address(int(parsed) & 0xFFFF_FFFF) if parsed in _NAT64 else parsed.ipv4_mapped or parsed.sixtofour
+        return is_public(str(inner)) if inner else parsed in _GLOBAL_UNICAST and parsed.is_global
+    return parsed.is_global and not parsed.is_multicast
+
+
+def look_up(host: str) -> list[str]:
+    return [str(found[4][0]) for found in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)]
+
+
+@dataclass(frozen=True)
+class Guard:
+    allow_private: bool = False
+    resolve: Callable[[str], Sequence[str]] = look_up
+    is_allowed: Callable[[str], bool] = is_public
+
+    def attempts(self, host: str, timeout: float | None) -> list[tuple[str, float | None]]:
+        """The addresses to try, each with its time limit. IPv4 and IPv6 take turns, as either may be broken."""
+        try:
+            found = list(dict.fromkeys(self.resolve(host)))
+        except (OSError, UnicodeError):
+            found = []
+        if not found:
+            raise httpcore.ConnectError(f"the name {host} was not found")
+        allowed = [address for address in found if self.allow_private or self.is_allowed(address)]
+        if not allowed:
+            raise PrivateAddress(f"{host} has the private address {found[0]}; pass --allow-private to fetch from it")
+        families = ([address for address in allowed if (":" in address) == six] for six in (False, True))
+        *first, last = filter(None, chain.from_iterable(zip_longest(*families)))
+        return [(address, min(timeout or _PATIENCE, _PATIENCE)) for address in first] + [(last, timeout)]
+
+
+class _Backend(httpcore.SyncBackend):
+    def __init__(self, guard: Guard) -> None:
+        self._guard = guard
+
+    def connect_tcp(
+        self,
+        host: str,
+        port: int,
+        timeout: float | None = None,
+        local_address: str | None = None,
+        socket_options: Iterable[httpcore.SOCKET_OPTION] | None = None,
+    ) -> httpcore.NetworkStream:
+        for address, limit in self._guard.attempts(host, timeout):
+            try:
+                return super().connect_tcp(address, port, limit, local_address, socket_options)
+            except (httpcore.ConnectError, httpcore.ConnectTimeout) as error:
+                failure = error
+        raise failure
+
+
+class _AsyncBackend(httpcore.AsyncNetworkBackend):
+    def __init__(self, guard: Guard) -> None:
+        self._guard = guard
+        self._network = httpcore.AnyIOBackend()
+
+    async def connect_tcp(
+        self,
+        host: str,
+        port: int,
+        timeout: float | None = None,
+        local_address: str | None = None,
+        socket_options: Iterable[httpcore.SOCKET_OPTION] | None = None,
+    ) -> httpcore.AsyncNetworkStream:
+        loop = asyncio.get_running_loop()
+        for address, limit in await loop.run_in_executor(_LOOKUPS, self._guard.attempts, host, timeout):
+            try:
+                return await self._network.connect_tcp(address, port, limit, local_address, socket_options)
+            except (httpcore.ConnectError, httpcore.ConnectTimeout) as error:
+                failure = error
+        raise failure
+
+
+class GuardedTransport(httpx.HTTPTransport):
+    """Give it to `httpx.Client(transport=...)`, which then ignores the proxy variables too."""
+
+    def __init__(self, guard: Guard) -> None:
+        # httpx has no parameter for the network backend, and its own constructor only builds this pool.
+        self._pool = httpcore.ConnectionPool(
+            httpx.create_ssl_context(), keepalive_expiry=_KEEP_ALIVE, network_backend=_Backend(guard)
+        )
+
+
+class AsyncGuardedTransport(httpx.AsyncHTTPTransport):
+    """The same for asyncio. The caller limits how many requests run at once."""
+
+    def __init__(self, guard: Guard, kept_connections: int = 20) -> None:
+        self._pool = httpcore.AsyncConnectionPool(
+            httpx.create_ssl_context(),
+            max_connections=None,
+            max_keepalive_connections=kept_connections,
+            keepalive_expiry=_KEEP_ALIVE,
+            network_backend=_AsyncBackend(guard),
+        )
