@@ -4,7 +4,6 @@ import asyncio
 import inspect
 import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
-from itertools import count
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import httpx
@@ -122,11 +121,13 @@ class Client(Connection):
         self._http = httpx.Client(verify=verify, trust_env=trust_env)
 
     def _send(self, call: Call) -> Any:
-        for attempt in count(1):
+        failures = 0
+        while True:
             try:
                 return self._decode(self._http.send(self._request(call)))
             except (httpx.RequestError, ServiceError) as error:
-                time.sleep(self._wait_or_raise(call, error, attempt))
+                failures += 1
+                time.sleep(self._wait_or_raise(call, error, failures))
 
 
 class AsyncClient(Connection):
@@ -169,8 +170,10 @@ class AsyncClient(Connection):
         self._http = httpx.AsyncClient(verify=verify, trust_env=trust_env)
 
     async def _send(self, call: Call) -> Any:
-        for attempt in count(1):
+        failures = 0
+        while True:
             try:
                 return self._decode(await self._http.send(self._request(call)))
             except (httpx.RequestError, ServiceError) as error:
-                await asyncio.sleep(self._wait_or_raise(call, error, attempt))
+                failures += 1
+                await asyncio.sleep(self._wait_or_raise(call, error, failures))

@@ -1,0 +1,223 @@
+"""The leases of one worker, from taking them to reporting them. The fetch worker and Scrapy share this."""
+
+import asyncio
+import logging
+import math
+import os
+import socket
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from mirrorsync.client.clients import AsyncClient
+from mirrorsync.client.errors import MirrorSyncError
+from mirrorsync.client.retries import backoff
+from mirrorsync.client.shapes import LeasedPlay, Observation
+from mirrorsync.units import parse_time
+
+log = logging.getLogger("mirrorsync.worker")
+
+_MOST_SET_ASIDE = 1000
+_SHORTEST_NAP, _LONGEST_NAP = 0.02, 2.0
+_LATE = 5.0  # A report that is held up for longer says when its fetch was.
+_LAST_WORDS = 10.0  # How long a worker that stops tries to reach the service.
+_OUTAGE_ONCE = 60.0  # How long a single round waits for a service that went away.
+_LONGEST_DELAY_ONCE = 60.0
+
+
+@dataclass(slots=True)
+class _Held:
+    play: LeasedPlay
+    expires_at: str | None
+    was_due: bool
+    """Whether the play was already due when the worker started."""
+
+
+class Desk:
+    """Give it a client with no retries: it outlasts an outage by itself, and must know when reports are late."""
+
+    def __init__(self, client: AsyncClient, crawl: str, slots: int, once: bool) -> None:
+        self._client, self._name, self._slots, self._once = client, crawl, slots, once
+        self._worker = f"{socket.gethostname()[:60]}:{os.getpid()}"
+        self._held: dict[str, _Held] = {}
+        self._running: set[str] = set()
+        self._outbox: list[tuple[float, Observation]] = []
+        self._moved, self._posted = asyncio.Event(), asyncio.Event()
+        self._tasks: list[asyncio.Task[None]] = []
+        self._stopping = False
+        self._failure: BaseException | None = None
+        self._outage_began: float | None = None
+
+    async def open(self) -> None:
+        for failures in (1, 2, 3):
+            try:
+                await self._read_crawl()
+                break
+            except MirrorSyncError as error:
+                if not error.is_temporary or failures == 3:
+                    raise
+                await asyncio.sleep(backoff(failures))
+        self._started_at, self._progress_at = self.now(), time.monotonic()
+        self._longest_delay = self.crawl["host_delay"]
+        self._tasks = [asyncio.create_task(self._send_reports()), asyncio.create_task(self._extend_leases())]
+        for task in self._tasks:
+            task.add_done_callback(lambda ended: None if ended.cancelled() else self.stop(ended.exception()))
+
+    def now(self) -> float:
+        """The crawl's clock, which this machine's may differ from."""
+        return self._clock + (0.0 if self.crawl.get("manual_clock") else time.monotonic() - self._clock_read_at)
+
+    async def plays(self) -> AsyncIterator[LeasedPlay]:
+        """Plays for the free slots, until `stop`. In a single round, until the last one is reported."""
+        failures = 0
+        while not self._stopping and not self._round_is_over(self.now()):
+            self._moved.clear()
+            room = min(self._slots - len(self._running), self._slots + _MOST_SET_ASIDE - len(self._held))
+            if room <= 0:
+                await self._moved.wait()
+                continue
+            was_idle = not self._held
+            try:
+                answer = await self._client.lease(self._name, room, worker=self._worker)
+            except MirrorSyncError as error:
+                failures += 1
+                await self._nap(self._bear(error, failures))
+                continue
+            failures = 0
+            self._recover()
+            for play in answer["plays"]:
+                self._hold(play)
+            for play in answer["plays"]:
+                if not self._stopping:
+                    yield play
+            if len(answer["plays"]) < room:
+                due_at = parse_time(answer["next_due_at"]) if answer["next_due_at"] else math.inf
+                if was_idle and not answer["plays"] and self._round_is_over(due_at):
+                    break
+                await self._nap(min(max(due_at - self.now(), _SHORTEST_NAP), _LONGEST_NAP))
+        while self._held and not self._stopping:
+            await self._moved.wait()
+            self._moved.clear()
+
+    def set_aside(self, play: LeasedPlay, waiting: bool) -> None:
+        """A play that only waits for its host's delay needs no slot."""
+        (self._running.discard if waiting else self._running.add)(play["lease"])
+        if waiting:
+            self._moved.set()
+
+    def report(self, observation: Observation) -> None:
+        self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)
+        self._running.discard(observation["lease"])
+        self._outbox.append((time.monotonic(), observation))
+        self._posted.set()
+        self._moved.set()
+
+    def stop(self, failure: BaseException | None = None) -> None:
+        """End `plays`. `close` raises the first failure given."""
+        self._stopping, self._failure = True, self._failure or failure
+        self._moved.set()
+
+    async def close(self) -> None:
+        """Report what is done, and give the rest back."""
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        self._once, self._outage_began = False, None
+        try:
+            async with asyncio.timeout(_LAST_WORDS):
+                await self._empty_outbox()
+                if self._held:
+                    await self._client.release(self._name, list(self._held))
+        except (MirrorSyncError, TimeoutError):
+            lost = (
+                f"{len(self._held):,} plays could not be reported or given back; they return when their leases expire"
+            )
+            self._failure = self._failure or MirrorSyncError(lost)
+        if self._failure:
+            raise self._failure
+
+    def _hold(self, play: LeasedPlay) -> None:
+        was_due = self._once and parse_time(play["due_at"]) <= self._started_at
+        self._held[play["lease"]] = _Held(play, play["expires_at"], was_due)
+        self._running.add(play["lease"])
+        self._longest_delay = max(self._longest_delay, play.get("host_delay", 0.0))
+
+    def _round_is_over(self, next_play_at: float) -> bool:
+        """A round waits out the hosts' delays, but neither the budget nor plays that keep falling due."""
+        if not self._once or self._outage_began or any(held.was_due for held in self._held.values()):
+            return False
+        patience = 2 * min(self._longest_delay, _LONGEST_DELAY_ONCE) + 1
+        return time.monotonic() + max(next_play_at - self.now(), 0) > self._progress_at + patience
+
+    async def _nap(self, seconds: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._moved.wait()
+
+    async def _read_crawl(self) -> None:
+        self.crawl = await self._client.get_crawl(self._name)
+        self._clock, self._clock_read_at = parse_time(self.crawl["now"]), time.monotonic()
+
+    def _bear(self, error: MirrorSyncError, failures: int) -> float:
+        """How long to wait after an error. One that waiting cannot mend is raised."""
+        if not error.is_temporary:
+            raise error
+        if self._outage_began is None:
+            self._outage_began = time.monotonic()
+            log.warning("%s; trying again", error)
+        elif self._once and time.monotonic() - self._outage_began > _OUTAGE_ONCE:
+            raise error
+        return backoff(failures, error.retry_after)
+
+    def _recover(self) -> None:
+        if self._outage_began is not None:
+            self._outage_began, self._progress_at = None, time.monotonic()
+            log.info("The service answers again.")
+
+    async def _send_reports(self) -> None:
+        while True:
+            await self._posted.wait()
+            self._posted.clear()
+            await self._empty_outbox()
+
+    async def _empty_outbox(self) -> None:
+        failures = 0
+        while batch := self._outbox[:]:
+            try:
+                answer = await self._client.report(self._name, [self._dated(*item) for item in batch])
+            except MirrorSyncError as error:
+                failures += 1
+                await asyncio.sleep(self._bear(error, failures))
+                continue
+            del self._outbox[: len(batch)]
+            ended = [self._held.pop(observation["lease"]) for _, observation in batch]
+            for rejection in answer["rejected"]:
+                url = ended[rejection["index"]].play["url"]
+                log.warning("%s: the service refused the report: %s", url, rejection["message"])
+            if any(held.was_due for held in ended):
+                self._progress_at = time.monotonic()
+            self._moved.set()
+
+    def _dated(self, fetched_at: float, observation: Observation) -> Observation:
+        age = time.monotonic() - fetched_at
+        is_late = age > _LATE and not self.crawl.get("manual_clock")
+        return {**observation, "observed_at": self.now() - age} if is_late else observation
+
+    async def _extend_leases(self) -> None:
+        while True:
+            await asyncio.sleep(min(self.crawl["lease_duration"] / 4, 30.0))
+            try:
+                await self._read_crawl()
+                soon = self.now() + self.crawl["lease_duration"] * 0.6
+                ending = [
+                    held for held in self._held.values() if held.expires_at and parse_time(held.expires_at) < soon
+                ]
+                if ending:
+                    answer = await self._client.extend(self._name, [held.play["lease"] for held in ending])
+                    lost = {rejection["index"] for rejection in answer["rejected"]}
+                    for index, held in enumerate(ending):
+                        held.expires_at = None if index in lost else answer["expires_at"]
+            except MirrorSyncError as error:
+                if not error.is_temporary:
+                    raise
