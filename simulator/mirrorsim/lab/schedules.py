@@ -1,0 +1,72 @@
+"""Every arm's running interval, as arrays: the twin of the rows that the service keeps.
+
+`mirrorsync.scheduling` states these rules one URL at a time. Arm k has the id k + 1, as it has in a new crawl, so the
+two draw the same probes.
+"""
+
+import numpy as np
+
+from mirrorsync.learning import plays
+from mirrorsync.learning.arrays import Flags, Floats, Integers
+from mirrorsync.learning.plays import Plays
+from mirrorsync.scheduling.settings import Settings
+from mirrorsync.scheduling.timing import Timing
+
+
+class Schedules:
+    def __init__(self, arms: int, settings: Settings, seed: int) -> None:
+        self._settings, self._seed = settings, seed
+        self._start, self._number = np.zeros(arms), np.zeros(arms, np.int64)
+        self._span = plays.first_phases(seed, np.arange(arms) + 1)
+        self._stitched_at, self._forced_at = np.full(arms, np.nan), np.full(arms, np.nan)
+        self._probe_spent = np.zeros(arms, bool)
+
+    @property
+    def is_whole(self) -> Flags:
+        """Whether the running interval lasts 1/rate untouched, as the paper's estimator needs."""
+        whole: Flags = (self._span == 1) & np.isnan(self._stitched_at)
+        return whole
+
+    def begin(self, arms: Integers, synced: Floats) -> None:
+        self._start[arms] = synced
+
+    def plan(self, arms: Integers, rates: Floats, now: float, until: float) -> Plays:
+        timing = self._timing(arms, rates).seen_at(now)
+        first = np.column_stack([timing.probe_at, timing.sync_at])
+        rows, columns = np.nonzero(first < until)
+        restart, numbers = np.maximum(timing.sync_at, now), self._number[arms] + 1
+        later = plays.schedule_arm_plays(
+            self._seed, arms + 1, restart, numbers, 1 / rates, self._settings.epsilon, until
+        )
+        place = np.concatenate([rows, later.arm])
+        order = np.argsort(place, kind="stable")
+        at = np.concatenate([np.maximum(first[rows, columns], now), later.at])
+        return Plays(arms[place[order]], at[order], np.concatenate([columns == 0, later.is_probe])[order])
+
+    def advance(self, played: Plays) -> None:
+        arm, at, is_probe = played
+        synced = arm[~is_probe]
+        np.maximum.at(self._start, synced, at[~is_probe])
+        self._number += np.bincount(synced, minlength=len(self._number))
+        self._span[synced], self._stitched_at[synced], self._forced_at[synced] = 1.0, np.nan, np.nan
+        last = last_plays(played)
+        self._probe_spent[arm[last]] = is_probe[last]
+
+    def stitch(self, arms: Integers, rates: Floats, now: float) -> None:
+        self._stitched_at[arms] = now
+        if self._settings.uses_probe_gradient:
+            forced = arms[plays.forced_syncs(self._seed, arms + 1, self._number[arms], self._settings.epsilon)]
+            self._probe_spent[arms], self._forced_at[forced] = True, np.fmin(self._forced_at[forced], now)
+        else:
+            self._probe_spent[arms] |= self._timing(arms, rates).probe_at < now
+
+    def _timing(self, arms: Integers, rates: Floats) -> Timing:
+        start, span, forced_at = self._start[arms], self._span[arms], self._forced_at[arms]
+        sync_at = np.where(np.isnan(forced_at), np.fmax(start + span / rates, self._stitched_at[arms]), forced_at)
+        offsets = plays.probe_offsets(self._seed, arms + 1, self._number[arms], self._settings.epsilon)
+        return Timing(rates, sync_at, np.where(self._probe_spent[arms] | (span < 1), np.nan, start + offsets / rates))
+
+
+def last_plays(played: Plays) -> Integers:
+    """The place of each arm's last play."""
+    return np.flatnonzero(np.diff(played.arm, append=-1))

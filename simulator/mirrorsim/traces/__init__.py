@@ -1,0 +1,1 @@
+"""Change histories in files: reading them, and making them from a git repository or a CSV."""

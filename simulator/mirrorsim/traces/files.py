@@ -1,0 +1,85 @@
+"""The trace format: a line `name<TAB>t1,t2,...` for each resource, with seconds from the start of the trace."""
+
+import gzip
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+
+from mirrorsim.errors import SimulatorError
+from mirrorsim.traces.text import read_lines
+from mirrorsync.learning.arrays import Floats
+
+MAX_RESOURCES = 200_000
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
+
+@dataclass(frozen=True)
+class Trace:
+    start: float
+    end: float
+    changes: Mapping[str, Iterable[float]]
+    """Unix times. Those outside the window are left out."""
+
+    def offsets(self) -> dict[str, list[int]]:
+        return {
+            name: sorted({round(time - self.start) for time in times if self.start < time <= self.end})
+            for name, times in sorted(self.changes.items())
+        }
+
+
+def write_trace(offsets: Mapping[str, list[int]], path: Path) -> None:
+    check_size(len(offsets), path)
+    text = "".join(
+        f"{_CONTROL.sub(lambda found: quote(found[0]), name)}\t{','.join(map(str, times))}\n"
+        for name, times in offsets.items()
+    ).encode()
+    path.write_bytes(gzip.compress(text, mtime=0) if path.suffix.lower() == ".gz" else text)
+
+
+def read_trace(path: Path) -> dict[str, Floats]:
+    changes: dict[str, Floats] = {}
+    tabs = False
+    for number, line in enumerate(read_lines(path), 1):
+        if not line.strip():
+            continue
+        # An editor may have trimmed the tab from the line of a resource that never changed.
+        name, tab, field = line.partition("\t")
+        name, tabs = _unquoted(name), tabs or bool(tab)
+        times = _times(_unquoted(field), f"{path}, line {number}")
+        if not name:
+            raise SimulatorError(f"{path}, line {number}: the name before the tab is missing; add it")
+        changes[name] = np.union1d(changes.get(name, []), times)
+        check_size(len(changes), path)
+    if not tabs:
+        raise SimulatorError(
+            f"{path} is not a trace, whose lines are name<TAB>t1,t2,...; `mirrorsim trace` makes one from a CSV"
+        )
+    return changes
+
+
+def check_size(resources: int, path: Path) -> None:
+    if resources > MAX_RESOURCES:
+        raise SimulatorError(f"{path}: a trace holds at most {MAX_RESOURCES:,} resources; use a sample of them")
+
+
+def _unquoted(field: str) -> str:
+    """A spreadsheet puts quotes around a field with a comma in it."""
+    field = field.strip()
+    return field[1:-1].replace('""', '"').strip() if len(field) > 1 and field[0] == field[-1] == '"' else field
+
+
+def _times(field: str, place: str) -> Floats:
+    try:
+        times = np.array([float(part) for part in field.split(",") if part.strip()])
+    except ValueError:
+        times = np.array([np.nan])
+    if not np.all(np.isfinite(times) & (times >= 0)):
+        raise SimulatorError(
+            f"{place}: {field[:40]!r} is not a list of seconds from 0 up, such as 3600,90000; mend or remove the "
+            "line, or make the trace from a CSV with `mirrorsim trace`"
+        )
+    return times
