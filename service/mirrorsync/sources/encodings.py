@@ -15,7 +15,9 @@ _SUPERSETS = {"ascii": "cp1252", "iso8859-1": "cp1252", "gb2312": "gb18030", "sh
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7"}
 _STRAY = re.compile("[\udc80-\udcff]+")
 # Western text has few accents in a row, and hardly uses the signs that other code pages begin their letters with.
-_NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d]")
+_NOT_WESTERN = re.compile(
+    "[\udc80-\udcff]{3}|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d\ufffd]"
+)
 
 
 def marked_encoding(head: bytes) -> str | None:

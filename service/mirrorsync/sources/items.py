@@ -7,12 +7,34 @@ from typing import NamedTuple
 class SourceError(Exception):
     """The source is unreadable or ambiguous. The message names the cause, and the flag that settles it."""
 
+    def __init__(self, message: str) -> None:
+        super().__init__(printable(message))
+
+
+class Unreadable(Exception):
+    """A SourceError from a reader, which does not know the name of its source."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class Absent(Unreadable):
+    """There is no such source: a server says so, or sends a web page in its place."""
+
 
 class Entry(NamedTuple):
     """A normalised URL, with its importance where the source gives one."""
 
     url: str
     importance: float | None = None
+
+
+class Child(NamedTuple):
+    """A sitemap that an index or a robots.txt names."""
+
+    url: str
+    line: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,5 +50,13 @@ class Problem:
         return printable(f"{self.source}{f', line {self.line}' if self.line else ''}: {self.message}")
 
 
+Item = Entry | Child | Problem
+
+
 def printable(text: str) -> str:
     return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return f'"{printable(text[:80])}{"..." * (len(text) > 80)}"'

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+from mirrorsync.addresses import BadUrl, normalise
+from mirrorsync.sources.encodings import codec_named
+from mirrorsync.sources.items import SourceError, quoted
+
 FORMATS = ("list", "csv", "tsv", "xlsx", "json", "jsonl", "xml", "robots")
 
 
@@ -17,9 +21,9 @@ class ReadOptions:
     decimal            --decimal            "." or ",": settles an importance such as 1,234
     sheet              --sheet              a worksheet's name, or its number from 1
     priority           --priority           a sitemap's priority becomes the importance
-    follow             --no-follow (False)  child sitemaps and feeds are yielded as entries, and not fetched
+    follow             --no-follow (False)  child sitemaps are yielded as entries, and not fetched
     base_url           --base-url           what relative addresses in a saved file count from
-    allow_private      --allow-private      a public source or a file may lead to private and loopback addresses
+    allow_private      --allow-private      a public source may lead to private and loopback addresses
 
     A value that makes no sense raises SourceError when the read starts.
     """
@@ -35,3 +39,25 @@ class ReadOptions:
     follow: bool = True
     base_url: str | None = None
     allow_private: bool = False
+
+
+def check(options: ReadOptions) -> None:
+    if options.format and options.format not in FORMATS:
+        raise SourceError(f"--format {quoted(options.format)} is unknown; choose from {', '.join(FORMATS)}")
+    if options.encoding and not codec_named(options.encoding):
+        raise SourceError(f"--encoding {quoted(options.encoding)} is unknown; name one such as utf-8 or cp1252")
+    if options.delimiter and (len(delimiter_of(options)) != 1 or options.delimiter in '"\r\n'):
+        raise SourceError('--delimiter takes one character other than a quote, or "tab"')
+    if options.decimal and options.decimal not in (".", ","):
+        raise SourceError('--decimal takes "." or ","')
+    if options.base_url:
+        try:
+            normalise(options.base_url)
+        except BadUrl as error:
+            raise SourceError(f"--base-url {error}") from None
+
+
+def delimiter_of(options: ReadOptions) -> str:
+    """The delimiter that the flags give, or an empty string."""
+    given = options.delimiter or ("tab" if options.format == "tsv" else "")
+    return "\t" if given in ("tab", "\\t") else given

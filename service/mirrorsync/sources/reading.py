@@ -1,10 +1,15 @@
 """The two ways in: a source by its name, and a stream that somebody else opened."""
 
-from collections.abc import Generator
+import sys
+from collections.abc import Callable, Generator
+from pathlib import Path
 from typing import IO, Self
 
-from mirrorsync.sources.items import Entry, Problem
-from mirrorsync.sources.options import ReadOptions
+from mirrorsync.addresses import BadUrl, normalise
+from mirrorsync.sources.cells import has_scheme, is_url_like
+from mirrorsync.sources.items import Entry, Problem, SourceError, Unreadable
+from mirrorsync.sources.options import ReadOptions, check
+from mirrorsync.sources.walk import Found, Walk
 
 
 class Reading:
@@ -13,8 +18,8 @@ class Reading:
     A URL that the source repeats is yielded again, since remembering millions would not stream.
     """
 
-    def __init__(self, items: Generator[Entry | Problem, None, None]) -> None:
-        self._items = items
+    def __init__(self, name: str, walk: Walk, start: Callable[[], Found]) -> None:
+        self._items = self._read(name, walk, start)
         self.complete = False
         """True once the read has ended with at least one URL and nothing hidden. Only then is pruning safe."""
 
@@ -28,10 +33,34 @@ class Reading:
         """Let go of files and connections before the end."""
         self._items.close()
 
+    def _read(self, name: str, walk: Walk, start: Callable[[], Found]) -> Generator[Entry | Problem, None, None]:
+        has_urls = hides_urls = False
+        try:
+            check(walk.options)
+            for item in start():
+                if isinstance(item, Entry):
+                    has_urls = True
+                elif item.hides_urls:
+                    hides_urls = True
+                yield item
+        except Unreadable as error:
+            raise SourceError(str(Problem(name, error.line, str(error)))) from error
+        except OSError as error:
+            raise SourceError(f"{name}: could not be read ({error.strerror or error})") from error
+        finally:
+            walk.close()
+        self.complete = has_urls and not hides_urls and not walk.skipped_children
+
 
 def read_source(source: str, options: ReadOptions) -> Reading:
-    """Read a path, "-" for standard input, or an http(s) address. Each call reads afresh."""
-    raise NotImplementedError
+    """Read a path, "-" for standard input, or an http(s) address. Each call reads afresh.
+
+    With `options.follow` off, a relative sitemap of a saved robots.txt is yielded as written, since it has no site.
+    """
+    walk = Walk(options, may_fetch=True)
+    if source == "-":
+        return Reading("standard input", walk, lambda: walk.stream(sys.stdin.buffer, "standard input"))
+    return Reading(source, walk, lambda: (_address if has_scheme(source) else _file)(source, walk))
 
 
 def read_stream(stream: IO[bytes], name: str, options: ReadOptions) -> Reading:
@@ -39,4 +68,24 @@ def read_stream(stream: IO[bytes], name: str, options: ReadOptions) -> Reading:
 
     Child sitemaps are problems that say how to follow them, or entries if `options.follow` is off.
     """
-    raise NotImplementedError
+    walk = Walk(options, may_fetch=False)
+    return Reading(name, walk, lambda: walk.stream(stream, name))
+
+
+def _address(source: str, walk: Walk) -> Found:
+    try:
+        return walk.address(normalise(source))
+    except BadUrl as error:
+        raise Unreadable(str(error)) from None
+
+
+def _file(source: str, walk: Walk) -> Found:
+    try:
+        file = Path(source).open("rb")  # noqa: SIM115
+    except IsADirectoryError:
+        raise Unreadable("is a folder; name the files in it") from None
+    except (FileNotFoundError, ValueError):
+        fix = f"for an address, write https://{source}" if is_url_like(source) else "give a path or an http(s) address"
+        raise Unreadable(f"no such file; {fix}") from None
+    with file:
+        yield from walk.stream(file, source)

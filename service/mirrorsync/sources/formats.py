@@ -1,0 +1,80 @@
+"""Which reader a document needs. Its content decides, since names and content types are so often wrong."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from mirrorsync.sources.cells import SPACES, Cells, is_url_like
+from mirrorsync.sources.items import Absent, Item, Unreadable
+from mirrorsync.sources.records import read_json, read_json_lines
+from mirrorsync.sources.sitemaps import read_robots, read_xml
+from mirrorsync.sources.streams import CHUNK, encoding_of, lines_of, unpacked
+from mirrorsync.sources.tables import read_table
+from mirrorsync.sources.workbooks import read_workbook
+
+_REMARKS = re.compile(r"(?:[\s\ufeff]+|(?:#|// |```)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_WEB_PAGE = re.compile(r"(?:\s|<\?[^>]*>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|meta|h1|div)\b", re.I | re.S)
+_JSON_START = re.compile(r'\{|\[\s*(?:["{\[\]]|/[/*]|null|\d+\s*,|$)')
+_ROBOTS_LINE = re.compile(r"^[ \t]*(?:(?:user-agent|disallow)[ \t]*:|sitemap[ \t]*:[ \t]*(?:https?:)?/)", re.I | re.M)
+_TABLE_ENDINGS = {"csv": True, "tsv": True, "txt": False, "list": False}
+
+
+def read_document(source: IO[bytes], cells: Cells, charset: str | None = None) -> Iterator[Item]:
+    stream = unpacked(source)
+    given = cells.options.format
+    if given == "xlsx" or stream.head.startswith(b"PK\x03\x04"):
+        yield from read_workbook(stream, cells)
+        return
+    encoding = encoding_of(stream.head, cells.options.encoding, charset)
+    try:
+        # Bytes that do not decode matter only if a URL holds them, so they are carried along.
+        errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+        head = stream.head.decode(encoding, errors).replace("\r\n", "\n").replace("\r", "\n")
+        text = io.TextIOWrapper(io.BufferedReader(stream, CHUNK), encoding, errors)
+        ending = cells.name.partition("?")[0].lower().removesuffix(".gz").rpartition(".")[2]
+        match given or _format_of(head, ending, cells.name):
+            case "xml":
+                yield from read_xml(text, cells)
+            case "json":
+                yield from read_json(text, head, cells)
+            case "jsonl":
+                yield from read_json_lines(lines_of(text), cells)
+            case "robots":
+                yield from read_robots(lines_of(text), cells)
+            case _:
+                yield from read_table(lines_of(text), cells, given != "list" if given else _TABLE_ENDINGS.get(ending))
+    except UnicodeError:
+        raise Unreadable(f"is not {encoding} text; name another --encoding") from None
+
+
+def _format_of(head: str, ending: str, name: str) -> str:
+    if head[:4096].count("\0") > 2 or head.startswith(("%PDF", "{\\rtf")):
+        raise Unreadable("is not text, gzip or .xlsx; save it as CSV or .xlsx, or name its --encoding")
+    start = _REMARKS.sub("", head, count=1)
+    if _WEB_PAGE.match(start):
+        raise Absent(
+            "is a web page, not a list of URLs; give the site's root, a sitemap or a feed. "
+            "To add just this page, put its URL in a file or pipe it to the source -"
+        )
+    if start.startswith("<") and not is_url_like(start[1:300].partition(">")[0]):
+        return "xml"
+    lines = [line for line in (line.strip(SPACES) for line in start.split("\n", 50)[:50]) if line]
+    if ending in ("jsonl", "ndjson") and not (lines and lines[0] in ("[", "{")) and len(lines) != 1:
+        return "jsonl"
+    if _JSON_START.match(start):
+        whole = [_is_json(line) for line in lines]
+        is_broken_first = lines[0].startswith("{") and len(lines[0]) > 1 and all(whole[1:])
+        return "jsonl" if len(lines) > 1 and lines[1] != "```" and (whole[0] or is_broken_first) else "json"
+    if _ROBOTS_LINE.search(start, 0, 8192) or name.lower().endswith("/robots.txt"):
+        return "robots"
+    return "table"
+
+
+def _is_json(line: str) -> bool:
+    try:
+        json.loads(line.removesuffix(","))
+    except (ValueError, RecursionError):
+        return False
+    return True

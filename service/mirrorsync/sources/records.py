@@ -1,0 +1,118 @@
+"""JSON and JSON Lines: strings, objects with a URL among their keys, or pairs of a URL and its importance."""
+
+import io
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import IO
+
+from mirrorsync.sources.cells import SPACES, Cells, has_scheme, is_url_like, trim
+from mirrorsync.sources.columns import importance_names, plain_name, url_names
+from mirrorsync.sources.items import Entry, Item, Problem, Unreadable, quoted
+from mirrorsync.sources.options import ReadOptions
+from mirrorsync.sources.scanner import Scanner, Value
+
+_LIST_NAMES = ("urls", "items", "pages", "entries")
+_plain_key = lru_cache(maxsize=256)(plain_name)
+
+
+class _Records:
+    def __init__(self, cells: Cells, url_key_is_list: bool = False) -> None:
+        self._cells = cells
+        self._is_named = bool(cells.options.url_column) and not url_key_is_list
+        self._url_names = url_names(cells.options if self._is_named else ReadOptions())
+        self._importance_names = importance_names(cells.options)
+        self._weights = 0
+
+    def item(self, line: int, record: object) -> Entry | Problem:
+        if isinstance(record, str):
+            return self._cells.entry(line, record)
+        if isinstance(record, list) and len(record) in (1, 2) and isinstance(record[0], str):
+            return self._cells.entry(line, record[0], record[1] if record[1:] and self._importance_names else None)
+        if not isinstance(record, dict):
+            return self._cells.problem(line, 'is neither a URL nor an object like {"url": "https://example.org/"}')
+        fields = {_plain_key(key[:100]): value for key, value in record.items()}
+        urls = [value for name in self._url_names if isinstance(value := fields.get(name), str)]
+        if len(urls) > 1:
+            urls = [url for url in urls if is_url_like(trim(url))] or urls
+        urls = urls[:1]
+        if not urls and not self._is_named and "url" not in fields:
+            urls = [value for value in fields.values() if isinstance(value, str) and has_scheme(trim(value))]
+        if len(urls) != 1:
+            message = f"has {'several URLs' if urls else 'no URL'}; name the key with --url-column"
+            return self._cells.problem(line, message, hides_urls=bool(urls))
+        name = next((name for name in self._importance_names if name in fields), None)
+        self._weights += name is not None
+        return self._cells.entry(line, urls[0], None if name is None else fields[name])
+
+    def end(self) -> Iterator[Problem]:
+        if (key := self._cells.options.importance_column) and self._importance_names and not self._weights:
+            yield self._cells.problem(None, f"no object has the key {quoted(key)}; check --importance-column")
+
+
+def read_json_lines(lines: Iterator[str], cells: Cells) -> Iterator[Item]:
+    records = _Records(cells)
+    for number, line in enumerate(lines, 1):
+        line = line.strip(SPACES).removesuffix(",")
+        if not line or line.startswith(("#", "//", "```")):
+            continue
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError):
+            yield cells.problem(number, f"{quoted(line)} is not valid JSON; mend it", hides_urls=True)
+        else:
+            yield records.item(number, record)
+    yield from records.end()
+
+
+def read_json(text: IO[str], head: str, cells: Cells) -> Iterator[Item]:
+    """The URLs may be the document, a list within it, or the keys of an object."""
+    sample: list[Value] = []
+    with suppress(Unreadable):  # The head ends anywhere.
+        sample.extend(Scanner(io.StringIO(head)).values())
+    given = plain_name(cells.options.url_column or "")
+    path = _find_list(sample, given)
+    records = _Records(cells, url_key_is_list=bool(path and given == plain_name(path[-1])))
+    members: dict[str, object] = {}
+    found = False
+    for value in Scanner(text).values():
+        if value.listed:
+            if path is None and "url" not in members and _may_be_the_list(value):
+                path = value.path  # It starts beyond the head.
+            if value.path == path:
+                found = True
+                yield records.item(value.line, value.value)
+        elif path is None and value.path and is_url_like(value.path[-1]) and isinstance(value.value, int | float):
+            found = True
+            yield records.item(value.line, [value.path[-1], value.value])
+        elif not value.path:
+            yield records.item(value.line, value.value)
+        elif len(value.path) == 1 and len(members) < 1000:
+            members[plain_name(value.path[0])] = value.value
+    if members and not found and path is None:
+        yield records.item(1, members)
+    yield from records.end()
+
+
+def _may_be_the_list(value: Value) -> bool:
+    if not value.path or plain_name(value.path[-1]) in _LIST_NAMES:
+        return True
+    record = value.value
+    fields = record.values() if isinstance(record, dict) else record if isinstance(record, list) else [record]
+    return any(isinstance(field, str) and is_url_like(trim(field)) for field in fields)
+
+
+def _find_list(sample: list[Value], given: str) -> tuple[str, ...] | None:
+    paths = list(dict.fromkeys(value.path for value in sample if value.listed and _may_be_the_list(value)))
+    for names in ((given,), _LIST_NAMES):
+        if named := [path for path in paths if path and plain_name(path[-1]) in names]:
+            paths = named
+            break
+    else:
+        if any(not value.listed and tuple(map(plain_name, value.path)) == ("url",) for value in sample):
+            return None  # The document is one record, and its lists only describe it.
+    if len(paths) > 1:
+        keys = " and ".join(quoted(".".join(path)) for path in paths[:10])
+        raise Unreadable(f"has lists of URLs under {keys}; name one key with --url-column")
+    return paths[0] if paths else None

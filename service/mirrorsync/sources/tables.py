@@ -1,0 +1,139 @@
+"""Plain lists, and tables with any delimiter. A URL may hold commas and semicolons, so telling them apart takes care."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from mirrorsync.sources.cells import SPACES, Cells, has_scheme, is_number_like, is_url_like, trim
+from mirrorsync.sources.columns import SAMPLE_ROWS, Row, plain_name, read_rows, url_names
+from mirrorsync.sources.items import Item, Problem, Unreadable, quoted
+from mirrorsync.sources.options import ReadOptions, delimiter_of
+
+_Line = tuple[int, str]
+
+_DELIMITERS = "\t;,|"
+_MAX_CELL_LINES = 1000
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_AFTER_URL = re.compile(r"\s+#.*|\s+[\d.,]+$")
+_MARKDOWN = re.compile(r"```\w*|[-|: ]{3,}")
+
+
+def read_table(text: Iterator[str], cells: Cells, is_table: bool | None) -> Iterator[Item]:
+    """`is_table` is what the flag or the file's name says, if either says anything."""
+    lines: Iterator[_Line] = enumerate(text, 1)
+    first = list(islice((line for line in lines if line[1].strip(SPACES)), SAMPLE_ROWS))
+    delimiter = delimiter_of(cells.options)
+    if first and (hint := _EXCEL_HINT.fullmatch(first[0][1])):
+        delimiter = delimiter or hint[1]
+        del first[0]
+    if not delimiter and cells.options.format != "list":
+        sample = [line.rstrip("\n") for _, line in first if not _is_remark(line)]
+        delimiter = _find_delimiter(sample, cells.options, is_table)
+    cells.semicolons = delimiter == ";"
+    lines = chain(first, lines)
+    return read_rows(_rows(lines, delimiter, cells) if delimiter else _whole_lines(lines, cells), cells)
+
+
+def _is_remark(line: str) -> bool:
+    """A lone "#" before a delimiter heads a column of row numbers."""
+    line = line.strip(SPACES)
+    return (line[:1] == "#" and (len(line) == 1 or line[1] not in _DELIMITERS)) or bool(_MARKDOWN.fullmatch(line))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:  # The module has a limit on the size of a cell.
+        return line.split(delimiter)
+
+
+def _find_delimiter(sample: list[str], options: ReadOptions, is_table: bool | None) -> str:
+    """An empty string means that each line is one URL."""
+    splits = {mark: [[trim(cell) for cell in _split(line, mark)] for line in sample] for mark in _DELIMITERS + " "}
+    names = url_names(options)
+    headed = [
+        (sum(len(other) == len(row) and any(map(is_url_like, other)) for other in splits[mark]), mark)
+        for mark in _DELIMITERS
+        for row in splits[mark][:50]
+        if len(row) > 1 and any(plain_name(cell) in names for cell in row) and not any(map(has_scheme, row))
+    ]
+    alone = any(plain_name(line) in names and trim(line).isalnum() for line in sample[:50])
+    if headed and (max(headed)[0] or not alone):
+        return max(headed)[1]
+    for mark, rows in splits.items():
+        if not alone and _parts_columns(mark, sample, rows, is_table):
+            return mark
+    return ""
+
+
+def _parts_columns(mark: str, sample: list[str], rows: list[list[str]], is_table: bool | None) -> bool:
+    pairs = [(line, row) for line, row in zip(sample, rows, strict=True) if any(map(is_url_like, row))]
+    parted = [(line, row) for line, row in pairs if len(row) > 1]
+    if not parted:
+        return False
+    numbered = sum(is_number_like(row[-1]) or not row[-1] for _, row in parted)
+    if mark == " ":
+        return 2 * len(parted) > len(pairs) and all(len(row) == 2 and is_number_like(row[1]) for _, row in parted)
+    if mark == "\t":
+        return any(sum(map(bool, row)) > 1 for _, row in parted)
+    if len(parted) < 0.8 * len(pairs):
+        return bool(is_table) and numbered == len(parted)
+    # No URL starts with another cell, follows a header, or has a space or a quote beside the mark.
+    plain = sum(not is_url_like(row[0]) or f"{mark} " in line or f'{mark}"' in line for line, row in parted)
+    if is_table or 2 * plain > len(parted) or (len(rows[0]) > 1 and not any(map(is_url_like, rows[0]))):
+        return True
+    if is_table is None and numbered >= 0.8 * len(parted) and all(len(row) == 2 for _, row in parted):
+        return True
+    if len(parted) > 1 or numbered:
+        raise Unreadable(
+            f"has {quoted(mark)} on every line, which may part columns or belong to the URLs; "
+            "pass --format csv or --format list"
+        )
+    return False
+
+
+def _whole_lines(lines: Iterator[_Line], cells: Cells) -> Iterator[Row | Problem]:
+    for number, line in lines:
+        line = line.strip(SPACES)
+        if not line or (line[0] in "#`-|:" and _is_remark(line)):
+            continue
+        if " " in line and (after := _AFTER_URL.search(line[:10_000])) and is_url_like(line):
+            if "#" not in after[0]:
+                message = (
+                    f"{quoted(line)} ends in a number; pass --delimiter ' ' if that is its importance, or write %20"
+                )
+                yield cells.problem(number, message, hides_urls=True)
+                continue
+            line = line[: after.start()]
+        yield number, (line.replace('""', '"') if line[0] == '"' else line,)
+
+
+def _rows(lines: Iterator[_Line], delimiter: str, cells: Cells) -> Iterator[Row | Problem]:
+    """Unlike `csv.reader` alone, this loses one row to a stray quote, and not the rest of the file."""
+    mark = re.escape(delimiter)
+    inside = r'(?:[^"]|"")*+'
+    cell = rf'(?: *"{inside}"[^{mark}"]*+|(?! *")[^{mark}]*+)'
+    left_open = re.compile(rf'(?:{cell}{mark})*+ *"{inside}')
+    still_open = re.compile(rf'{inside}(?:" *{mark}{left_open.pattern})?')
+    closed = re.compile(rf'{inside}" *(?:{mark}.*|\n)?', re.DOTALL)
+    blank = SPACES + delimiter + '"'
+    again: deque[_Line] = deque()
+    while taken := again.popleft() if again else next(lines, None):
+        number, line = taken
+        if '"' in line and not _is_remark(line) and left_open.fullmatch(line):
+            more: list[_Line] = []
+            while len(more) < _MAX_CELL_LINES and (taken := again.popleft() if again else next(lines, None)):
+                more.append(taken)
+                if not still_open.fullmatch(taken[1]):
+                    break
+            if not more or still_open.fullmatch(more[-1][1]) or not closed.fullmatch(more[-1][1]):
+                again.extendleft(reversed(more))
+                yield cells.problem(number, "opens a quote and never closes it", hides_urls=True)
+                continue
+            line += "".join(text for _, text in more)
+        if line.strip(blank) and not (line.lstrip()[:1] in "#`-|:" and _is_remark(line)):
+            yield number, line.split() if delimiter == " " else _split(line.rstrip("\n"), delimiter)
