@@ -1,4 +1,4 @@
-"""Rates that never change: round robin, the best in hindsight, and the paper's optimum. All are computed, not played."""
+"""Rates that never change: round robin, the best in hindsight, and the paper's optimum. None needs playing."""
 
 import math
 

@@ -45,7 +45,7 @@ def play_rule(world: World, rule: Rule, limits: Limits, first_interval: float, s
     arms, died, accrued, fetches = np.arange(world.size), world.pages.died, np.zeros(world.size), 0
     synced = changed_at = world.pages.born
     interval: Floats = np.full(world.size, np.clip(first_interval, *limits))
-    at = synced + interval * first_phases(seed, arms + 1)
+    at: Floats = synced + interval * first_phases(seed, arms + 1)
     while len(arms):
         accrued[arms] += world.accrued(arms, synced, np.minimum(at, died))
         if not (alive := at < died).all():

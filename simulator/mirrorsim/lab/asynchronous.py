@@ -43,7 +43,8 @@ class Simulation:
         return rate_bounds(mean_rate, settings.min_interval, settings.max_interval, settings.epsilon)
 
     def _rates(self) -> Floats:
-        return np.minimum(self._shares * (self._settings.sync_budget / self._shares.sum()), self._bounds.highest)
+        rates: Floats = self._shares * (self._settings.sync_budget / self._shares.sum())
+        return np.minimum(rates, self._bounds.highest)
 
     def _admit(self, this: Round) -> None:
         self._shares[this.removed], self._pending[this.removed] = 0, False
@@ -67,7 +68,7 @@ class Simulation:
         self._shares[present] = Region(budget, *bounds).rescale(shares * (budget / shares.sum()))
         if len(updated) < 2:
             return
-        rates = self._shares[updated]
+        rates: Floats = self._shares[updated]
         region = Region(float(rates.sum()), *bounds)
         if self._settings.uses_probe_gradient:
             rates = self._probes.step(updated, rates, region)

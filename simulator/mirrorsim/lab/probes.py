@@ -35,7 +35,7 @@ class ProbeUpdate:
         samples = interval_samples(played, age, cost, self._probe_cost, self._learner.probe_probability)
         syncs = np.flatnonzero(~played.is_probe)
         arm = played.arm[syncs]
-        usable = (np.diff(arm, prepend=-1) == 0) | was_whole[arm]
+        usable: Flags = (np.diff(arm, prepend=-1) == 0) | was_whole[arm]
         np.add.at(self._count, arm[usable], 1.0)
         np.add.at(self._total, arm[usable], samples[syncs[usable]])
         last = last_plays(played)

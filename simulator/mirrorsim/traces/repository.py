@@ -41,7 +41,7 @@ def trace_repository(path: Path, since: float | None, until: float | None, inclu
             changes[name].append(time)
     if not (lasting := present - interrupted):
         raise SimulatorError(
-            f"no file in {path} exists all the way from {format_time(start)} to {format_time(end)}; give a later --since"
+            f"no file in {path} lasts from {format_time(start)} to {format_time(end)}; give a later --since"
         )
     return Trace(start, end, {name: changes[name] for name in lasting})
 

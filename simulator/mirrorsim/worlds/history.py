@@ -11,8 +11,8 @@ from mirrorsync.units import DAY
 
 
 def weekly(population: float) -> Settings:
-    """The settings for traces and made-up sites: a fetch per URL a week, and a daily update."""
-    return Settings(budget=population / (7 * DAY), min_interval=DAY / 4, max_interval=90 * DAY, update_every=DAY)
+    """The settings for traces and made-up sites: a fetch per URL a week, which makes the updates daily."""
+    return Settings(budget=population / (7 * DAY), min_interval=DAY / 4, max_interval=90 * DAY)
 
 
 class History(World):
@@ -25,11 +25,11 @@ class History(World):
             np.concatenate([times[(times > born) & (times < died)], never])
             for times, born, died in zip(changes, pages.born, pages.died, strict=True)
         ]
-        self._arm = np.repeat(np.arange(self.size), [len(row) for row in rows])
-        self._time = np.concatenate(rows)
+        self._counts, self._time = [len(row) for row in rows], np.concatenate(rows)
         # Arms are laid end to end on one line, which one binary search serves.
         self._stride = float(np.ceil(duration) + 2)
-        self._line = self._arm * self._stride + self._time
+        self._line = np.repeat(np.arange(self.size) * self._stride, self._counts)
+        self._line += self._time
 
     def cost(self, arms: Integers, synced: Floats, at: Floats) -> Floats:
         return (self._next_change(arms, synced) <= at).astype(np.float64)
@@ -40,9 +40,10 @@ class History(World):
     def accrued_at_intervals(self, intervals: Floats) -> Floats:
         # s after its latest change a copy is stale with probability 1 − s/T. Over the gap g to the next change,
         # that adds up to g − g²/2T, or to T/2 where g is longer than T.
-        gaps = np.maximum(np.minimum(np.roll(self._time, -1), self.pages.died[self._arm]) - self._time, 0)
+        arm = np.repeat(np.arange(self.size), self._counts)
+        gaps = np.maximum(np.minimum(np.roll(self._time, -1), self.pages.died[arm]) - self._time, 0)
         columns = len(intervals) + 1
-        cell = self._arm * columns + np.searchsorted(intervals, gaps)
+        cell = arm * columns + np.searchsorted(intervals, gaps)
         count, total, squares = (
             np.bincount(cell, gaps**power, self.size * columns).reshape(-1, columns).cumsum(axis=1)
             for power in range(3)

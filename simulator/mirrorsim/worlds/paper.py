@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, Literal, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,6 @@ from mirrorsync.scheduling.settings import Settings
 ARMS, BUDGET, PROBE_PROBABILITY = 100, 40.0, 0.05
 ROUND_LENGTH = 40.0
 """1/r_min."""
-
-PaperAlgorithm: TypeAlias = Literal["mirror-sync", "async-mirror-sync", "async-psgd-sync"]
 
 
 class Tuning(NamedTuple):
@@ -71,11 +69,13 @@ class Polynomial(PaperWorld):
         self._noise_seed = int(random.integers(2**62))
 
     def cost(self, arms: Integers, synced: Floats, at: Floats) -> Floats:
-        return np.minimum(self._drawn(arms, synced) * (at - synced) ** self._power[arms], self.settings.max_cost)
+        cost: Floats = self._drawn(arms, synced) * (at - synced) ** self._power[arms]
+        return np.minimum(cost, self.settings.max_cost)
 
     def accrued(self, arms: Integers, synced: Floats, until: Floats) -> Floats:
         power = self._power[arms] + 1
-        return self._drawn(arms, synced) * np.maximum(until - synced, 0) ** power / power
+        accrued: Floats = self._drawn(arms, synced) * np.maximum(until - synced, 0) ** power / power
+        return accrued
 
     def accrued_at_intervals(self, intervals: Floats) -> Floats:
         # The age is uniform up to T, except that early on it cannot exceed the time passed.
@@ -85,7 +85,8 @@ class Polynomial(PaperWorld):
         return accrued
 
     def mean_costs(self, rates: Floats) -> Floats:
-        return self._scale * rates**-self._power / (self._power + 1)
+        costs: Floats = self._scale * rates**-self._power / (self._power + 1)
+        return costs
 
     def _drawn(self, arms: Integers, synced: Floats) -> Floats:
         """A hash of the tenth of a second of the sync. Its edges avoid round times, so rounding changes no draw."""

@@ -51,7 +51,7 @@ def _drift(random: Generator, days: int) -> _Site:
 
 def _jumps(random: Generator, days: int) -> _Site:
     """About twice a year a page draws a new rate."""
-    era = np.cumsum(random.random((_PAGES, days)) < 1 / 180, axis=1)
+    era = np.cumsum(random.random((_PAGES, days)) < 1 / 180, axis=1, dtype=np.int64)
     rates = _rates(random, _PAGES * (era.max() + 1)).reshape(_PAGES, -1)
     return _lasting(days), _changes(random, np.take_along_axis(rates, era, axis=1), days)
 

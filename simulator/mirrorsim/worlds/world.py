@@ -66,6 +66,7 @@ class World(ABC):
         """By arm and ascending interval: what a lifetime of evenly spaced syncs accrues, on average over all phases."""
 
     def settings_for(self, learner: Algorithm, gradient: Gradient) -> Settings:
+        """The world's own settings for one of the service's learners."""
         return replace(self.settings, learner=learner, gradient=gradient)
 
     def staleness(self, accrued: Floats) -> float:

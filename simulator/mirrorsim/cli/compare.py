@@ -1,0 +1,68 @@
+"""`mirrorsim compare`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mirrorsim.cli import options
+from mirrorsim.cli.terminal import printable, show_files, show_table, watch
+from mirrorsim.errors import SimulatorError
+from mirrorsync.units import say_duration, say_rate
+
+if TYPE_CHECKING:
+    from mirrorsim.experiments.comparison import Comparison
+
+
+def compare(
+    worlds: Annotated[list[str], typer.Argument(metavar="WORLD...", help=options.WORLDS)],
+    duration: options.Duration = None,
+    budget: options.Budget = None,
+    min_interval: options.MinInterval = None,
+    max_interval: options.MaxInterval = None,
+    update_every: options.UpdateEvery = None,
+    out: options.Out = options.DEFAULT_OUT,
+    image_format: options.ImageFormat = "svg",
+    table_only: Annotated[bool, typer.Option("--table-only", help="One budget, and no files. Much quicker.")] = False,
+    seed: options.Seed = 1,
+    jobs: options.Jobs = None,
+) -> None:
+    """Compare MirrorSync with other schedulers, at equal fetches."""
+    from mirrorsim.experiments import comparison
+    from mirrorsim.experiments.comparison_figure import draw_comparison
+    from mirrorsim.experiments.output import Output
+    from mirrorsim.experiments.pool import Pool
+    from mirrorsim.scenario import Scenario
+
+    scenarios = [Scenario(each, seed, duration, budget, min_interval, max_interval, update_every) for each in worlds]
+    if len({scenario.name for scenario in scenarios}) < len(scenarios):
+        raise SimulatorError("two of the worlds have the same name; rename one, or compare them one at a time")
+    for scenario in scenarios:
+        scenario.check()
+    output, results = None if table_only else Output(out, image_format), []
+    for scenario in scenarios:
+        result = comparison.compare(scenario, (1.0,) if table_only else comparison.MULTIPLES, Pool(jobs, watch))
+        results.append(result)
+        setting = f"{scenario.world.size:,} URLs for {say_duration(scenario.world.duration)}"
+        typer.echo(f"\n{printable(scenario.name)}: {setting} at {say_rate(result.budget)}\n")
+        _show(result, with_savings=not table_only)
+        if output:
+            draw_comparison(result, output)
+    if len(results) > 1:
+        typer.echo("\nStaleness over round robin's\n")
+        rows = [(method, *(f"{each.ratio(method):.2f}" for each in results)) for method in comparison.METHODS[1:]]
+        show_table(("Scheduler", *(each.name for each in results)), rows)
+    if output:
+        show_files(out, output.written)
+
+
+def _show(result: "Comparison", with_savings: bool) -> None:
+    from mirrorsim.experiments.comparison import METHODS
+
+    rows = [["Scheduler", "Staleness", "Over round robin's", "Budget spent", "Tuned intervals", "We match it with"]]
+    for method in METHODS:
+        point, needed = result.at_budget(method), result.fetches_to_match(method)
+        figures = f"{point.staleness:#.4g}", f"{result.ratio(method):.3f}", f"{point.spent:.1%}"
+        limits = " to ".join(map(say_duration, point.limits or ()))
+        rows.append([method, *figures, limits, "" if needed is None else f"{needed:.0%} of its fetches"])
+    header, *body = rows if with_savings else [row[:-1] for row in rows]
+    show_table(header, body)

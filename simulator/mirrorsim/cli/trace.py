@@ -1,0 +1,59 @@
+"""`mirrorsim trace`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mirrorsim.cli import options
+from mirrorsim.cli.terminal import printable
+from mirrorsim.errors import SimulatorError
+from mirrorsync.units import DAY, format_time
+
+
+def _parse_moment(text: str) -> float:
+    from mirrorsim.traces.table import read_time
+
+    if (time := read_time(text)) is None:
+        raise ValueError("must be a date such as 2026-01-05, a time such as 2026-01-05T12:00:00Z, or Unix seconds")
+    return time
+
+
+def trace(
+    source: Annotated[Path, typer.Argument(help="A git clone, or a CSV with a row of URL and time for each change.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Compressed if it ends in .gz.")] = Path("trace.tsv.gz"),
+    since: Annotated[float | None, options.parsed_option(_parse_moment, "TIME", "The start of the trace.")] = None,
+    until: Annotated[float | None, options.parsed_option(_parse_moment, "TIME", "Its end.")] = None,
+    include: Annotated[
+        list[str] | None, typer.Option(metavar="PATTERN", help="Only these files of a clone, such as '*.md'.")
+    ] = None,
+    time_format: Annotated[
+        str | None, typer.Option(metavar="FORMAT", help="Of a CSV's times, such as '%d/%m/%Y %H:%M'.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of a CSV that is not Unicode, such as cp1252.")] = None,
+) -> None:
+    """Make a trace from a git repository or a CSV."""
+    from mirrorsim.traces.files import write_trace
+    from mirrorsim.traces.repository import trace_repository
+    from mirrorsim.traces.table import trace_table
+
+    if not source.exists():
+        raise SimulatorError(f"there is no file or folder {source}; a remote repository must be cloned first")
+    if out.exists() and out.samefile(source):
+        raise SimulatorError(f"--out would overwrite {source}; give another file")
+    if source.is_dir():
+        if time_format or encoding:
+            raise SimulatorError("--time-format and --encoding are for a CSV; leave them out for a repository")
+        made = trace_repository(source, since, until, include or ())
+    elif include:
+        raise SimulatorError("--include is for a repository; leave it out for a CSV")
+    else:
+        made = trace_table(source, since, until, time_format, encoding)
+    offsets = made.offsets()
+    write_trace(offsets, out)
+    days, changes = math.ceil((made.end - made.start) / DAY), sum(map(len, offsets.values()))
+    typer.echo(
+        f"{len(offsets):,} resources and {changes:,} changes in {days:,} days from {format_time(made.start)[:10]}."
+    )
+    typer.echo(printable(f"Next: mirrorsim compare {out} --duration {days}d"))
