@@ -1,17 +1,58 @@
-"""The `mirrorsync` command."""
+"""The `mirrorsync` command: its subcommands, and how an error reaches the user."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from mirrorsync import __version__
+from mirrorsync.cli import crawls, tokens
+from mirrorsync.cli.add import add
 from mirrorsync.cli.diff import diff
+from mirrorsync.cli.export import export
+from mirrorsync.cli.fetch import fetch
+from mirrorsync.cli.outlook import explain, forecast
+from mirrorsync.cli.output import CommandError, say
+from mirrorsync.cli.status import status
+from mirrorsync.cli.urls import history, remove, urls
+from mirrorsync.client import MirrorSyncError, ServiceError, Unreachable
 
-app = typer.Typer(no_args_is_help=True)
-app.command()(diff)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (add, fetch, status, urls, history, explain, forecast, remove, export, diff):
+    app.command()(command)
+app.add_typer(crawls.app, name="crawls")
+app.add_typer(tokens.app, name="tokens")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mirrorsync {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _root() -> None:
-    """Keep copies of web pages fresh."""
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Keep copies of web pages fresh. Start with serve, then add, then fetch."""
 
 
-def main() -> None:
-    app()
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="mirrorsync")
+    except (CommandError, MirrorSyncError) as error:
+        say(f"Error: {error}")
+        if isinstance(error, Unreachable):
+            say("Start one with `mirrorsync serve`, or name yours with --server or MIRRORSYNC_SERVER.")
+        elif isinstance(error, ServiceError) and error.status == 401:
+            say("Give a token with --token or MIRRORSYNC_TOKEN.")
+        sys.exit(1)
+    except OSError as error:
+        say(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error.strerror or error}")
+        sys.exit(1)

@@ -26,6 +26,8 @@ class Call:
     wait: float = 0.0
     """How long the service may hold the request on purpose."""
     repeatable: bool = True
+    done_if: str | None = None
+    """The error code which, on a retry, means that an attempt whose answer was lost did the work."""
 
 
 Steps: TypeAlias = Generator[Call, Any, Result]

@@ -104,6 +104,8 @@ class Client(Connection):
     observations = _paged(operations.observations)
     changes = _blocking(operations.changes)
     updates = _paged(operations.updates)
+    forecast = _blocking(operations.forecast)
+    explain = _blocking(operations.explain)
     create_token = _blocking(operations.create_token)
     tokens = _paged(operations.tokens)
     revoke_token = _blocking(operations.revoke_token)
@@ -124,7 +126,7 @@ class Client(Connection):
         failures = 0
         while True:
             try:
-                return self._decode(self._http.send(self._request(call)))
+                return self._decode(call, self._http.send(self._request(call)), failures)
             except (httpx.RequestError, ServiceError) as error:
                 failures += 1
                 time.sleep(self._wait_or_raise(call, error, failures))
@@ -153,6 +155,8 @@ class AsyncClient(Connection):
     observations = _streamed(operations.observations)
     changes = _awaited(operations.changes)
     updates = _streamed(operations.updates)
+    forecast = _awaited(operations.forecast)
+    explain = _awaited(operations.explain)
     create_token = _awaited(operations.create_token)
     tokens = _streamed(operations.tokens)
     revoke_token = _awaited(operations.revoke_token)
@@ -173,7 +177,7 @@ class AsyncClient(Connection):
         failures = 0
         while True:
             try:
-                return self._decode(await self._http.send(self._request(call)))
+                return self._decode(call, await self._http.send(self._request(call)), failures)
             except (httpx.RequestError, ServiceError) as error:
                 failures += 1
                 await asyncio.sleep(self._wait_or_raise(call, error, failures))

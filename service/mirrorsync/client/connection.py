@@ -49,7 +49,7 @@ class Connection:
             extensions={"timeout": timeout.as_dict()},
         )
 
-    def _decode(self, response: httpx.Response) -> Any:
+    def _decode(self, call: Call, response: httpx.Response, failures: int) -> Any:
         try:
             answer = orjson.loads(response.content or b"{}")
         except orjson.JSONDecodeError:
@@ -58,6 +58,8 @@ class Connection:
             return answer
         problem = answer if isinstance(answer, dict) else {}
         status = response.status_code
+        if failures and call.done_if and problem.get("code") == call.done_if:
+            return {}
         if problem.get("code") and problem.get("detail"):
             message = str(problem["detail"])
         elif response.has_redirect_location:

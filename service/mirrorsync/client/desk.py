@@ -46,7 +46,7 @@ class Desk:
         self._moved, self._posted = asyncio.Event(), asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._stopping = False
-        self._failure: BaseException | None = None
+        self.failure: BaseException | None = None
         self._outage_began: float | None = None
 
     async def open(self) -> None:
@@ -115,7 +115,7 @@ class Desk:
 
     def stop(self, failure: BaseException | None = None) -> None:
         """End `plays`. `close` raises the first failure given."""
-        self._stopping, self._failure = True, self._failure or failure
+        self._stopping, self.failure = True, self.failure or failure
         self._moved.set()
 
     async def close(self) -> None:
@@ -133,9 +133,9 @@ class Desk:
             lost = (
                 f"{len(self._held):,} plays could not be reported or given back; they return when their leases expire"
             )
-            self._failure = self._failure or MirrorSyncError(lost)
-        if self._failure:
-            raise self._failure
+            self.failure = self.failure or MirrorSyncError(lost)
+        if self.failure:
+            raise self.failure
 
     def _hold(self, play: LeasedPlay) -> None:
         was_due = self._once and parse_time(play["due_at"]) <= self._started_at

@@ -39,9 +39,9 @@ def get_crawl(crawl: str) -> Steps[shapes.Crawl]:
     return ask(Call("GET", _path(crawl)))
 
 
-def delete_crawl(crawl: str) -> Steps[bool]:
-    """Delete a crawl with all that it learned. False if there was none."""
-    return bool((yield Call("DELETE", _path(crawl)))["deleted"])
+def delete_crawl(crawl: str) -> Steps[None]:
+    """Delete a crawl with all that it learned."""
+    yield Call("DELETE", _path(crawl), done_if="unknown_crawl")
 
 
 def crawls(*, page_size: int = _PAGE) -> Listing[shapes.Crawl]:
@@ -141,6 +141,18 @@ def updates(crawl: str, *, page_size: int = _PAGE) -> Listing[Json]:
     return listing(_path(crawl, "/updates"), "updates", page_size)
 
 
+def forecast(
+    crawl: str, *, budget: float | str | None = None, freshness: float | None = None
+) -> Steps[shapes.Forecast]:
+    """How stale the copies are expected to be on this budget and others, or the budget that a freshness needs."""
+    return ask(Call("GET", _path(crawl, "/forecast"), query={"budget": budget, "freshness": freshness}))
+
+
+def explain(crawl: str, url: str) -> Steps[shapes.Explanation]:
+    """Why a URL is fetched as often as it is."""
+    return ask(Call("GET", _path(crawl, "/explanation"), query={"url": url}))
+
+
 def create_token(role: shapes.Role, *, crawl: str | None = None, name: str | None = None) -> Steps[shapes.Token]:
     """Make a token. Only this answer holds its secret."""
     return ask(Call("POST", "/v1/tokens", encode(given(role=role, crawl=crawl, name=name)), repeatable=False))
@@ -151,6 +163,6 @@ def tokens(*, page_size: int = _PAGE) -> Listing[shapes.Token]:
     return listing("/v1/tokens", "tokens", page_size)
 
 
-def revoke_token(token_id: str) -> Steps[Json]:
-    """End a token's access at once."""
-    return ask(Call("DELETE", f"/v1/tokens/{_segment(token_id)}"))
+def revoke_token(token_id: str) -> Steps[None]:
+    """End a token's access."""
+    yield Call("DELETE", f"/v1/tokens/{_segment(token_id)}", done_if="unknown_token")

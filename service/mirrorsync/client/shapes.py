@@ -156,6 +156,33 @@ class Changes(TypedDict):
     resume_cursor: str
 
 
+class ForecastPoint(TypedDict):
+    budget: float
+    staleness: float
+    round_robin_staleness: float
+
+
+class Forecast(TypedDict):
+    budget: float
+    samples_per_url: float
+    enough_samples: bool
+    note: str | None
+    staleness: float | None
+    round_robin_staleness: float | None
+    curve: list[ForecastPoint]
+    budget_needed: float | None
+
+
+class Explanation(TypedDict):
+    url: str
+    rate: float
+    samples: float
+    stale_probability: float | None
+    held_by: str
+    reason: str
+    curve: list[dict[str, float]]
+
+
 class Token(TypedDict):
     id: str
     role: Role
@@ -186,7 +213,6 @@ class Changed(_Batch):
 
 class Removed(_Batch):
     removed: int
-    missing: int
 
 
 class Reported(_Batch):

@@ -56,7 +56,8 @@ class Turns:
         return max(state.asked_at + min(delay, DAY) - time.monotonic(), 0.0) if state else 0.0
 
     def _state(self, host: str) -> _Host:
-        state = self._hosts[host] = self._hosts.pop(host, None) or _Host()
+        state = self._hosts.pop(host, None) or _Host()
+        self._hosts[host] = state
         if len(self._hosts) > _MOST_HOSTS:
             del self._hosts[next(iter(self._hosts))]
         return state

@@ -1,0 +1,73 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from mirrorsync.units import parse_time, say_duration
+
+
+class CommandError(Exception):
+    """The command cannot go on. The message names the cause and the fix."""
+
+
+def safe(value: object) -> str:
+    """Text from a site or a file, with nothing left in it that a terminal would obey."""
+    text = "-" if value is None else str(value)
+    if text.isprintable():
+        return text
+    from mirrorsync.sources.items import printable
+
+    return printable(text)
+
+
+def say(message: object) -> None:
+    print(safe(message), file=sys.stderr)
+
+
+def show_json(value: object) -> None:
+    print(json.dumps(value), flush=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain columns that are never cut or folded, so that a URL can be copied or searched for."""
+    lines = [[safe(cell) for cell in row] for row in (header, *rows) if row]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def moment(time: str | None) -> str | None:
+    return time and time[:19].replace("T", " ")
+
+
+def relative(time: str | None, now: str) -> str | None:
+    if time is None:
+        return None
+    seconds = parse_time(time) - parse_time(now)
+    if abs(seconds) < 1:
+        return "now"
+    return f"in {say_duration(seconds)}" if seconds > 0 else f"{say_duration(-seconds)} ago"
+
+
+@contextmanager
+def progress(doing: str, shown: bool = True) -> Iterator[Callable[[int], None]]:
+    """On a terminal, a running count. Call what this yields with each further amount."""
+    if not (shown and sys.stderr.isatty()):
+        yield lambda amount: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    text = TextColumn("{task.description} {task.completed:,.0f}", markup=False)
+    console = Console(stderr=True)
+    with Progress(
+        SpinnerColumn(), text, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
+    ) as display:
+        task = display.add_task(doing, total=None)
+        yield lambda amount: display.advance(task, amount)

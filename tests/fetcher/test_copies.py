@@ -1,0 +1,78 @@
+import os
+import re
+
+import pytest
+
+from mirrorsync.addresses import normalise
+from mirrorsync.fetcher.copies import Copies
+
+URL = "https://example.org/guide/Start"
+
+
+def files(folder):
+    return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def test_awkward_urls_get_distinct_plain_names_inside_the_folder(tmp_path):
+    paths = [
+        "",
+        "a",
+        "A",
+        "a/",
+        "a/b",
+        "a-b",
+        "a?b",
+        "%2e%2e%2f%2e%2e%2fetc",
+        "x" * 5000,
+        "日本語",
+        "%00",
+        "-rf",
+        "a.%2f",
+    ]
+    urls = [f"https://example.org/{path}" for path in paths]
+    urls += ["http://example.org/", "https://example.org:8443/", "http://[::1]/", "http://../", "http://con/"]
+    copies = Copies(tmp_path / "pages")
+    for url in map(normalise, urls):
+        path = copies.save(url, url.encode(), None)
+        assert copies.find(url) == path
+        assert re.fullmatch(r"(?!con/)\w[\w.-]*/[a-z0-9][a-z0-9.-]{0,110}", str(path.relative_to(tmp_path / "pages")))
+    assert len({str(path).lower() for path in files(tmp_path / "pages")}) == len(urls)
+
+
+@pytest.mark.parametrize(
+    ("url", "content_type", "extension"),
+    [
+        (URL, "Text/HTML; charset=utf-8", ".html"),
+        (URL, "application/xhtml+xml", ".html"),
+        (URL + ".php", "application/ld+json", ".json"),
+        (URL + ".PNG?size=2", "image/png", ".png"),
+        (URL, "../../etc", ".bin"),
+    ],
+)
+def test_the_extension_follows_the_type(tmp_path, url, content_type, extension):
+    assert Copies(tmp_path).save(url, b"", content_type).suffix == extension
+
+
+def test_a_page_that_changes_its_type_keeps_one_copy(tmp_path):
+    copies = Copies(tmp_path)
+    copies.save(URL, b"<p>", "text/html")
+    assert [copies.save(URL, b"{}", "application/json")] == files(tmp_path)
+
+
+def test_the_same_bytes_leave_the_file_alone(tmp_path):
+    copies = Copies(tmp_path)
+    os.utime(copies.save(URL, b"one", "text/html"), (5, 5))
+    assert copies.save(URL, b"one", "text/html").stat().st_mtime == 5
+    assert copies.save(URL, b"two", "text/html").read_bytes() == b"two"
+
+
+def test_a_failed_write_leaves_the_old_copy_and_nothing_else(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    copies = Copies(tmp_path)
+    copies.save(URL, b"old", "text/html")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        copies.save(URL, b"new", "text/html")
+    assert [path.read_bytes() for path in files(tmp_path)] == [b"old"]
