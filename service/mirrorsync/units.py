@@ -5,6 +5,8 @@ import re
 from datetime import UTC, datetime
 
 DAY = 86_400.0
+END_OF_TIME = 253_370_764_800.0
+"""The year 9999. A tiny budget can put a play later than RFC 3339 can say."""
 _LATEST_TIME = 7_258_118_400.0  # The year 2200. Up to then a float holds every microsecond.
 _UNIT_NAMES = {
     0.001: "ms",
@@ -82,7 +84,7 @@ def whole_microseconds(seconds: float) -> float:
 
 
 def format_time(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="microseconds")[:-6] + "Z"
+    return datetime.fromtimestamp(min(seconds, END_OF_TIME), UTC).isoformat(timespec="microseconds")[:-6] + "Z"
 
 
 def _rounded(amount: float) -> str:

@@ -14,6 +14,7 @@ from mirrorsync.cli.export import export
 from mirrorsync.cli.fetch import fetch
 from mirrorsync.cli.outlook import explain, forecast
 from mirrorsync.cli.output import CommandError, say
+from mirrorsync.cli.serve import serve
 from mirrorsync.cli.status import status
 from mirrorsync.cli.urls import history, remove, urls
 from mirrorsync.client import MirrorSyncError, ServiceError, Unreachable
@@ -24,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (add, fetch, status, urls, history, explain, forecast, remove, export, diff):
+for command in (serve, add, fetch, status, urls, history, explain, forecast, remove, export, diff):
     app.command()(command)
 app.add_typer(crawls.app, name="crawls")
 app.add_typer(tokens.app, name="tokens")

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from mirrorsync.scheduling import pacing
 from mirrorsync.scheduling.backoff import url_backoff
 from mirrorsync.scheduling.queues import LEASED
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
@@ -17,11 +18,15 @@ class Lease(NamedTuple):
     leased_at: float
 
 
+def expiry(crawl: Crawl) -> float:
+    return whole_microseconds(crawl.now + crawl.settings.lease_duration)
+
+
 def grant(crawl: Crawl, host: Host, schedule: Schedule, is_probe: bool) -> Lease:
     crawl.last_lease += 1
     crawl.leases_out += 1
     schedule.lease, schedule.queue = crawl.last_lease, LEASED
-    schedule.due_at = whole_microseconds(crawl.now + crawl.settings.lease_duration)
+    schedule.due_at = expiry(crawl)
     if host.delay_under(crawl.settings):
         schedule.holds_host = True
         host.leases_out += 1
@@ -49,3 +54,13 @@ def expire(crawl: Crawl, host: Host, schedule: Schedule) -> None:
         schedule.fixed_at = schedule.due_at + url_backoff(crawl, schedule.id, schedule.expiries - 1)
         schedule.urgent = False
     end(crawl, host, schedule)
+
+
+def worth_asking_at(crawl: Crawl, due_at: float | None) -> float | None:
+    """When a worker should ask again, given the earliest time in the queues."""
+    if due_at is None:
+        return None
+    if crawl.leases_out:
+        # A report can free a host, or make its URL due again, long before the lease would have expired.
+        due_at = min(due_at, whole_microseconds(crawl.now + (crawl.settings.host_delay or crawl.settings.min_interval)))
+    return max(due_at, pacing.next_allowed_at(crawl))

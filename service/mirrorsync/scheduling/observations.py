@@ -8,9 +8,6 @@ from mirrorsync.scheduling.leases import Lease
 from mirrorsync.scheduling.state import Crawl, Host, Sample, Schedule
 from mirrorsync.units import DAY, whole_microseconds
 
-FUTURE_TOLERANCE = 300.0
-"""How far a crawler's clock may be ahead of the crawl's."""
-
 _MISSES_UNTIL_GONE = 2
 _PERMANENT_REDIRECTS = (301, 308)
 
@@ -67,6 +64,9 @@ def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation) -> Sa
         # The copy that it was compared with is no longer known, and so neither is its age.
         if not failed:
             sample.cost = 0.0 if seen.cost is None and seen.status == 304 else seen.cost
+        if seen.lease is not None and seen.lease.leased_at > schedule.interval_start:
+            # Workers' clocks disagree. The play was made all the same, and must not be handed out again at once.
+            _begin_interval(schedule, seen.lease.leased_at)
         return sample
     schedule.expiries = 0
     if failed:
@@ -99,21 +99,26 @@ def _cost(seen: Observation, schedule: Schedule, max_cost: float) -> float | Non
 
 def _sync(schedule: Schedule, seen: Observation) -> None:
     began = seen.at if seen.lease is None else seen.lease.leased_at
-    # A fetch that began before someone asked for a sync may have missed what they asked it for.
-    if not (schedule.urgent and schedule.fixed_at is not None and began < schedule.fixed_at):
-        schedule.fixed_at, schedule.urgent = None, False
     if seen.lease is not None and schedule.last_sync_at is not None:
         began = max(began, schedule.interval_start)
-    schedule.last_sync_at, schedule.interval_start = seen.at, began
-    schedule.interval_number += 1
-    schedule.span, schedule.stitched_at = 1.0, None
-    schedule.probe_spent, schedule.probe_cost = False, None
+    _begin_interval(schedule, began)
+    schedule.last_sync_at = seen.at
     if seen.fingerprint is not None:
         schedule.fingerprint = seen.fingerprint
     if seen.etag is not None:
         schedule.etag = seen.etag or None
     if seen.last_modified is not None:
         schedule.last_modified = seen.last_modified or None
+
+
+def _begin_interval(schedule: Schedule, began: float) -> None:
+    # A fetch that began before someone asked for a sync may have missed what they asked it for.
+    if not (schedule.urgent and schedule.fixed_at is not None and began < schedule.fixed_at):
+        schedule.fixed_at, schedule.urgent = None, False
+    schedule.interval_start = began
+    schedule.interval_number += 1
+    schedule.span, schedule.stitched_at = 1.0, None
+    schedule.probe_spent, schedule.probe_cost = False, None
 
 
 def _heed_site(crawl: Crawl, host: Host, seen: Observation) -> None:

@@ -30,6 +30,14 @@ def spend(crawl: Crawl, plays: int, work_is_left: bool) -> None:
     crawl.allowance, crawl.allowance_at = allowance_now(crawl) - plays, crawl.now
 
 
+def settle(crawl: Crawl) -> None:
+    """Before the budget changes: time that has passed fills the bucket at the old rate."""
+    if crawl.allowance_at is not None:
+        crawl.allowance = allowance_now(crawl)
+        crawl.allowance_at = crawl.now
+    crawl.recently_lost = 0.0
+
+
 def lost_part(crawl: Crawl) -> float:
     """The part of the recent budget that was lost because workers asked too rarely."""
     return crawl.recently_lost / (crawl.recently_lost + crawl.recently_leased) if crawl.recently_lost >= 1 else 0.0

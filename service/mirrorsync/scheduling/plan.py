@@ -22,7 +22,7 @@ class Projection:
     def sizes(self) -> Floats:
         """About how many plays each URL has, without listing them; 0 exactly where it has none."""
         later = plays.count_intervals(self._restart, self._intervals, self.until)
-        return (self.timing.due_at < self.until) * (1 + later * (1 + self.crawl.settings.epsilon))
+        return np.where(self.timing.due_at < self.until, 1 + later * (1 + self.crawl.settings.epsilon), 0.0)
 
     def plays(self, urls: int) -> Plays:
         """The plays of the first `urls` URLs, URL by URL and each in time order."""

@@ -10,8 +10,6 @@ import numpy as np
 
 from mirrorsync.learning.arrays import Floats, Integers
 from mirrorsync.learning.region import Caps, Region, capped_floor
-from mirrorsync.scheduling.backoff import LONGEST_PAUSE
-from mirrorsync.scheduling.observations import FUTURE_TOLERANCE
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column
 
@@ -93,26 +91,3 @@ class Survey:
             cells = cells[np.lexsort((cells[:, 1], cells[:, 0]))]
             starts = np.flatnonzero(np.r_[True, (cells[1:, :2] != cells[:-1, :2]).any(axis=1)])
             self._cells = np.column_stack([cells[starts, :2], np.add.reduceat(cells[:, 2:], starts)])
-
-
-def pull_back(crawl: Crawl, host: Host, schedule: Schedule) -> None:
-    """Undo times that lie in the future only because the system clock has since stepped back."""
-    now, settings = crawl.now, crawl.settings
-    latest = now + FUTURE_TOLERANCE
-    if max(schedule.interval_start, schedule.last_sync_at or 0, schedule.stitched_at or 0) > latest:
-        schedule.interval_start, schedule.stitched_at = min(schedule.interval_start, now), None
-        if schedule.last_sync_at is not None:
-            schedule.last_sync_at = min(schedule.last_sync_at, now)
-        if schedule.fixed_at is not None:
-            schedule.fixed_at = min(schedule.fixed_at, now)
-    if schedule.fixed_at is not None and schedule.fixed_at > latest + settings.max_interval:
-        schedule.fixed_at = now + (settings.max_interval if schedule.gone else 0)
-    if (
-        schedule.lease is not None
-        and schedule.due_at is not None
-        and schedule.due_at > latest + settings.lease_duration
-    ):
-        schedule.due_at = now + settings.lease_duration
-    host.last_leased_at = min(host.last_leased_at, now)
-    if host.closed_until > latest + LONGEST_PAUSE:
-        host.blocked_until = host.backoff_until = 0.0

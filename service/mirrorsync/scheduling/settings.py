@@ -50,6 +50,11 @@ class Settings:
     def uses_probe_gradient(self) -> bool:
         return self.gradient == "probe" and self.learner != "uniform"
 
+    def placement(self) -> tuple[object, ...]:
+        """The settings that stored rates, due times and queues depend on."""
+        limits = self.min_interval, self.max_interval, self.host_delay, self.host_concurrency
+        return self.budget, self.epsilon, self.learner == "uniform", *limits
+
     def make_learner(self) -> Learner:
         return Learner(self.learner, self.learning_rate, self.epsilon, self.max_cost)
 

@@ -2,6 +2,9 @@
 
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
+NEARLY = 0.999
+"""A rate that reaches this much of a cap or a bound counts as held by it."""
+
 
 def enter(crawl: Crawl, host: Host, schedule: Schedule) -> None:
     """Count the URL in, as it stands. To change its state or host: `leave`, change it, and `enter`."""
@@ -41,6 +44,17 @@ def host_scale(crawl: Crawl, host: Host) -> float:
     if not host.active_count:
         return crawl.scale
     return min(crawl.scale, host.cap_under(crawl.settings) / host.share_total)
+
+
+def host_rate(crawl: Crawl, host: Host) -> float:
+    """What the rates on this host add up to."""
+    if host.paused:
+        return 0.0
+    return min(host.share_total * host_scale(crawl, host), host.active_count * crawl.bounds.highest)
+
+
+def is_capped(crawl: Crawl, host: Host) -> bool:
+    return host_rate(crawl, host) >= NEARLY * host.cap_under(crawl.settings)
 
 
 def _count(crawl: Crawl, host: Host, schedule: Schedule, sign: int) -> None:

@@ -85,7 +85,8 @@ class Host:
     active_count: int = 0
     share_total: float = 0.0
     leases_out: int = 0
-    last_leased_at: float = 0.0
+    last_leased_at: float = -1e10
+    """At first, longer ago than any delay."""
     first_fetch_next: bool = False
     """Whose turn it is when both a new and a known URL are due."""
     lanes: int = 0

@@ -25,11 +25,13 @@ def whole_column(records: Sequence[object], field: str) -> Integers:
 def rates_of(crawl: Crawl, hosts: Mapping[int, Host], schedules: Sequence[Schedule]) -> Floats:
     """The rate of each URL, or the one that it would have if it drew on the budget."""
     scales = {host_id: host_scale(crawl, hosts[host_id]) for host_id in {each.host_id for each in schedules}}
-    return np.minimum(np.array([each.share * scales[each.host_id] for each in schedules]), crawl.bounds.highest)
+    rates: Floats = np.array([each.share * scales[each.host_id] for each in schedules])
+    return rates.clip(max=crawl.bounds.highest)
 
 
 def to_microseconds(times: Floats) -> Floats:
-    return np.rint(times * 1e6) / 1e6
+    rounded: Floats = np.rint(times * 1e6) / 1e6
+    return rounded
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Timing:
             crawl.settings.epsilon,
         )
         probe_at = start + offsets / rates
-        for place in np.flatnonzero(~np.isnan(offsets)):
+        for place in np.flatnonzero(~np.isnan(offsets)).tolist():
             if schedules[place].probe_spent or not by_rate[place] or span[place] < 1:
                 probe_at[place] = np.nan
         return cls(rates, to_microseconds(sync_at), to_microseconds(probe_at))
@@ -91,5 +93,5 @@ def stitch(crawl: Crawl, schedules: Sequence[Schedule], rates: Floats) -> None:
             if forced and schedule.fixed_at is None:
                 schedule.fixed_at = now
     else:
-        for place in np.flatnonzero(Timing.of(crawl, schedules, rates).probe_at < now):
+        for place in np.flatnonzero(Timing.of(crawl, schedules, rates).probe_at < now).tolist():
             schedules[place].probe_spent = True

@@ -3,7 +3,7 @@
 Each statement is written so that the index is its only plan. Keys travel as one array parameter.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from itertools import starmap
 from operator import attrgetter
@@ -73,9 +73,12 @@ class Records(Generic[Record]):
     ) -> list[Record]:
         return self.build(self.fetch_rows(transaction, crawl_id, keys, by))
 
-    def select(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Record]:
+    def select_rows(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Row]:
         sql = f"SELECT {self.columns} FROM {self.table.name} t WHERE t.crawl_id = ? {rest}"
-        return self.build(transaction.rows(sql, crawl_id, *parameters))
+        return transaction.rows(sql, crawl_id, *parameters)
+
+    def select(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Record]:
+        return self.build(self.select_rows(transaction, crawl_id, rest, *parameters))
 
     def insert(self, transaction: Transaction, crawl_id: int, records: Iterable[Record]) -> None:
         self._insert(transaction, crawl_id, list(map(self.row_of, records)), "")
@@ -84,8 +87,10 @@ class Records(Generic[Record]):
         """Insert, or replace the row with the same id."""
         self._insert(transaction, crawl_id, list(map(self.row_of, records)), self._on_conflict(self._names[1:]))
 
-    def save(self, transaction: Transaction, crawl_id: int, records: Iterable[Record], stored: dict[int, Row]) -> None:
-        """Write what differs from the `stored` rows, and bring those up to date."""
+    def save(
+        self, transaction: Transaction, crawl_id: int, records: Iterable[Record], stored: Mapping[int, Row]
+    ) -> None:
+        """Write what differs from the `stored` rows."""
         added, before, after = [], [], []
         for row in map(self.row_of, records):
             old = stored.get(row[0])
@@ -94,7 +99,6 @@ class Records(Generic[Record]):
             elif old != row:
                 before.append(old)
                 after.append(row)
-            stored[row[0]] = row
         self._insert(transaction, crawl_id, added, "")
         if not after:
             return

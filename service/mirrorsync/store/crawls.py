@@ -26,7 +26,9 @@ def _settings(text: str) -> Settings:
 
 
 def _crawl(row: Row) -> Crawl:
-    return Crawl(*row[:_SETTINGS], _settings(row[_SETTINGS]), *row[_SETTINGS + 1 :])
+    values = list(row)
+    values[_SETTINGS] = _settings(row[_SETTINGS])
+    return Crawl(*values)
 
 
 def _stored(value: object) -> object:
@@ -47,8 +49,13 @@ def load(transaction: Transaction, crawl_id: int, lock: bool = False) -> Crawl |
 
 
 def load_all(transaction: Transaction) -> list[Crawl]:
-    """Deleted crawls that still await their purge are among them."""
-    return [_crawl(row) for row in transaction.rows(_SELECT)]
+    return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE NOT deleted")]
+
+
+def needing_upkeep(transaction: Transaction, now: float, stepped_back: float) -> list[Crawl]:
+    """Those that await a purge or, on the real clock, perhaps an update or a repair."""
+    condition = "deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?)"
+    return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE {condition}", now, stepped_back)]
 
 
 def names_after(transaction: Transaction, after: str, limit: int) -> list[str]:
@@ -61,7 +68,8 @@ def claim_name(transaction: Transaction, name: str) -> int | None:
     names = tables.crawl_names
     statement = postgresql.insert(names) if transaction.on_postgres else sqlite.insert(names)
     claimed = statement.values(name=name).on_conflict_do_nothing().returning(names.c.crawl_id)
-    return transaction.connection.scalar(claimed)
+    crawl_id: int | None = transaction.connection.scalar(claimed)
+    return crawl_id
 
 
 def release_name(transaction: Transaction, crawl_id: int) -> None:

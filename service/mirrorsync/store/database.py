@@ -17,7 +17,8 @@ _POSTGRES_SETTINGS = (
     # A replica that stalls in a transaction loses its locks, and can commit nothing when it wakes.
     "SET LOCAL idle_in_transaction_session_timeout = '15s'; SET LOCAL lock_timeout = '30s';"
     # Every statement is written for an index. The planner's statistics lag far behind an import, so leave it no choice.
-    "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off"
+    "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off;"
+    "SET LOCAL jit = off"
 )
 
 

@@ -1,11 +1,11 @@
 """The rows of hosts."""
 
 from collections.abc import Sequence
-from itertools import starmap
 from typing import Literal, TypeAlias
 
 from mirrorsync.scheduling.backoff import HOST_FAILURES
-from mirrorsync.scheduling.queues import Waiting
+from mirrorsync.scheduling.queues import LANES, Waiting
+from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records, for_each_key
@@ -14,17 +14,15 @@ from mirrorsync.store.database import Transaction
 HOSTS = Records(tables.hosts, Host)
 
 HostState: TypeAlias = Literal["capped", "failing", "paused"]
-NEARLY = 0.999
-"""A host whose rates reach this much of its cap counts as capped."""
 
 
 def fronts(
     transaction: Transaction, crawl_id: int, lanes: Sequence[int], count: int, ready_by: float = 1e300
 ) -> list[Waiting]:
-    """The first `count` hosts to be ready in each lane."""
+    """The first `count` hosts to be ready in each lane, each with the queue that holds its next play."""
     front = "t.crawl_id = ? AND t.lane = k.value AND t.ready_at <= ? ORDER BY t.ready_at LIMIT ?"
     rows = for_each_key(transaction, tables.hosts, "t.lane, t.id, t.ready_at", front, lanes, crawl_id, ready_by, count)
-    return list(starmap(Waiting, rows))
+    return [Waiting(host_id * LANES + lane, host_id, ready_at) for lane, host_id, ready_at in rows]
 
 
 def listed(transaction: Transaction, crawl: Crawl, state: HostState | None, after: int, limit: int) -> list[Host]:
@@ -36,7 +34,9 @@ def listed(transaction: Transaction, crawl: Crawl, state: HostState | None, afte
         condition += " AND (active_count * coalesce(delay, ?) > ? OR active_count * crawl_delay > ?)"
         parameters = [settings.host_delay, longest, longest, settings.host_delay, *[settings.min_interval] * 2]
     elif state == "failing":
-        condition, parameters = "(failures >= ? OR blocked_until > ?)", [HOST_FAILURES, crawl.now]
+        # A pause no longer than the host's delay is only a worker keeping that delay.
+        condition = "(failures >= ? OR blocked_until > ? + coalesce(delay, ?) + crawl_delay)"
+        parameters = [HOST_FAILURES, crawl.now, settings.host_delay]
     else:
         condition, parameters = "paused" if state else "(url_count > 0 OR paused OR delay IS NOT NULL)", []
     return HOSTS.select(

@@ -34,5 +34,5 @@ def page(transaction: Transaction, after: str, limit: int) -> list[Token]:
     return [Token(*row) for row in transaction.rows(f"{_SELECT} WHERE id > ? ORDER BY id LIMIT ?", after, limit)]
 
 
-def revoke(transaction: Transaction, token_id: str) -> None:
-    transaction.connection.execute(delete(tables.tokens).where(tables.tokens.c.id == token_id))
+def revoke(transaction: Transaction, token_id: str) -> bool:
+    return transaction.connection.execute(delete(tables.tokens).where(tables.tokens.c.id == token_id)).rowcount == 1

@@ -1,0 +1,87 @@
+"""Who is asking, and whether they may."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from hmac import compare_digest
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from starlette.requests import HTTPConnection
+
+from mirrorsync.api.problems import HttpProblem
+from mirrorsync.crawls import tokens
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.tokens import Role, Token
+
+ANYONE = Token("anyone", "admin")
+"""The caller of a service that has no tokens."""
+
+_FIRST_ADMIN = Token("environment", "admin")
+_RANKS: dict[Role, int] = {"reader": 0, "worker": 1, "admin": 2}
+
+
+@dataclass(frozen=True)
+class Access:
+    service: Service
+    admin_token: str | None = None
+    beyond_loopback: bool = False
+    """Such a service stays closed even when its last token has been revoked."""
+
+    def is_open(self) -> bool:
+        return not (self.admin_token or self.beyond_loopback or tokens.any_exist(self.service))
+
+    def identify(self, request: HTTPConnection, secret: str | None) -> Token:
+        """This may wait for the database."""
+        if secret and self.admin_token and compare_digest(*map(tokens.digest_of, (secret, self.admin_token))):
+            return _FIRST_ADMIN
+        if secret and (token := tokens.find(self.service, secret)):
+            return token
+        if self.is_open():
+            _refuse_web_pages(request)
+            return ANYONE
+        problem = "The token is unknown or revoked" if secret else "This service needs a token"
+        detail = f"{problem}. Send one as Authorization: Bearer TOKEN."
+        raise HttpProblem(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
+
+
+def bearer_of(request: HTTPConnection) -> str | None:
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else None
+
+
+def may(token: Token, role: Role, crawl: str | None) -> bool:
+    """With no crawl, the question is about the service as a whole."""
+    return _RANKS[token.role] >= _RANKS[role] and token.crawl in (None, crawl)
+
+
+def permit(token: Token, role: Role, crawl: str | None) -> None:
+    if not may(token, role, crawl):
+        limited = f"is limited to the crawl {token.crawl}" if token.crawl not in (None, crawl) else None
+        raise HttpProblem(403, "forbidden", f"The token {limited or f'needs the role {role} for this'}. Use another.")
+
+
+def is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost" or host.endswith(".localhost")
+
+
+def is_cross_site(request: HTTPConnection) -> bool:
+    """Whether a page of another origin, even one on another port of this machine, made the browser send this."""
+    origin, site = request.headers.get("origin"), request.headers.get("sec-fetch-site")
+    if site is not None:
+        follows_link = request.scope["method"] == "GET" and request.headers.get("sec-fetch-mode") == "navigate"
+        return site not in ("same-origin", "none") and not follows_link
+    return origin is not None and origin.partition("://")[2].lower() != request.headers.get("host", "").lower()
+
+
+def _refuse_web_pages(request: HTTPConnection) -> None:
+    """A page can reach loopback from its own origin, or under its own name once that resolves here."""
+    host = None
+    with suppress(ValueError):
+        host = urlsplit("//" + request.headers.get("host", "")).hostname
+    if host is None or not is_loopback(host):
+        detail = "With no token set, the Host header must be localhost or 127.0.0.1. Set MIRRORSYNC_ADMIN_TOKEN."
+        raise HttpProblem(403, "foreign_host", detail)
+    if is_cross_site(request):
+        raise HttpProblem(403, "foreign_origin", "With no token set, requests from another Origin are refused.")

@@ -1,0 +1,242 @@
+"""The bodies of answers. Durations are in seconds, and rates in fetches a second."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+import orjson
+from pydantic import WithJsonSchema
+from typing_extensions import TypedDict
+
+from mirrorsync.crawls.errors import Batch, Rejected
+from mirrorsync.crawls.tokens import Role
+from mirrorsync.learning.learner import Algorithm, Gradient
+from mirrorsync.store.urls import UrlState
+from mirrorsync.units import END_OF_TIME, format_time
+
+Stamp: TypeAlias = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
+Metadata: TypeAlias = Annotated[Any, WithJsonSchema({"type": ["object", "null"]})]
+Mode: TypeAlias = Literal["sync", "probe"]
+
+MODES: tuple[Mode, Mode] = ("sync", "probe")
+"""By whether the play is a probe."""
+
+
+def stamp(time: float | None) -> Stamp | None:
+    return None if time is None else format_time(time)
+
+
+def stamps(times: Sequence[float]) -> list[Stamp]:
+    """`format_time` for a batch, at a fifth of the cost."""
+    microseconds = np.rint(np.minimum(times, END_OF_TIME) * 1e6).astype("datetime64[us]")
+    texts: list[str] = np.datetime_as_string(microseconds, timezone="UTC").tolist()
+    return texts
+
+
+def embedded(metadata: str | None) -> Metadata:
+    return metadata and orjson.Fragment(metadata)
+
+
+def rejections(batch: Batch[Any]) -> list[Rejected]:
+    return sorted(batch.rejected, key=lambda each: each.index)
+
+
+class Paged(TypedDict):
+    next_cursor: str | None
+
+
+class BatchAnswer(TypedDict):
+    rejected: list[Rejected]
+
+
+class Health(TypedDict):
+    status: Literal["ok"]
+
+
+class Crawl(TypedDict):
+    name: str
+    budget: float
+    min_interval: float
+    max_interval: float
+    learner: Algorithm
+    gradient: Gradient
+    probe_probability: float
+    learning_rate: float | None
+    update_every: float | None
+    update_at: list[Stamp] | None
+    max_cost: float
+    host_delay: float
+    host_concurrency: int
+    burst: float
+    lease_duration: float
+    retention: float
+    seed: int
+    manual_clock: Stamp | None
+    now: Stamp
+    url_count: int
+    active_url_count: int
+    leases_out: int
+    last_lease_at: Stamp | None
+    last_report_at: Stamp | None
+    next_update_at: Stamp | None
+    warnings: list[str]
+
+
+class Crawls(Paged):
+    crawls: list[Crawl]
+
+
+class Clock(TypedDict):
+    now: Stamp
+    next_update_at: Stamp | None
+
+
+class Deleted(TypedDict):
+    deleted: bool
+
+
+class Added(BatchAnswer):
+    added: int
+    existing: int
+
+
+class Changed(BatchAnswer):
+    changed: int
+
+
+class Removed(BatchAnswer):
+    removed: int
+
+
+class NextPlay(TypedDict):
+    mode: Mode
+    due_at: Stamp
+
+
+class Url(TypedDict):
+    url: str
+    importance: float
+    rate: float
+    last_sync_at: Stamp | None
+    next_sync_at: Stamp | None
+    next_play: NextPlay | None
+    state: UrlState
+    paused: bool
+    failures: int
+    metadata: Metadata
+    moved_from: str | None
+
+
+class Urls(Paged):
+    urls: list[Url]
+
+
+class Host(TypedDict):
+    host: str
+    url_count: int
+    rate: float
+    delay: float
+    paused: bool
+    capped: bool
+    failures: int
+    closed_until: Stamp | None
+    leases_out: int
+
+
+class Hosts(Paged):
+    hosts: list[Host]
+
+
+class Play(NextPlay):
+    url: str
+
+
+class Plan(Paged):
+    plays: list[Play]
+    until: Stamp
+
+
+class LeasedPlay(Play):
+    lease: str
+    expires_at: Stamp
+    etag: str | None
+    last_modified: str | None
+    fingerprint: str | None
+    metadata: Metadata
+    host_delay: float
+
+
+class Leased(TypedDict):
+    plays: list[LeasedPlay]
+    next_due_at: Stamp | None
+
+
+class Extended(BatchAnswer):
+    extended: int
+    expires_at: Stamp
+
+
+class Released(BatchAnswer):
+    released: int
+
+
+class Reported(BatchAnswer):
+    accepted: int
+    duplicate: int
+
+
+class Observation(TypedDict):
+    url: str
+    mode: Mode
+    observed_at: Stamp
+    cost: float | None
+    age: float | None
+    failed: bool
+    status: int | None
+    error: str | None
+
+
+class Observations(Paged):
+    observations: list[Observation]
+
+
+class Change(TypedDict):
+    url: str
+    observed_at: Stamp
+    cost: float | None
+    metadata: Metadata
+
+
+class Changes(Paged):
+    changes: list[Change]
+    resume_cursor: str
+
+
+class Update(TypedDict):
+    ran_at: Stamp
+    urls: int
+    samples: int
+    fetches: int
+    seconds: float
+    staleness: float | None
+    round_robin_staleness: float | None
+
+
+class Updates(Paged):
+    updates: list[Update]
+
+
+class Token(TypedDict):
+    id: str
+    role: Role
+    crawl: str | None
+    name: str | None
+    created_at: Stamp
+
+
+class TokenWithSecret(Token):
+    secret: str
+
+
+class Tokens(Paged):
+    tokens: list[Token]

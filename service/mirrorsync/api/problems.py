@@ -1,0 +1,103 @@
+"""Errors as RFC 9457 problem documents, which name the field and the fix."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any, NotRequired
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+from typing_extensions import TypedDict
+
+from mirrorsync.crawls.errors import Conflict, Invalid, NotFound, Refusal
+from mirrorsync.store.errors import StorageFull, Unavailable
+
+MEDIA_TYPE = "application/problem+json"
+_MOST_FAULTS = 5
+
+log = logging.getLogger(__name__)
+
+
+class Problem(TypedDict):
+    type: str
+    title: str
+    status: int
+    code: str
+    detail: str
+    field: NotRequired[str]
+
+
+class HttpProblem(HTTPException):
+    def __init__(self, status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(status, detail, headers)
+        self.code = code
+
+
+def field_of(fault: Mapping[str, Any]) -> str:
+    """The place that a pydantic error names. It is the sender's text, and may be anything."""
+    return ".".join(map(str, fault["loc"]))[:100].encode(errors="replace").decode()
+
+
+def describe(faults: Sequence[Mapping[str, Any]], whole: str) -> str:
+    return "; ".join(f"{field_of(fault) or whole} {_complaint(fault)}" for fault in faults[:_MOST_FAULTS])
+
+
+def _complaint(fault: Mapping[str, Any]) -> str:
+    context = fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return str(context["error"])
+        case "missing":
+            return "is required"
+        case "extra_forbidden":
+            return "is not a known field; remove it, or check its spelling at /docs"
+        case "too_long":
+            return f"has over {context['max_length']:,} items; split it into several requests"
+        case "dict_type" | "model_attributes_type":
+            return "must be a JSON object"
+        case "string_pattern_mismatch" if "x00" in context["pattern"]:
+            return "holds a NUL or another control character; remove it"
+    return str(fault["msg"]).removeprefix("Input ").removeprefix("String ")
+
+
+def problem_of(error: Exception) -> tuple[Problem, Mapping[str, str]]:
+    """The document for any error, and the headers that go with it."""
+    headers: Mapping[str, str] = {}
+    field = None
+    match error:
+        case RequestValidationError():
+            faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
+            status, code, detail, field = 422, "invalid", describe(faults, "The body"), field_of(faults[0])
+        case Invalid():
+            status, code, detail, field = 422, error.code, str(error), error.field
+        case NotFound() | Conflict():
+            status, code, detail = 404 if isinstance(error, NotFound) else 409, error.code, str(error)
+        case HttpProblem():
+            status, code, detail, headers = error.status_code, error.code, error.detail, error.headers or {}
+        case HTTPException():
+            status, code, headers = error.status_code, HTTPStatus(error.status_code).name.lower(), error.headers or {}
+            detail = f"{error.detail}. The routes are listed at /docs."
+        case Unavailable():
+            status, code, detail, headers = 503, "unavailable", f"{error} Send the request again.", {"Retry-After": "2"}
+        case StorageFull():
+            status, code, detail, headers = 507, "storage_full", f"{error} Nothing was stored.", {"Retry-After": "30"}
+        case _:
+            status, code, detail = 500, "internal", "The service failed. Its log has the cause."
+    problem = Problem(type="about:blank", title=HTTPStatus(status).phrase, status=status, code=code, detail=detail)
+    if field:
+        problem["field"] = field
+    return problem, headers
+
+
+async def _answer(request: Request, error: Exception) -> Response:
+    if isinstance(error, Unavailable | StorageFull):
+        log.warning("%s", error)
+    problem, headers = problem_of(error)
+    return JSONResponse(problem, problem["status"], headers, MEDIA_TYPE)
+
+
+def answer_with_problems(app: FastAPI) -> None:
+    for kind in (RequestValidationError, HTTPException, Refusal, Unavailable, StorageFull, Exception):
+        app.add_exception_handler(kind, _answer)

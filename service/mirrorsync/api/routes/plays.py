@@ -1,0 +1,99 @@
+"""The two ways to get work: the plan, and leases."""
+
+import asyncio
+import time
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from mirrorsync.api import answers, requests
+from mirrorsync.api.answers import MODES, embedded, rejections, stamps
+from mirrorsync.api.requests import batch_of
+from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
+from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
+from mirrorsync.crawls import leases, plan
+from mirrorsync.crawls.service import Service
+from mirrorsync.units import format_time
+
+_LONGEST_NAP = 0.25
+
+reader, worker = router_for("reader", "plays"), router_for("worker", "plays")
+routers = reader, worker
+
+
+@reader.get(f"{CRAWL}/schedule", response_model=answers.Plan)
+def read_plan(
+    service: ServiceOf,
+    crawl: CrawlName,
+    until: Annotated[Time | None, Query(description="By default, the next update.")] = None,
+    url: Address | None = None,
+    limit: Limit = 1000,
+    cursor: Cursor = None,
+) -> Response:
+    """Every play that is due before `until`. `limit` counts URLs. Reading changes nothing."""
+    page = plan.read(service, crawl, until, url, limit, cursor)
+    plays: list[answers.Play] = [
+        {"url": address, "mode": MODES[is_probe], "due_at": due_at}
+        for (_, address, is_probe), due_at in zip(page.plays, stamps([play[0] for play in page.plays]), strict=True)
+    ]
+    return answer(answers.Plan(plays=plays, until=format_time(page.until), next_cursor=page.next_cursor))
+
+
+@worker.post(f"{CRAWL}/leases", response_model=answers.Leased)
+async def lease(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.LeaseRequest) -> Response:
+    """Plays that are due now, within the budget and the hosts' limits. Each goes to one worker."""
+    deadline = time.monotonic() + (body.get("wait") or 0)
+    while True:
+        leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"))
+        if leased.plays or not await _something_falls_due(request, service, crawl, deadline):
+            return answer(_shown(leased))
+
+
+@worker.post(f"{CRAWL}/leases/extend", response_model=answers.Extended)
+def extend_leases(service: ServiceOf, crawl: CrawlName, body: requests.Extension) -> Response:
+    """Hold plays for `duration` from now, which is the crawl's `lease_duration` by default."""
+    batch = batch_of(body["leases"])
+    extended, expires_at = leases.extend(service, crawl, batch, body.get("duration"))
+    return answer(answers.Extended(extended=extended, expires_at=format_time(expires_at), rejected=rejections(batch)))
+
+
+@worker.post(f"{CRAWL}/leases/release", response_model=answers.Released)
+def release_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) -> Response:
+    """Give plays back unfetched. They are due again at once."""
+    batch = batch_of(body["leases"])
+    return answer(answers.Released(released=leases.release(service, crawl, batch), rejected=rejections(batch)))
+
+
+async def _something_falls_due(request: Request, service: Service, crawl: str, deadline: float) -> bool:
+    """Asks the database, since another replica may be the one to add a URL or free a host."""
+    while (left := deadline - time.monotonic()) > 0 and not service.stopping.is_set():
+        due_in = await run_in_threadpool(leases.seconds_until_due, service, crawl)
+        await asyncio.sleep(max(min(left, _LONGEST_NAP, _LONGEST_NAP if due_in is None else due_in), 0.002))
+        if await request.is_disconnected():
+            return False
+        if due_in is not None and due_in <= 0:
+            return True
+    return False
+
+
+def _shown(leased: leases.Leased) -> answers.Leased:
+    expires_at = format_time(leased.expires_at)
+    plays: list[answers.LeasedPlay] = [
+        {
+            "url": url.url,
+            "mode": MODES[is_probe],
+            "due_at": due_at,
+            "lease": token,
+            "expires_at": expires_at,
+            "etag": schedule.etag,
+            "last_modified": schedule.last_modified,
+            "fingerprint": schedule.fingerprint,
+            "metadata": embedded(url.metadata),
+            "host_delay": host_delay,
+        }
+        for (url, schedule, is_probe, _, token, host_delay), due_at in zip(
+            leased.plays, stamps([play.due_at for play in leased.plays]), strict=True
+        )
+    ]
+    return {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}

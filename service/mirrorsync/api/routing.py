@@ -1,0 +1,60 @@
+"""What all guarded routes share: the check of access, before any of the body is read, and the way they answer."""
+
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any, ClassVar
+
+import orjson
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.routing import APIRoute
+from starlette.concurrency import run_in_threadpool
+
+from mirrorsync.api.access import Access, bearer_of, permit
+from mirrorsync.api.bodies import JsonRequest
+from mirrorsync.crawls.errors import Invalid
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.tokens import Role
+
+CRAWL = "/v1/crawls/{crawl}"
+
+
+class GuardedRoute(APIRoute):
+    role: ClassVar[Role]
+    filters_by_crawl: ClassVar[bool]
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        parameters = [parameter.alias for parameter in self.dependant.query_params]
+
+        async def guarded(request: Request) -> Response:
+            token = await run_in_threadpool(access_of(request).identify, request, bearer_of(request))
+            permit(token, self.role, token.crawl if self.filters_by_crawl else request.path_params.get("crawl"))
+            request.state.token = token
+            for name in request.query_params:
+                if name not in parameters:
+                    raise Invalid(name[:100], f"is not a known parameter; this takes {', '.join(parameters) or 'none'}")
+            return await handle(JsonRequest(request.scope, request.receive))
+
+        return guarded
+
+
+def router_for(role: Role, tag: str, filters_by_crawl: bool = False) -> APIRouter:
+    """Routes that need `role` or a higher one. A token for one crawl gets only the routes that name it, or filter."""
+    route_class = type("GuardedRoute", (GuardedRoute,), {"role": role, "filters_by_crawl": filters_by_crawl})
+    return APIRouter(route_class=route_class, tags=[tag])
+
+
+def access_of(request: Request) -> Access:
+    access: Access = request.app.state.access
+    return access
+
+
+async def _service_of(request: Request) -> Service:
+    return access_of(request).service
+
+
+ServiceOf = Annotated[Service, Depends(_service_of)]
+
+
+def answer(content: object, status: int = 200) -> Response:
+    """The content is built as the route's `response_model`, so FastAPI need not validate it item by item."""
+    return Response(orjson.dumps(content), status, media_type="application/json")

@@ -1,0 +1,32 @@
+"""`mirrorsync serve`."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from mirrorsync.logs import LogFormat, configure
+
+
+def serve(
+    database: Annotated[
+        str,
+        typer.Option(envvar="MIRRORSYNC_DATABASE", metavar="URL", help="A SQLAlchemy URL, for SQLite or PostgreSQL."),
+    ] = "sqlite:///mirrorsync.db",
+    host: Annotated[
+        str,
+        typer.Option(envvar="MIRRORSYNC_LISTEN", help="The address to listen on. Beyond loopback it needs a token."),
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    log_format: Annotated[LogFormat, typer.Option(envvar="MIRRORSYNC_LOG_FORMAT")] = "text",
+    log_requests: Annotated[bool, typer.Option("--log-requests", help="Log a line for every request.")] = False,
+) -> None:
+    """Run the service. MIRRORSYNC_ADMIN_TOKEN sets its first token."""
+    from mirrorsync import server
+
+    configure(log_format, log_requests)
+    try:
+        server.serve(database, host, port, os.environ.get("MIRRORSYNC_ADMIN_TOKEN", "").strip() or None)
+    except server.CannotStart as error:
+        server.log.error("%s", error)
+        raise typer.Exit(1) from None

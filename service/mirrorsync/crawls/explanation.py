@@ -1,0 +1,117 @@
+"""Why a URL is fetched as often as it is."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.knowledge import Knowledge, Lessons
+from mirrorsync.crawls.listing import UrlView, view_urls
+from mirrorsync.crawls.service import Service
+from mirrorsync.learning import fitted
+from mirrorsync.learning.curves import curves_for
+from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.outlook import cost_band
+from mirrorsync.scheduling import shares
+from mirrorsync.scheduling.shares import NEARLY
+from mirrorsync.scheduling.state import Crawl, Host
+from mirrorsync.store import updates
+from mirrorsync.units import say_duration
+
+Cause: TypeAlias = Literal[
+    "evidence",
+    "importance",
+    "min_interval",
+    "max_interval",
+    "budget_floor",
+    "host_cap",
+    "no_samples",
+    "round_robin",
+    "failing",
+    "gone",
+    "paused",
+]
+
+_CURVE_POINTS = 33
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    age: float
+    cost: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Explanation:
+    url: str
+    rate: float
+    samples: float
+    stale_probability: float | None
+    held_by: Cause
+    reason: str
+    curve: list[CurvePoint]
+
+
+def explain(service: Service, name: str, address: str) -> Explanation:
+    with service.reading(name) as work:
+        crawl, url = work.crawl, work.find([address]).get(address)
+        if url is None:
+            raise NotFound("unknown_url", "That URL is not in this crawl. Add it first.")
+        (view,) = view_urls(work, [url.id])
+        evidence = Knowledge.of(work, [url.id], Lessons()).evidence
+        prior = Prior.from_bytes(updates.updater_of(work.transaction, work.crawl_id).prior)
+    posterior = fitted.posterior(prior, evidence, curves_for(crawl.bounds))
+    interval = 1 / view.rate if view.rate else crawl.mean_interval
+    last_sync_at, samples = view.schedule.last_sync_at, float(evidence.sample_counts[0])
+    ages = np.geomspace(interval / 16, interval * 16, _CURVE_POINTS)
+    low, mean, high = (part * crawl.settings.max_cost for part in cost_band(posterior, ages))
+    _, (at_sync, at_present), _ = cost_band(posterior, np.array([interval, max(crawl.now - (last_sync_at or 0), 0)]))
+    held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, float(at_sync))
+    curve = list(map(CurvePoint, ages.tolist(), mean.tolist(), low.tolist(), high.tolist()))
+    return Explanation(
+        url.url, view.rate, samples, None if last_sync_at is None else float(at_present), held_by, reason, curve
+    )
+
+
+def _reason(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_sync: float) -> tuple[Cause, str]:
+    settings, schedule = crawl.settings, view.schedule
+    if schedule.paused or host.paused:
+        return "paused", f"It is not fetched, because {'it' if schedule.paused else 'its host'} is paused."
+    if schedule.gone:
+        return (
+            "gone",
+            f"It answered 404 or 410 repeatedly, so it is only rechecked every {say_duration(settings.max_interval)}.",
+        )
+    if schedule.failures:
+        return "failing", "Its last fetch failed, so it is retried after waits that double, until it answers."
+    cause, because = _because(crawl, host, view, samples, stale_at_sync)
+    return cause, f"It is synced every {say_duration(1 / view.rate)}, {because}."
+
+
+def _because(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_sync: float) -> tuple[Cause, str]:
+    settings, bounds, importance = crawl.settings, crawl.bounds, view.schedule.importance
+    if view.rate >= NEARLY * bounds.highest:
+        return "min_interval", "which is as often as min_interval allows"
+    if shares.is_capped(crawl, host):
+        delay = say_duration(host.delay_under(settings))
+        return "host_cap", f"because the {host.active_count:,} URLs of its host share one fetch every {delay}"
+    if settings.learner == "uniform":
+        return "round_robin", "like every other URL, because the crawl's learner is round robin"
+    if samples < 0.5:
+        return "no_samples", "its starting share of the budget, because no update has had a sample of it yet"
+    seen = f"{samples:.0f} recent {'sample suggests' if samples < 1.5 else 'samples suggest'}"
+    seen += f" that about {stale_at_sync:.0%} of its syncs find it stale"
+    if NEARLY * view.rate <= bounds.lowest:
+        if bounds.lowest == 1 / settings.max_interval:
+            return "max_interval", f"which is as seldom as max_interval allows: {seen}"
+        return "budget_floor", f"the least that any URL gets from this tight budget: {seen}"
+    ratio = view.rate * crawl.active_count / settings.sync_budget
+    pace = "about as often as" if 0.8 < ratio < 1.25 else "more often than" if ratio > 1 else "less often than"
+    if (ratio >= 1.25 and importance >= ratio) or (ratio <= 0.8 and importance <= ratio):
+        return "importance", f"{pace} the average URL, mainly because its importance is {importance:g}; {seen}"
+    if ratio <= 0.8 and stale_at_sync > 0.9:
+        return "evidence", f"{pace} the average URL, because it changes too fast for more fetches to pay: {seen}"
+    return "evidence", f"{pace} the average URL, because {seen}"

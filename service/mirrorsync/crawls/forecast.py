@@ -1,0 +1,114 @@
+"""What a crawl's budget buys, and what another would. It is read off a panel, so it costs the same at any size."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mirrorsync.crawls.knowledge import Lessons, Panel
+from mirrorsync.crawls.service import Service
+from mirrorsync.learning.arrays import Floats
+from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.outlook import Outlook
+from mirrorsync.learning.region import Region, capped_floor, rate_bounds
+from mirrorsync.scheduling.regions import panel_caps
+from mirrorsync.scheduling.timing import column
+from mirrorsync.store import updates
+
+_BUDGET_FACTORS = 2.0 ** np.arange(-3, 3.5, 0.5)
+_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL = 30, 2
+_SEARCH_STEPS = 16
+
+
+@dataclass(frozen=True)
+class Point:
+    budget: float
+    staleness: float
+    round_robin_staleness: float
+
+
+@dataclass
+class Forecast:
+    budget: float
+    samples_per_url: float
+    enough_samples: bool = False
+    note: str | None = None
+    staleness: float | None = None
+    round_robin_staleness: float | None = None
+    curve: list[Point] = field(default_factory=list)
+    budget_needed: float | None = None
+
+
+class Prospects:
+    """Staleness is the mean cost over time and URLs, weighted by importance, as a part of `max_cost`."""
+
+    def __init__(self, panel: Panel, prior: Prior, lowest_budget: float) -> None:
+        self._panel, self._settings = panel, panel.crawl.settings
+        self._caps = panel_caps(panel.crawl, panel.hosts, panel.schedules)
+        slowest = min(float(np.min(self._region(lowest_budget).lowest)), float(panel.rates.min()))
+        importance = column(panel.schedules, "importance")
+        self._outlook = Outlook(panel.posterior(prior), importance, self._settings.min_interval, 1 / slowest)
+
+    def now(self) -> float:
+        return self._outlook.staleness(self._panel.rates)
+
+    def round_robin(self, budget: float) -> float:
+        """It makes no probes, so it has the whole budget."""
+        return self._outlook.staleness(self._even_rates(budget * (1 + self._settings.epsilon)))
+
+    def learned(self, budget: float) -> float:
+        if self._settings.learner == "uniform":
+            return self.round_robin(budget)
+        return self._outlook.staleness(self._outlook.best_rates(self._region(budget)))
+
+    def budget_for(self, staleness: float, lowest: float) -> float | None:
+        """The least budget from `lowest` up that gets there, if the bounds and the hosts' caps let any."""
+        low, high = lowest, max(self._panel.crawl.active_count / self._settings.min_interval, lowest)
+        if self.learned(high) > staleness:
+            return None
+        for _ in range(_SEARCH_STEPS):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if self.learned(middle) > staleness else (low, middle)
+        return high
+
+    def _even_rates(self, budget: float) -> Floats:
+        region = self._region(budget)
+        return region.rescale(np.full(len(self._panel.rates), region.total / len(self._panel.rates)))
+
+    def _region(self, budget: float) -> Region:
+        settings, caps = self._settings, self._caps
+        mean_rate = budget / (1 + settings.epsilon) / self._panel.crawl.active_count
+        bounds = rate_bounds(mean_rate, settings.min_interval, settings.max_interval, settings.epsilon)
+        sizes, total = caps.totals(np.ones(len(caps.host))), mean_rate * len(caps.host)
+        if np.all(caps.room >= np.minimum(sizes * bounds.highest, total)):
+            return Region(total, *bounds)
+        return Region(total, capped_floor(bounds.lowest, caps.room, sizes)[caps.host], bounds.highest, caps)
+
+
+def has_enough_samples(panel: Panel) -> bool:
+    return float(panel.evidence.sample_counts.sum()) >= max(_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL * len(panel.rates))
+
+
+def forecast(service: Service, name: str, budget: float | None = None, freshness: float | None = None) -> Forecast:
+    """With `budget`, the curve holds that one point. With `freshness`, the budget that it needs is sought."""
+    with service.reading(name) as work:
+        panel = Panel.draw(work, 0, Lessons())
+        prior = Prior.from_bytes(updates.updater_of(work.transaction, work.crawl_id).prior)
+    present = work.crawl.settings.budget
+    answer = Forecast(present, float(panel.evidence.sample_counts.sum()) / max(len(panel.rates), 1))
+    if not has_enough_samples(panel):
+        answer.note = (
+            f"There are too few samples to tell: updates have used {answer.samples_per_url:.1f} a URL, and a forecast "
+            f"needs {_LEAST_SAMPLES_A_URL} a URL and {_LEAST_SAMPLES} in all."
+        )
+        return answer
+    budgets = (present * _BUDGET_FACTORS).tolist() if budget is None else [budget]
+    lowest = min(present / 64, budgets[0])
+    prospects = Prospects(panel, prior, lowest)
+    answer.enough_samples = True
+    answer.staleness, answer.round_robin_staleness = prospects.now(), prospects.round_robin(present)
+    answer.curve = [Point(each, prospects.learned(each), prospects.round_robin(each)) for each in budgets]
+    if freshness is not None:
+        answer.budget_needed = prospects.budget_for(1 - freshness, lowest)
+        if answer.budget_needed is None:
+            answer.note = "No budget reaches that freshness. Lower min_interval, or the delays of the hosts."
+    return answer

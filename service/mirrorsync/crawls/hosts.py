@@ -1,0 +1,81 @@
+"""Listing and changing hosts."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self, TypedDict
+
+from mirrorsync.addresses import BadUrl, host_of, normalise
+from mirrorsync.crawls import repair
+from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import Cursors, Page
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.scheduling import shares
+from mirrorsync.scheduling.state import Crawl, Host
+from mirrorsync.store import hosts
+from mirrorsync.store.hosts import HostState
+
+
+class HostChange(TypedDict, total=False):
+    delay: float | None
+    paused: bool
+
+
+@dataclass(frozen=True)
+class HostView:
+    host: str
+    url_count: int
+    rate: float
+    delay: float
+    paused: bool
+    capped: bool
+    failures: int
+    closed_until: float | None
+    leases_out: int
+
+    @classmethod
+    def of(cls, crawl: Crawl, host: Host) -> Self:
+        return cls(
+            host.name,
+            host.url_count,
+            shares.host_rate(crawl, host),
+            host.delay_under(crawl.settings),
+            bool(host.paused),
+            shares.is_capped(crawl, host),
+            host.failures,
+            host.closed_until if host.closed_until > crawl.now else None,
+            host.leases_out,
+        )
+
+
+def page(service: Service, name: str, state: HostState | None, limit: int, cursor: str | None) -> Page[HostView]:
+    with service.reading(name) as work:
+        cursors = Cursors(work.crawl.secret, "hosts")
+        found = hosts.listed(work.transaction, work.crawl, state, cursors.read(cursor, 0), limit + 1)
+    views = [HostView.of(work.crawl, host) for host in found[:limit]]
+    return Page(views, cursors.after([host.id for host in found], limit))
+
+
+def change(service: Service, name: str, host_name: str, given: HostChange) -> HostView:
+    with service.writing(name) as work:
+        host = find(work, host_name)
+        if host is None:
+            raise NotFound("unknown_host", "No URL of this crawl is on that host. List the hosts to see their names.")
+        if "delay" in given and given["delay"] != host.delay:
+            host.delay = given["delay"]
+            shares.outdate_host(work.crawl, host)
+        if "paused" in given:
+            shares.set_host_paused(work.crawl, host, given["paused"])
+        repair.at_once(work, work.crawl.url_count)
+        work.load_hosts([host.id])
+        return HostView.of(work.crawl, work.hosts[host.id])
+
+
+def find(work: Workset, spelling: str) -> Host | None:
+    """By any spelling. A port may be one that the URLs' scheme implies, and that the stored name so lacks."""
+    names = []
+    for scheme in ("https", "http"):
+        with suppress(BadUrl):
+            names.append(host_of(normalise(f"{scheme}://{spelling}/")))
+    found = work.find_hosts(names)
+    return next((found[name] for name in sorted(names, key=len, reverse=True) if name in found), None)

@@ -1,0 +1,122 @@
+"""Creating, reading, changing and deleting crawls."""
+
+import secrets
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from mirrorsync.crawls import repair
+from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import Cursors, Page
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.scheduling import pacing, shares
+from mirrorsync.scheduling.settings import Settings
+from mirrorsync.scheduling.state import Crawl
+from mirrorsync.scheduling.warnings import HOSTS_NAMED, warnings_for
+from mirrorsync.store import crawls, hosts, updates
+
+_FIXED = ("seed", "manual_clock")
+_SCHEDULES = ("update_every", "update_at")
+
+
+@dataclass(frozen=True)
+class Status:
+    crawl: Crawl
+    warnings: list[str]
+
+
+def put(service: Service, name: str, given: Mapping[str, Any]) -> bool:
+    """Create the crawl or replace its settings, and say whether it is new. None stands for a default."""
+    settings = _settings(given)
+    while True:
+        # Another request may delete or create the crawl between the two attempts.
+        with suppress(NotFound), service.writing(name) as work:
+            _replace(work, settings, given)
+            return False
+        if _create(service, name, settings, given):
+            return True
+
+
+def change(service: Service, name: str, given: Mapping[str, Any]) -> None:
+    with service.writing(name) as work:
+        kept = asdict(work.crawl.settings)
+        if any(given.get(field) is not None for field in _SCHEDULES):
+            kept |= dict.fromkeys(_SCHEDULES)
+        _replace(work, _settings(kept | dict(given)), given)
+
+
+def delete(service: Service, name: str) -> None:
+    """The name is free at once. The rows go later, in batches, so that a large crawl stalls no other."""
+    with service.writing(name) as work:
+        work.crawl.deleted = True
+        crawls.release_name(work.transaction, work.crawl_id)
+    service.metrics.forget(name)
+
+
+def status(service: Service, name: str) -> Status:
+    with service.reading(name) as work:
+        capped = hosts.listed(work.transaction, work.crawl, "capped", 0, HOSTS_NAMED + 1)
+        error = updates.updater_of(work.transaction, work.crawl_id).error
+        return Status(work.crawl, warnings_for(work.crawl, capped, error))
+
+
+def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:
+    cursors = Cursors(b"", "crawls")
+    after = str(cursors.read(cursor, ""))
+    with service.database.read() as transaction:
+        names = crawls.names_after(transaction, after, limit + 1) if only is None else [only]
+    statuses = []
+    for name in names[:limit]:
+        with suppress(NotFound):
+            statuses.append(status(service, name))
+    return Page(statuses, cursors.after(names, limit))
+
+
+def _settings(given: Mapping[str, Any]) -> Settings:
+    if given.get("budget") is None:
+        raise Invalid("budget", 'is required; give a rate such as "500/day"')
+    settings = Settings(**{field: value for field, value in given.items() if value is not None and field not in _FIXED})
+    if contradiction := settings.contradiction():
+        raise Invalid(*contradiction)
+    return settings
+
+
+def _create(service: Service, name: str, settings: Settings, given: Mapping[str, Any]) -> bool:
+    seed, manual_clock = given.get("seed"), given.get("manual_clock")
+    now = service.now() if manual_clock is None else manual_clock
+    with service.database.write() as transaction:
+        crawl_id = crawls.claim_name(transaction, name)
+        if crawl_id is None:
+            return False
+        crawl = Crawl(
+            crawl_id,
+            name,
+            settings,
+            seed=secrets.randbits(31) if seed is None else seed,
+            secret=secrets.token_bytes(16),
+            started_at=now,
+            manual=manual_clock is not None,
+            now=now,
+            last_update_at=now,
+        )
+        crawl.next_update_at = crawl.update_after(now)
+        crawls.create(transaction, crawl)
+    return True
+
+
+def _replace(work: Workset, settings: Settings, given: Mapping[str, Any]) -> None:
+    crawl = work.crawl
+    for field, fixed in zip(_FIXED, (crawl.seed, crawl.started_at if crawl.manual else None), strict=True):
+        if given.get(field) not in (None, fixed):
+            raise Conflict("fixed_setting", f"{field} is fixed at creation; leave it out, or create another crawl")
+    if settings == crawl.settings:
+        return
+    pacing.settle(crawl)
+    if (settings.update_every, settings.update_at) != (crawl.settings.update_every, crawl.settings.update_at):
+        crawl.last_update_at = crawl.now
+    if settings.placement() != crawl.settings.placement():
+        shares.outdate_all(crawl)
+    crawl.settings = settings
+    repair.at_once(work, crawl.url_count)

@@ -1,0 +1,38 @@
+"""What this process has counted since it started. No label names a URL or a host."""
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self.registry = CollectorRegistry()
+        ProcessCollector(registry=self.registry)
+        self.leases = self._counter("leases", "Plays handed out.")
+        self.lateness = self._counter("lease_lateness_seconds", "Time from being due to being handed out, summed.")
+        self.expiries = self._counter("leases_expired", "Leases that were neither reported nor given back in time.")
+        self.fetches = self._counter("fetches", "Fetches reported, failed ones too.")
+        self.failures = self._counter("fetch_failures", "Fetches reported as failed.")
+        self.costs = self._counter("costs", "Fetches that gave a cost.")
+        self.cost = self._counter("cost_seen", "The costs that fetches gave, summed.")
+        self.update_failures = self._counter("update_failures", "Updates and repairs that ended in an error.")
+        self.update_seconds = Histogram(
+            "mirrorsync_update_seconds",
+            "How long updates took.",
+            ["crawl"],
+            buckets=(0.01, 0.1, 1, 10, 60, 600),
+            registry=self.registry,
+        )
+        self.request_seconds = Histogram(
+            "mirrorsync_request_seconds",
+            "How long requests took, the waiting of long polls included.",
+            ["method", "route", "status"],
+            registry=self.registry,
+        )
+
+    def _counter(self, name: str, meaning: str) -> Counter:
+        return Counter(f"mirrorsync_{name}", meaning, ["crawl"], registry=self.registry)
+
+    def forget(self, crawl: str) -> None:
+        for metric in vars(self).values():
+            if isinstance(metric, Counter) or metric is self.update_seconds:
+                metric.remove(crawl)

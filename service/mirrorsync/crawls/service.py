@@ -1,0 +1,53 @@
+"""What every use case needs: the database, the clock, and a transaction on one crawl."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.metrics import Metrics
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.scheduling import clock
+from mirrorsync.scheduling.state import Crawl
+from mirrorsync.store import crawls
+from mirrorsync.store.database import Database, Transaction
+from mirrorsync.units import whole_microseconds
+
+
+class Service:
+    def __init__(self, database: Database, read_clock: Callable[[], float] = time.time) -> None:
+        self.database, self._read_clock = database, read_clock
+        self.metrics = Metrics()
+        self.stopping = threading.Event()
+
+    def now(self) -> float:
+        return whole_microseconds(self._read_clock())
+
+    @contextmanager
+    def reading(self, name_or_id: str | int) -> Iterator[Workset]:
+        with self.database.read() as transaction:
+            crawl = _existing(transaction, name_or_id, lock=False)
+            clock.follow_real_clock(crawl, self.now())
+            yield Workset(transaction, crawl)
+
+    @contextmanager
+    def writing(self, name_or_id: str | int) -> Iterator[Workset]:
+        """Holds the crawl's lock, and saves on the way out. It is the only lock taken, so there are no deadlocks."""
+        with self.database.write() as transaction:
+            crawl = _existing(transaction, name_or_id, lock=True)
+            before = crawls.snapshot(crawl)
+            clock.follow_real_clock(crawl, self.now())
+            work = Workset(transaction, crawl)
+            yield work
+            work.save()
+            crawl.next_update_at = crawl.update_after(crawl.last_update_at)
+            crawls.save(transaction, crawl, before)
+
+
+def _existing(transaction: Transaction, name_or_id: str | int, lock: bool) -> Crawl:
+    crawl_id = crawls.id_of(transaction, name_or_id) if isinstance(name_or_id, str) else name_or_id
+    crawl = None if crawl_id is None else crawls.load(transaction, crawl_id, lock)
+    if crawl is None or crawl.deleted:
+        raise NotFound("unknown_crawl", f"There is no crawl named {name_or_id!r}. Create it with a budget first.")
+    return crawl

@@ -1,0 +1,55 @@
+"""Creating, checking and revoking access tokens."""
+
+import secrets
+from hashlib import sha256
+
+from mirrorsync.crawls.errors import Conflict, NotFound
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import Cursors, Page
+from mirrorsync.store import tokens
+from mirrorsync.store.tokens import Role, Token
+
+__all__ = ["Role", "Token", "any_exist", "create", "digest_of", "find", "page", "revoke"]
+
+
+def digest_of(secret: str) -> str:
+    """Secrets are long and random, so a slow hash would add nothing."""
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def create(
+    service: Service, role: Role, crawl: str | None = None, name: str | None = None, closes_service: bool = False
+) -> tuple[Token, str]:
+    """The token and its secret, which is not stored."""
+    if closes_service and (role != "admin" or crawl is not None):
+        raise Conflict(
+            "admin_token_first",
+            "The first token closes the service to all who have none, so create an admin token for all crawls first.",
+        )
+    token, secret = Token(secrets.token_hex(6), role, crawl, name, service.now()), f"ms_{secrets.token_urlsafe(32)}"
+    with service.database.write() as transaction:
+        tokens.create(transaction, token, digest_of(secret))
+    return token, secret
+
+
+def find(service: Service, secret: str) -> Token | None:
+    with service.database.read() as transaction:
+        return tokens.find(transaction, digest_of(secret))
+
+
+def any_exist(service: Service) -> bool:
+    with service.database.read() as transaction:
+        return bool(tokens.page(transaction, "", 1))
+
+
+def page(service: Service, limit: int, cursor: str | None = None) -> Page[Token]:
+    cursors = Cursors(b"", "tokens")
+    with service.database.read() as transaction:
+        found = tokens.page(transaction, str(cursors.read(cursor, "")), limit + 1)
+    return Page(found[:limit], cursors.after([token.id for token in found], limit))
+
+
+def revoke(service: Service, token_id: str) -> None:
+    with service.database.write() as transaction:
+        if not tokens.revoke(transaction, token_id):
+            raise NotFound("unknown_token", "There is no token with that id. List the tokens to see their ids.")

@@ -1,0 +1,158 @@
+"""Running an update of the schedule S, in slices that each commit alone, and moving a manual clock up to one."""
+
+import logging
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from mirrorsync.crawls import learn, repair
+from mirrorsync.crawls.errors import Conflict, Invalid
+from mirrorsync.crawls.forecast import Prospects, has_enough_samples
+from mirrorsync.crawls.hold import Hold, NotHeld, holding
+from mirrorsync.crawls.knowledge import Lessons, Panel
+from mirrorsync.crawls.service import Service
+from mirrorsync.learning.arrays import Integers
+from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.plays import Purpose, draw
+from mirrorsync.scheduling.repair import is_needed
+from mirrorsync.scheduling.state import Crawl
+from mirrorsync.store import samples, updates, urls
+from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
+from mirrorsync.units import format_time
+
+SLICE = 4_000
+"""URLs a transaction. Requests to the crawl wait for one slice at most."""
+WINDOW = 1_000_000
+"""Samples held in memory at once."""
+
+_READ_BATCH = 50_000
+_RETENTION_BATCH = 5_000
+_NEIGHBOURS = 16
+_WAIT_SECONDS = 0.05
+
+log = logging.getLogger(__name__)
+
+
+def is_due(crawl: Crawl) -> bool:
+    return crawl.next_update_at is not None and crawl.next_update_at <= crawl.now
+
+
+def move_clock(service: Service, name: str, now: float) -> Crawl:
+    with service.writing(name) as work:
+        crawl = work.crawl
+        if not crawl.manual:
+            raise Conflict("real_clock", "This crawl is on the real clock. Create one with manual_clock to move it.")
+        if now < crawl.now:
+            raise Invalid("now", f"is before the crawl's clock ({format_time(crawl.now)}), which only moves forward")
+        crawl.now = now
+    while is_due(crawl):
+        try:
+            with holding(service, crawl.crawl_id, after_failure=True) as hold:
+                run(hold)
+        except NotHeld:
+            time.sleep(_WAIT_SECONDS)
+        with service.reading(name) as work:
+            crawl = work.crawl
+    return crawl
+
+
+def run(hold: Hold) -> None:
+    """Run the update if it is due. One that was cut short goes on from where it stopped."""
+    began = time.perf_counter()
+    with hold.writing() as work:
+        crawl = work.crawl
+        if not is_due(crawl):
+            return
+        updater = updates.updater_of(work.transaction, crawl.crawl_id)
+        last = UPDATES.fetch(work.transaction, crawl.crawl_id, [updater.last_update])
+        update = last[0] if last and not last[0].finished else None
+        if update is None:
+            since = min(last[0].ran_at if last else crawl.started_at, crawl.now)
+            update = Update(updater.last_update + 1, crawl.now, since, crawl.settings.budget)
+            if last:  # The estimates stand until new samples move them.
+                update.staleness, update.round_robin_staleness = last[0].staleness, last[0].round_robin_staleness
+            UPDATES.put(work.transaction, crawl.crawl_id, [update])
+            hold.change(work, last_update=update.id)
+    if is_needed(crawl):
+        repair.in_batches(hold)
+    _learn_window(hold, update, updater, crawl.last_sample_id)
+    while updater.used_through < crawl.last_sample_id:
+        _learn_window(hold, update, updater, crawl.last_sample_id)
+    with hold.writing() as work:
+        update.seconds, update.finished = time.perf_counter() - began, True
+        UPDATES.put(work.transaction, crawl.crawl_id, [update])
+        UPDATES.delete(work.transaction, crawl.crawl_id, [update.id - KEPT_UPDATES])
+        work.crawl.last_update_at = max(work.crawl.last_update_at, min(crawl.now, work.crawl.now))
+    if update.urls and not crawl.manual:
+        log.info("Updated %s URLs of crawl %s in %.2f s", f"{update.urls:,}", crawl.name, update.seconds)
+    hold.service.metrics.update_seconds.labels(crawl.name).observe(update.seconds)
+    if is_needed(work.crawl) and work.crawl.manual:
+        repair.in_batches(hold)
+    _drop_old_samples(hold, updater.used_through)
+
+
+def _learn_window(hold: Hold, update: Update, updater: Updater, last_sample_id: int) -> None:
+    through = min(last_sample_id, updater.used_through + WINDOW)
+    lessons = _read_lessons(hold, updater.used_through, through)
+    url_ids = np.union1d(lessons.url_ids, _pending(hold))
+    prior = Prior.from_bytes(updater.prior)
+    if len(lessons.url_ids):
+        with hold.reading() as work:
+            panel = Panel.draw(work, update.id, lessons)
+        prior = panel.refit(prior)
+        if has_enough_samples(panel):
+            prospects = Prospects(panel, prior, update.budget)
+            update.staleness, update.round_robin_staleness = prospects.now(), prospects.round_robin(update.budget)
+    slices = list(_slices(url_ids, update.id))
+    for some_ids in slices:
+        with hold.writing() as work:
+            stepped, used = learn.learn_slice(work, some_ids.tolist(), lessons, prior, len(slices))
+            update.urls, update.samples = update.urls + stepped, update.samples + used
+            UPDATES.put(work.transaction, work.crawl_id, [update])
+    if through > updater.used_through:
+        with hold.writing() as work:
+            update.fetches += through - updater.used_through
+            updater.used_through, updater.prior = through, prior.to_bytes()
+            hold.change(work, used_through=through, prior=updater.prior)
+            UPDATES.put(work.transaction, work.crawl_id, [update])
+
+
+def _read_lessons(hold: Hold, after: int, through: int) -> Lessons:
+    parts = []
+    for start in range(after, through, _READ_BATCH):
+        with hold.reading() as work:
+            rows = samples.lessons(work.transaction, work.crawl_id, start, min(start + _READ_BATCH, through))
+        parts.append(np.array(rows, np.float64).reshape(-1, Lessons.COLUMNS))
+    return Lessons(parts)
+
+
+def _pending(hold: Hold) -> Integers:
+    parts, after = [np.empty(0, np.int64)], 0
+    while True:
+        with hold.reading() as work:
+            ids = urls.pending_ids(work.transaction, work.crawl_id, after, _READ_BATCH)
+        parts.append(np.array(ids, np.int64))
+        if len(ids) < _READ_BATCH:
+            return np.concatenate(parts)
+        after = ids[-1]
+
+
+def _slices(url_ids: Integers, update_number: int) -> Iterator[Integers]:
+    """Well mixed, and anew each update. Short runs of ids stay together, since they share pages on disk."""
+    if len(url_ids):
+        runs = np.arange(len(url_ids)) // _NEIGHBOURS
+        shuffled = url_ids[np.argsort(draw(update_number, Purpose.SLICE, runs), kind="stable")]
+        for part in np.array_split(shuffled, -(-len(url_ids) // SLICE)):
+            yield np.sort(part)
+
+
+def _drop_old_samples(hold: Hold, used_through: int) -> None:
+    while True:
+        with hold.reading() as work:
+            before = work.crawl.now - work.crawl.settings.retention
+            expired = samples.expired_run(work.transaction, work.crawl_id, used_through, before, _RETENTION_BATCH)
+        if expired is None:
+            return
+        with hold.writing() as work:
+            samples.delete_run(work.transaction, work.crawl_id, *expired)

@@ -1,0 +1,97 @@
+"""The work that needs no request: updates on the real clock, repairs, and purging deleted crawls."""
+
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from threading import Thread
+
+from mirrorsync.crawls import repair, update
+from mirrorsync.crawls.hold import Hold, holding
+from mirrorsync.crawls.service import Service
+from mirrorsync.scheduling import clock
+from mirrorsync.scheduling.repair import is_needed
+from mirrorsync.scheduling.state import Crawl
+from mirrorsync.store import crawls
+from mirrorsync.store.errors import StoreError
+
+_TICK_SECONDS = 0.25
+_CRAWLS_AT_ONCE = 3
+_PURGE_BATCH = 2_000
+_CALM_SECONDS = 2.0
+
+log = logging.getLogger(__name__)
+
+
+class _Upkeep:
+    def __init__(self, service: Service, pool: ThreadPoolExecutor) -> None:
+        self._service, self._pool = service, pool
+        self._running: dict[int, Future[None]] = {}
+        self._drift_since: dict[int, tuple[float, float]] = {}
+
+    def watch(self) -> None:
+        failing = False
+        while not self._service.stopping.wait(_TICK_SECONDS):
+            try:
+                self._tick()
+                failing = False
+            except Exception as error:
+                if not failing:
+                    log.warning("Updates are on hold: %s", error, exc_info=not isinstance(error, StoreError))
+                failing = True
+
+    def _tick(self) -> None:
+        now = self._service.now()
+        self._running = {crawl_id: job for crawl_id, job in self._running.items() if not job.done()}
+        with self._service.database.read() as transaction:
+            found = crawls.needing_upkeep(transaction, now, now + clock.FUTURE_TOLERANCE)
+        for crawl in found:
+            if crawl.crawl_id not in self._running and (job := self._job_for(crawl, now)):
+                self._running[crawl.crawl_id] = self._pool.submit(job, crawl.crawl_id)
+
+    def _job_for(self, crawl: Crawl, now: float) -> Callable[[int], None] | None:
+        if crawl.deleted:
+            return self._purge
+        clock.follow_real_clock(crawl, now)
+        if update.is_due(crawl):
+            return partial(self._under_hold, update.run)
+        return partial(self._under_hold, repair.in_batches) if is_needed(crawl) and self._is_calm(crawl, now) else None
+
+    def _is_calm(self, crawl: Crawl, now: float) -> bool:
+        """A repair in the middle of an import would be outdated by its next batch."""
+        drift, since = self._drift_since.get(crawl.crawl_id, (0.0, now))
+        if drift != crawl.drift:
+            self._drift_since[crawl.crawl_id] = crawl.drift, now
+        return drift == crawl.drift and abs(now - since) >= _CALM_SECONDS
+
+    def _under_hold(self, job: Callable[[Hold], None], crawl_id: int) -> None:
+        # `holding` has logged and stored whatever is the crawl's own error. The rest passes, and the next tick retries.
+        with suppress(Exception), holding(self._service, crawl_id) as hold:
+            job(hold)
+
+    def _purge(self, crawl_id: int) -> None:
+        """One batch after another, for as long as no other crawl is waiting for this thread."""
+        self._drift_since.pop(crawl_id, None)
+        with suppress(StoreError):
+            while not self._service.stopping.is_set():
+                with self._service.database.write() as transaction:
+                    crawls.load(transaction, crawl_id, lock=True)
+                    if not crawls.purge_some(transaction, crawl_id, _PURGE_BATCH):
+                        return
+                if len(self._running) > _CRAWLS_AT_ONCE:
+                    return
+
+
+@contextmanager
+def running(service: Service) -> Iterator[None]:
+    """On the way out, an update stops after its present slice, and is left for the next process to finish."""
+    with ThreadPoolExecutor(_CRAWLS_AT_ONCE, "upkeep") as pool:
+        watcher = Thread(target=_Upkeep(service, pool).watch, name="upkeep-watcher", daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            service.stopping.set()
+            watcher.join()
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,120 @@
+"""Putting the service together and running it."""
+
+import gc
+import logging
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from types import FrameType
+
+import uvicorn
+from threadpoolctl import threadpool_limits
+
+from mirrorsync.api.access import Access, is_loopback
+from mirrorsync.api.app import create_app
+from mirrorsync.crawls import tokens, upkeep
+from mirrorsync.crawls.service import Service
+from mirrorsync.store.database import Database
+from mirrorsync.store.errors import StoreError
+from mirrorsync.store.migration import migrate
+
+_GRACE_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+class CannotStart(Exception):
+    """The message names the cause and the fix."""
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, access: Access, listener: socket.socket) -> None:
+        app = create_app(access)
+        config = uvicorn.Config(
+            app, log_config=None, lifespan="off", timeout_keep_alive=75, timeout_graceful_shutdown=_GRACE_SECONDS
+        )
+        super().__init__(config)
+        self.service, self.listener = access.service, listener
+        host, port = listener.getsockname()[:2]
+        self.address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Requests under way are finished, long polls at once. A second Ctrl-C does not wait."""
+        self.force_exit = self.should_exit and sig == signal.SIGINT
+        self.should_exit = True
+        self.service.stopping.set()
+
+
+@contextmanager
+def opened(database_url: str, read_clock: Callable[[], float] = time.time) -> Iterator[Service]:
+    """The use cases on a migrated database, with no HTTP and no background work."""
+    with closing(Database(database_url)) as database:
+        migrate(database)
+        yield Service(database, read_clock)
+
+
+def serve(
+    database_url: str, host: str, port: int, admin_token: str | None, read_clock: Callable[[], float] = time.time
+) -> None:
+    """Until a signal ends it."""
+    try:
+        with _assembled(database_url, host, port, admin_token, read_clock) as server:
+            _tune_process()
+            log.info("Serving at %s, with the API's page at /docs, on %s", server.address, server.service.database)
+            server.run([server.listener])
+    except StoreError as error:
+        raise CannotStart(str(error)) from error
+    log.info("Stopped")
+
+
+@contextmanager
+def running(
+    database_url: str, admin_token: str | None = None, port: int = 0, read_clock: Callable[[], float] = time.time
+) -> Iterator[str]:
+    """Serve on loopback in a thread, and give the address."""
+    with _assembled(database_url, "127.0.0.1", port, admin_token, read_clock) as server:
+        thread = threading.Thread(target=server.run, args=([server.listener],), name="server", daemon=True)
+        thread.start()
+        try:
+            yield server.address
+        finally:
+            server.handle_exit(signal.SIGTERM, None)
+            thread.join()
+
+
+@contextmanager
+def _assembled(
+    database_url: str, host: str, port: int, admin_token: str | None, read_clock: Callable[[], float]
+) -> Iterator[_Server]:
+    with opened(database_url, read_clock) as service:
+        if not (is_loopback(host) or admin_token or tokens.any_exist(service)):
+            raise CannotStart(
+                f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "
+                "long random text, or listen on 127.0.0.1."
+            )
+        with _listen(host, port) as listener, upkeep.running(service):
+            yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise CannotStart(f"Cannot listen on {host}, port {port} ({cause}). Choose another --host or --port.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _tune_process() -> None:
+    # The matrices are small, and idle BLAS threads spin on cores that the database needs.
+    threadpool_limits(1)
+    # A batch makes thousands of short-lived objects and no cycles, so frequent collections find nothing.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    # SQLite lets go of the interpreter at every row, and would wait this long to get it back.
+    sys.setswitchinterval(0.0005)
