@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -22,7 +23,7 @@ _BARE_HOST = re.compile(
 )
 _SCHEME = re.compile(r"https?://", re.IGNORECASE)
 _SEVERAL = re.compile(r"[\t\r\n]| https?://", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,'’ \u00a0\u202f]{0,40}(?:e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,．，'’ \u00a0\u202f]{0,40}(?:e[-+]?\d+)?", re.IGNORECASE)
 _SPACED_GROUP = re.compile(r"(?<=\d)['’ \u00a0\u202f](?=\d{3}(?!\d))")
 _EITHER_MARK = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -124,6 +125,7 @@ class Cells:
     def _number(self, text: str) -> float:
         if text.isdecimal():
             return float(text)
+        text = unicodedata.normalize("NFKC", text)  # East Asian keyboards type wide digits and marks.
         if not is_number_like(text):
             return math.nan
         text = _SPACED_GROUP.sub("", text)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from mirrorsync.sources.cells import Cells, decimal_mark, has_scheme, is_number_like, is_url_like, trim
+from mirrorsync.sources.cells import Cells, decimal_mark, has_scheme, is_number_like, is_url_like, link, trim
 from mirrorsync.sources.encodings import mend
 from mirrorsync.sources.items import Item, Problem, Unreadable, quoted
 from mirrorsync.sources.options import ReadOptions
@@ -40,6 +40,8 @@ def read_rows(rows: Iterator[Row | Problem], cells: Cells) -> Iterator[Item]:
     """Entries from a table's rows, of which none is blank."""
     first = list(islice(rows, SAMPLE_ROWS))
     sample = [(row[0], list(map(text_of, row[1]))) for row in first if not isinstance(row, Problem)]
+    if cells.base:
+        sample = [(line, [link(cell, cells.base) if cell[:1] == "/" else cell for cell in row]) for line, row in sample]
     header_line, header, column = _find_urls(sample, cells.options)
     body = [row for line, row in sample if line > header_line]
     weights = _find_importance(header, body, column, cells.options)
@@ -78,7 +80,7 @@ def _find_urls(sample: _Sample, options: ReadOptions) -> tuple[int, list[str], i
     given = options.url_column or ""
     if given.isdecimal():
         column = _numbered("--url-column", given, [row for _, row in sample])
-    elif named := _named_header(sample, url_names(options), found, bool(given or options.base_url)):
+    elif named := _named_header(sample, url_names(options), found, bool(given)):
         return named
     elif given:
         raise Unreadable(f"has no column {quoted(given)}; give --url-column a name from the header or a number from 1")
@@ -92,14 +94,15 @@ def _find_urls(sample: _Sample, options: ReadOptions) -> tuple[int, list[str], i
             raise Unreadable("has no column of URLs in its first rows; name one with --url-column")
         column = columns[0] if columns else 0
     start = next((index for index, (_, row) in enumerate(sample) if is_url_like(_at(row, column))), 0)
-    for line, row in reversed(sample[:start]):
+    weights = set(importance_names(options))
+    for line, row in sorted(reversed(sample[:start]), key=lambda above: weights.isdisjoint(map(plain_name, above[1]))):
         if sum(map(bool, row)) > 1 and _at(row, column) and not any(map(is_number_like, row)):
             return line, row, column
     return 0, [], column
 
 
 def _named_header(
-    sample: _Sample, names: tuple[str, ...], found: Counter[int], trusted: bool
+    sample: _Sample, names: tuple[str, ...], found: Counter[int], is_given: bool
 ) -> tuple[int, list[str], int] | None:
     """The last row above the URLs that names their column. An earlier one is a title."""
     header = None
@@ -107,7 +110,7 @@ def _named_header(
         if header and is_url_like(_at(row, header[2][0])):
             break
         columns = [column for column, cell in enumerate(row) if plain_name(cell) in names]
-        if columns := [column for column in columns if found[column]] or (columns if trusted or not found else []):
+        if columns := [column for column in columns if found[column]] or (columns if is_given or not found else []):
             header = line, row, columns
     if header is None:
         return None

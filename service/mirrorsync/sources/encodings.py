@@ -16,7 +16,8 @@ _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "un
 _STRAY = re.compile("[\udc80-\udcff]+")
 # Western text has few accents in a row, and hardly uses the signs that other code pages begin their letters with.
 _NOT_WESTERN = re.compile(
-    "[\udc80-\udcff]{3}|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d\ufffd]"
+    "[\udc80-\udcff]{3}|[\udca1-\udcbf][\udca1-\udcff]|[\udca1-\udcff][\udca1-\udcbf]"
+    "|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d\ufffd]"
 )
 
 

@@ -70,13 +70,21 @@ def read_json(text: IO[str], head: str, cells: Cells) -> Iterator[Item]:
     """The URLs may be the document, a list within it, or the keys of an object."""
     sample: list[Value] = []
     with suppress(Unreadable):  # The head ends anywhere.
-        sample.extend(Scanner(io.StringIO(head)).values())
+        sample.extend(next(Scanner(io.StringIO(head)).documents(), ()))
     given = plain_name(cells.options.url_column or "")
     path = _find_list(sample, given)
     records = _Records(cells, url_key_is_list=bool(path and given == plain_name(path[-1])))
+    for document in Scanner(text).documents():
+        yield from _read_values(document, path, records)
+    yield from records.end()
+
+
+def _read_values(values: Iterator[Value], path: tuple[str, ...] | None, records: _Records) -> Iterator[Item]:
     members: dict[str, object] = {}
     found = False
-    for value in Scanner(text).values():
+    line = 0
+    for value in values:
+        line = line or value.line
         if value.listed:
             if path is None and "url" not in members and _may_be_the_list(value):
                 path = value.path  # It starts beyond the head.
@@ -91,8 +99,7 @@ def read_json(text: IO[str], head: str, cells: Cells) -> Iterator[Item]:
         elif len(value.path) == 1 and len(members) < 1000:
             members[plain_name(value.path[0])] = value.value
     if members and not found and path is None:
-        yield records.item(1, members)
-    yield from records.end()
+        yield records.item(line, members)
 
 
 def _may_be_the_list(value: Value) -> bool:

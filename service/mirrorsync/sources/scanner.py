@@ -28,10 +28,10 @@ class Scanner:
         self._at = 0
         self._line = 1
 
-    def values(self) -> Iterator[Value]:
-        """Each item of a list, whole, and each other member of the objects around the lists."""
+    def documents(self) -> Iterator[Iterator[Value]]:
+        """For each document: each item of a list, whole, and each other member of the objects around the lists."""
         while self._peek():
-            yield from self._walk(())
+            yield self._walk(())
 
     def _walk(self, path: tuple[str, ...]) -> Iterator[Value]:
         opening = self._peek()

@@ -1,4 +1,4 @@
-"""Plain lists, and tables with any delimiter. A URL may hold commas and semicolons, so telling them apart takes care."""
+"""Plain lists, and tables with any delimiter. A URL may hold commas and semicolons, so each case takes care."""
 
 import csv
 import re
@@ -17,6 +17,7 @@ _DELIMITERS = "\t;,|"
 _MAX_CELL_LINES = 1000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _AFTER_URL = re.compile(r"\s+#.*|\s+[\d.,]+$")
+_NUMBERED_ROW = re.compile(r"#\d*[\t;,|]")  # Not a comment, but a column of numbers such as #12, or its header.
 _MARKDOWN = re.compile(r"```\w*|[-|: ]{3,}")
 
 
@@ -37,12 +38,13 @@ def read_table(text: Iterator[str], cells: Cells, is_table: bool | None) -> Iter
 
 
 def _is_remark(line: str) -> bool:
-    """A lone "#" before a delimiter heads a column of row numbers."""
     line = line.strip(SPACES)
-    return (line[:1] == "#" and (len(line) == 1 or line[1] not in _DELIMITERS)) or bool(_MARKDOWN.fullmatch(line))
+    return not _NUMBERED_ROW.match(line) if line.startswith("#") else bool(_MARKDOWN.fullmatch(line))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
     if '"' not in line:
         return line.split(delimiter)
     try:
@@ -86,9 +88,10 @@ def _parts_columns(mark: str, sample: list[str], rows: list[list[str]], is_table
     plain = sum(not is_url_like(row[0]) or f"{mark} " in line or f'{mark}"' in line for line, row in parted)
     if is_table or 2 * plain > len(parted) or (len(rows[0]) > 1 and not any(map(is_url_like, rows[0]))):
         return True
-    if is_table is None and numbered >= 0.8 * len(parted) and all(len(row) == 2 for _, row in parted):
+    in_query = all("?" in row[0] or "@" in row[0] for _, row in parted)  # As in a map's coordinates.
+    if is_table is None and not in_query and numbered >= 0.8 * len(parted) and all(len(row) == 2 for _, row in parted):
         return True
-    if len(parted) > 1 or numbered:
+    if 2 * numbered > len(parted) or (is_table is None and len(parted) > 1):
         raise Unreadable(
             f"has {quoted(mark)} on every line, which may part columns or belong to the URLs; "
             "pass --format csv or --format list"
@@ -136,4 +139,4 @@ def _rows(lines: Iterator[_Line], delimiter: str, cells: Cells) -> Iterator[Row 
                 continue
             line += "".join(text for _, text in more)
         if line.strip(blank) and not (line.lstrip()[:1] in "#`-|:" and _is_remark(line)):
-            yield number, line.split() if delimiter == " " else _split(line.rstrip("\n"), delimiter)
+            yield number, _split(line.rstrip("\n"), delimiter)

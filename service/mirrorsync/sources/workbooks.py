@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterator
 from itertools import islice
 from tempfile import TemporaryFile
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 from warnings import catch_warnings
 from zipfile import ZipFile
 
@@ -28,7 +28,9 @@ def read_workbook(stream: Peeked, cells: Cells) -> Iterator[Item]:
             _check_archive(file, stream.size)
             with catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
                 workbook = load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            yield from read_rows(_rows(_choose(workbook.worksheets, cells.options.sheet)), cells)
+            yield from read_rows(
+                _rows(_choose(cast("list[Worksheet]", workbook.worksheets), cells.options.sheet)), cells
+            )
         except Unreadable:
             raise
         except Exception as error:  # A damaged file fails in any of the library's layers, each in its own way.

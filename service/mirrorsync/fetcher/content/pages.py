@@ -45,7 +45,7 @@ def page_text(html: str, selectors: Selectors) -> str | None:
         return None
     if html.startswith("<?xml") or "/1999/xhtml" in html[:1000]:
         html = _SELF_CLOSED.sub(r"<\1\2></\1>", html)  # An HTML parser would let these swallow the page.
-    page = LexborHTMLParser(html)
+    page = LexborHTMLParser(html, scripting=True)  # Otherwise the text of a <noscript> can spill out of it.
     if selectors.ignore:
         _remove(page.css(selectors.ignore))
     if selectors.keep and (kept := page.css(selectors.keep)):

@@ -1,0 +1,107 @@
+import gzip
+
+import pytest
+
+from mirrorsync.sources import SourceError
+
+A, B = "https://example.org/a", "https://example.org/b"
+SITEMAP = f"""<?xml version="1.0" encoding="UTF-8"?>
+<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">
+<url><image:image><image:loc>{A}.png</image:loc></image:image><loc> {A} </loc><priority>0.0</priority></url>
+<url><loc>{B}?x=é&amp;y</loc><xhtml:link href="{B}/de"/></url>
+</urlset>"""
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SITEMAP,
+        "\n\n " + SITEMAP,
+        SITEMAP + "\nCached in 0.2 seconds<br>",
+        SITEMAP.encode("utf-16"),
+        SITEMAP.encode("cp1252"),
+        SITEMAP.replace("UTF-8", "macroman").encode("macroman"),
+        SITEMAP.replace("&amp;", "&"),
+        SITEMAP.replace("é", "&eacute;"),
+        SITEMAP.replace("&amp;y", "<![CDATA[&y]]>"),
+        SITEMAP.replace("sitemaps.org", "example.org"),
+        SITEMAP.replace("<url", "<s:url")
+        .replace("</url", "</s:url")
+        .replace("<loc", "<s:loc")
+        .replace("/loc", "/s:loc"),
+        gzip.compress(gzip.compress(SITEMAP.encode(), mtime=0), mtime=0),
+    ],
+    ids=lambda _: "",
+)
+def test_a_sitemap_gives_its_pages_alone(read, content):
+    result = read(content)
+    assert (result.entries, result.problems, result.complete) == ([(A, None), (f"{B}?x=%C3%A9&y", None)], [], True)
+
+
+def test_priority_becomes_an_importance_above_zero_on_request(read):
+    assert [entry.importance for entry in read(SITEMAP, priority=True).entries] == [0.01, 0.5]
+
+
+def test_a_long_sitemap_keeps_its_ampersands_and_line_numbers(read):
+    rows = (f"<url><loc>{A}?{number}&amp;b&c<![CDATA[&amp;>]]></loc></url>\n" for number in range(5000))
+    result = read("<urlset>" + "\n" * 70_000 + "".join(rows) + "<url><loc>bad</loc></url></urlset>")
+    assert result.urls == [f"{A}?{number}&b&c&amp;%3E" for number in range(5000)]
+    assert result.bad_lines == [75_001]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"<rss><channel><link>{B}/home</link><image><url>{B}.png</url></image><item><atom:link rel='self' href='{B}'/>"
+        f"<link>{A}</link></item><item><guid>{B}</guid></item></channel></rss>",
+        f"<rdf:RDF><channel><link>{B}/home</link></channel>"
+        f"<item><link>{A}</link></item><item rdf:about='{B}'/></rdf:RDF>",
+        f"<feed xml:base='https://example.org/'><link href='self'/>"
+        f"<entry><link rel='edit' href='edit'/><link href='a'/>"
+        f"</entry><entry><source><link href='other'/></source><id>{B}</id></entry></feed>",
+        f"<opml><body><outline text='News'><outline xmlUrl='{A}' htmlUrl='{A}.html'/></outline>"
+        f"<outline type='link' url='{B}'/></body></opml>",
+    ],
+)
+def test_feeds_give_their_entries_and_opml_its_feeds(read, text):
+    result = read(text)
+    assert (result.urls, result.problems) == ([A, B], [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"<sitemapindex><sitemap><loc>{A}</loc></sitemap><sitemap>\n{B}\n</sitemap></sitemapindex>",
+        f"\ufeffSitemap: {A} # ours\nUser-agent: *\nDisallow: /c\nsitemap:{A}\nSITEMAP : /b\n",
+    ],
+)
+def test_children_are_listed_on_request_and_never_fetched_from_an_upload(read, text):
+    listed = read(text, follow=False, base_url=A)
+    assert (listed.urls, listed.complete) == ([A, B], False)
+    uploaded = read(text, base_url=A)
+    assert (uploaded.urls, uploaded.complete) == ([], False)
+    assert "mirrorsync add" in uploaded.problems[0].message
+
+
+def test_a_relative_sitemap_of_a_saved_robots_file_is_listed_as_written(read):
+    assert read("Sitemap: /map.xml", follow=False).urls == ["/map.xml"]
+    assert "--base-url" in read("Sitemap: /map.xml").problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('<!DOCTYPE urlset [<!ENTITY a "b">]><urlset/>', "entities"),
+        ('<!DOCTYPE urlset [<!ENTITY a SYSTEM "notes.txt">]><urlset/>', "entities"),
+        (SITEMAP[:-20], "line 4: .*cut short"),
+        (SITEMAP + SITEMAP, "not well-formed"),
+        ("<urlset>" + "<a>" * 1000, "deep"),
+        ("<urlset><a b='" + "c" * 5_000_000, "over 4 MiB"),
+        ("<Error>AccessDenied</Error>", "root"),
+        ("<!DOCTYPE html><p>Not found", "web page"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_other_xml_is_refused_with_its_cause(read, text, message):
+    with pytest.raises(SourceError, match=message):
+        read(text)
