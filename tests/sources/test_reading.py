@@ -64,6 +64,15 @@ def test_an_empty_read_is_not_complete(read, text):
     assert (result.urls, result.complete) == ([], False)
 
 
+@pytest.mark.parametrize("text", [f"Down for repairs. See\n{A}\nSorry!", f'{{"error": "busy", "help": "{A}"}}'])
+def test_an_error_page_that_holds_a_url_is_not_complete(read, text):
+    assert not read(text).complete
+
+
+def test_a_title_does_not_forbid_pruning(read):
+    assert read(f"Our pages\n{A}\n{A}2").complete
+
+
 def test_packed_and_binary_input_is_limited(read):
     for content, message in [
         (gzip.compress(b"<urlset>" + b" " * 60 * 2**20), "unpacks to over"),

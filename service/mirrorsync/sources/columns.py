@@ -95,7 +95,7 @@ def _find_urls(sample: _Sample, options: ReadOptions) -> tuple[int, list[str], i
         column = columns[0] if columns else 0
     start = next((index for index, (_, row) in enumerate(sample) if is_url_like(_at(row, column))), 0)
     weights = set(importance_names(options))
-    for line, row in sorted(reversed(sample[:start]), key=lambda above: weights.isdisjoint(map(plain_name, above[1]))):
+    for line, row in sorted(sample[:start][::-1], key=lambda above: weights.isdisjoint(map(plain_name, above[1]))):
         if sum(map(bool, row)) > 1 and _at(row, column) and not any(map(is_number_like, row)):
             return line, row, column
     return 0, [], column

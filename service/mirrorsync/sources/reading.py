@@ -21,7 +21,7 @@ class Reading:
     def __init__(self, name: str, walk: Walk, start: Callable[[], Found]) -> None:
         self._items = self._read(name, walk, start)
         self.complete = False
-        """True once the read has ended with at least one URL and nothing hidden. Only then is pruning safe."""
+        """True once the read has ended with more URLs than bad rows, and none hidden. Only then is pruning safe."""
 
     def __iter__(self) -> Self:
         return self
@@ -34,14 +34,15 @@ class Reading:
         self._items.close()
 
     def _read(self, name: str, walk: Walk, start: Callable[[], Found]) -> Generator[Entry | Problem, None, None]:
-        has_urls = hides_urls = False
+        lead, hides_urls = 0, False  # How many more entries than problems there were.
         try:
             check(walk.options)
             for item in start():
                 if isinstance(item, Entry):
-                    has_urls = True
-                elif item.hides_urls:
-                    hides_urls = True
+                    lead += 1
+                else:
+                    lead -= 1
+                    hides_urls = hides_urls or item.hides_urls
                 yield item
         except Unreadable as error:
             raise SourceError(str(Problem(name, error.line, str(error)))) from error
@@ -49,7 +50,8 @@ class Reading:
             raise SourceError(f"{name}: could not be read ({error.strerror or error})") from error
         finally:
             walk.close()
-        self.complete = has_urls and not hides_urls and not walk.skipped_children
+        # An error page that mentions a URL or two must not pass for the whole list.
+        self.complete = lead > 0 and not hides_urls and not walk.skipped_children
 
 
 def read_source(source: str, options: ReadOptions) -> Reading:

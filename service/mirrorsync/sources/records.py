@@ -25,7 +25,7 @@ class _Records:
         self._importance_names = importance_names(cells.options)
         self._weights = 0
 
-    def item(self, line: int, record: object) -> Entry | Problem:
+    def item(self, line: int, record: object, *, may_guess: bool = True) -> Entry | Problem:
         if isinstance(record, str):
             return self._cells.entry(line, record)
         if isinstance(record, list) and len(record) in (1, 2) and isinstance(record[0], str):
@@ -37,7 +37,7 @@ class _Records:
         if len(urls) > 1:
             urls = [url for url in urls if is_url_like(trim(url))] or urls
         urls = urls[:1]
-        if not urls and not self._is_named and "url" not in fields:
+        if not urls and may_guess and not self._is_named and "url" not in fields:
             urls = [value for value in fields.values() if isinstance(value, str) and has_scheme(trim(value))]
         if len(urls) != 1:
             message = f"has {'several URLs' if urls else 'no URL'}; name the key with --url-column"
@@ -99,7 +99,7 @@ def _read_values(values: Iterator[Value], path: tuple[str, ...] | None, records:
         elif len(value.path) == 1 and len(members) < 1000:
             members[plain_name(value.path[0])] = value.value
     if members and not found and path is None:
-        yield records.item(line, members)
+        yield records.item(line, members, may_guess=False)  # It may be a server's error, with a link to its manual.
 
 
 def _may_be_the_list(value: Value) -> bool:
