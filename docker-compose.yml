@@ -1,0 +1,47 @@
+# Put two secrets in .env, which git ignores, and start it:
+#   printf 'MIRRORSYNC_ADMIN_TOKEN=%s\nPOSTGRES_PASSWORD=%s\n' $(openssl rand -hex 24) $(openssl rand -hex 24) > .env
+#   docker compose up --build
+services:
+  database:
+    image: postgres:17-alpine
+    environment:
+      POSTGRES_USER: mirrorsync
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as the top of docker-compose.yml shows}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, since the server that runs while the image initialises listens on its socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, mirrorsync]
+      interval: 2s
+      retries: 30
+    restart: unless-stopped
+
+  service:
+    build: .
+    environment:
+      MIRRORSYNC_DATABASE: postgresql://mirrorsync@database/mirrorsync
+      PGPASSWORD: ${POSTGRES_PASSWORD}
+      MIRRORSYNC_ADMIN_TOKEN: ${MIRRORSYNC_ADMIN_TOKEN:?set it in .env, as the top of docker-compose.yml shows}
+    ports:
+      - 127.0.0.1:${PORT:-8000}:8000
+    depends_on:
+      database:
+        condition: service_healthy
+    stop_grace_period: 30s
+    restart: unless-stopped
+
+  # docker compose --profile simulator run simulator
+  simulator:
+    build: .
+    profiles: [simulator]
+    command: [mirrorsim, run, poisson, --server, "http://service:8000"]
+    environment:
+      MIRRORSYNC_TOKEN: ${MIRRORSYNC_ADMIN_TOKEN}
+    healthcheck:
+      disable: true
+    depends_on:
+      service:
+        condition: service_healthy
+
+volumes:
+  database:
