@@ -9,6 +9,8 @@ from hashlib import sha256
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise
 
+import httpx
+
 PATIENCE = 60
 
 
@@ -23,6 +25,7 @@ class Reply:
 
 @dataclass
 class Hit:
+    method: str
     path: str
     headers: object
     at: float
@@ -38,13 +41,29 @@ def redirect(location, status=302):
     return Reply(status=status, headers={"Location": location})
 
 
+def relay(service, faults):
+    """A proxy in front of the service. Each fault is a Reply of its own, or "lose" to drop the service's answer."""
+
+    def answer(hit):
+        fault = faults.pop(0) if faults else None
+        if isinstance(fault, Reply):
+            return fault
+        headers = {"Content-Type": "application/json"}
+        real = httpx.request(hit.method, service.address + hit.path, content=hit.body, headers=headers, trust_env=False)
+        return Reply(real.content, None if fault else real.status_code)
+
+    return answer
+
+
 class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
 
     def do_GET(self):
         at, site = time.monotonic(), self.server
-        hit = Hit(self.path, self.headers, at, self.rfile.read(int(self.headers.get("Content-Length", 0))))
+        hit = Hit(
+            self.command, self.path, self.headers, at, self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        )
         with site.asked:
             site.log.append(hit)
             site.asked.notify_all()
@@ -76,7 +95,7 @@ class Site(ThreadingHTTPServer):
 
     def __init__(self, pages=(), address="127.0.0.1"):
         super().__init__((address, 0), _Handler)
-        self.pages, self.log = dict(pages), []
+        self.pages, self.log, self.is_stalling = dict(pages), [], False
         self.asked, self.closing = threading.Condition(), threading.Event()
         self.origin = f"http://{address}:{self.server_port}"
 
@@ -104,6 +123,9 @@ class Site(ThreadingHTTPServer):
 
     def stall(self, hit):
         """A page that never answers."""
+        with self.asked:
+            self.is_stalling = True
+            self.asked.notify_all()
         self.closing.wait(PATIENCE)
         return Reply(status=None)
 
@@ -116,8 +138,8 @@ class Site(ThreadingHTTPServer):
     def hits(self, path):
         return [hit for hit in self.log if hit.path == path]
 
-    def shortest_gap(self, skip=0):
-        return min(later - earlier for earlier, later in pairwise(sorted(hit.at for hit in self.log[skip:])))
+    def shortest_gap(self):
+        return min(later - earlier for earlier, later in pairwise(sorted(hit.at for hit in self.log)))
 
     def wait_until(self, condition):
         with self.asked:

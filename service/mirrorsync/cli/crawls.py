@@ -1,6 +1,8 @@
 """`mirrorsync crawls`: create, list, set and delete."""
 
+import math
 import sys
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -35,7 +37,7 @@ def warn(crawl: Crawl) -> None:
 
 
 @app.command("create", help="Create a crawl. It needs --budget.")
-@app.command("set", help='Change the given settings of a crawl. "auto" returns one to the service\'s choice.')
+@app.command("set", help='Change the given settings of a crawl. "auto" returns one to its default.')
 def configure(
     context: typer.Context,
     crawl: CrawlName,
@@ -43,7 +45,7 @@ def configure(
     min_interval: Annotated[str | None, _flag("DURATION", "The least time between a URL's syncs.")] = None,
     max_interval: Annotated[str | None, _flag("DURATION", "The most time between a URL's syncs.")] = None,
     host_delay: Annotated[str | None, _flag("DURATION", "The least time between fetches on a host.")] = None,
-    host_concurrency: Annotated[int | None, _flag("N", "The most fetches at once on a host.")] = None,
+    host_concurrency: Annotated[str | None, _flag("N", "The most fetches at once on a host.")] = None,
     burst: Annotated[str | None, _flag("N", "The most fetches that unspent budget saves up.")] = None,
     lease_duration: Annotated[str | None, _flag("DURATION", "How long a worker may hold a play.")] = None,
     retention: Annotated[str | None, _flag("DURATION", "How long observations are kept.")] = None,
@@ -52,7 +54,7 @@ def configure(
     gradient: Annotated[str | None, _flag("NAME", "fitted or probe.")] = None,
     probe_probability: Annotated[str | None, _flag("NUMBER", "The chance of a probe in an interval.")] = None,
     learning_rate: Annotated[str | None, _flag("NUMBER", "The size of the learner's steps.")] = None,
-    max_cost: Annotated[float | None, _flag("NUMBER", "The largest cost of an observation.")] = None,
+    max_cost: Annotated[str | None, _flag("NUMBER", "The largest cost of an observation.")] = None,
     seed: Annotated[int | None, _flag("N", "Makes the plays repeatable. Fixed at creation.")] = None,
     as_json: AsJson = False,
     server: Server = None,
@@ -79,8 +81,10 @@ def configure(
 def _setting(value: object) -> object:
     if value == _AUTOMATIC:
         return None
-    is_number = isinstance(value, str) and value.isascii() and len(value) < 30 and value.replace(".", "", 1).isdigit()
-    return float(str(value)) if is_number else value
+    with suppress(ValueError):
+        if isinstance(value, str) and math.isfinite(float(value)):
+            return int(value) if value.isdecimal() else float(value)
+    return value
 
 
 def describe(crawl: Crawl) -> str:

@@ -66,7 +66,7 @@ class Desk:
 
     def now(self) -> float:
         """The crawl's clock, which this machine's may differ from."""
-        return self._clock + (0.0 if self.crawl.get("manual_clock") else time.monotonic() - self._clock_read_at)
+        return self._clock + (0.0 if self.crawl["manual_clock"] else time.monotonic() - self._clock_read_at)
 
     async def plays(self) -> AsyncIterator[LeasedPlay]:
         """Plays for the free slots, until `stop`. In a single round, until the last one is reported."""
@@ -141,7 +141,7 @@ class Desk:
         was_due = self._once and parse_time(play["due_at"]) <= self._started_at
         self._held[play["lease"]] = _Held(play, play["expires_at"], was_due)
         self._running.add(play["lease"])
-        self._longest_delay = max(self._longest_delay, play.get("host_delay", 0.0))
+        self._longest_delay = max(self._longest_delay, play["host_delay"])
 
     def _round_is_over(self, next_play_at: float) -> bool:
         """A round waits out the hosts' delays, but neither the budget nor plays that keep falling due."""
@@ -201,7 +201,7 @@ class Desk:
 
     def _dated(self, fetched_at: float, observation: Observation) -> Observation:
         age = time.monotonic() - fetched_at
-        is_late = age > _LATE and not self.crawl.get("manual_clock")
+        is_late = age > _LATE and not self.crawl["manual_clock"]
         return {**observation, "observed_at": self.now() - age} if is_late else observation
 
     async def _extend_leases(self) -> None:

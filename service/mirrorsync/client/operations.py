@@ -7,7 +7,7 @@ from urllib.parse import quote
 from mirrorsync.client import shapes
 from mirrorsync.client.calls import Call, Listing, Steps, ask, encode, given, in_batches, listing, plain
 from mirrorsync.client.errors import MirrorSyncError
-from mirrorsync.client.shapes import Duration, Json, Time
+from mirrorsync.client.shapes import Duration, Time
 from mirrorsync.units import parse_duration
 
 _PAGE = 1000
@@ -49,7 +49,7 @@ def crawls(*, page_size: int = _PAGE) -> Listing[shapes.Crawl]:
     return listing("/v1/crawls", "crawls", page_size)
 
 
-def set_clock(crawl: str, now: Time) -> Steps[Json]:
+def set_clock(crawl: str, now: Time) -> Steps[shapes.Clock]:
     """Move a manual clock forward. An update that falls due has run when this returns."""
     return ask(Call("POST", _path(crawl, "/clock"), encode({"now": now})))
 
@@ -85,12 +85,12 @@ def urls(
     )
 
 
-def hosts(crawl: str, *, state: str | None = None, page_size: int = _PAGE) -> Listing[Json]:
+def hosts(crawl: str, *, state: str | None = None, page_size: int = _PAGE) -> Listing[shapes.Host]:
     """A crawl's hosts."""
     return listing(_path(crawl, "/hosts"), "hosts", page_size, state=state)
 
 
-def change_host(crawl: str, host: str, **changes: Unpack[shapes.HostChange]) -> Steps[Json]:
+def change_host(crawl: str, host: str, **changes: Unpack[shapes.HostChange]) -> Steps[shapes.Host]:
     """Pause or resume a host, or give it a delay of its own. A delay of None returns it to the crawl's."""
     return ask(Call("PATCH", _path(crawl, f"/hosts/{_segment(host)}"), encode(changes)))
 
@@ -136,7 +136,7 @@ def changes(crawl: str, *, cursor: str | None = None, limit: int = _PAGE) -> Ste
     return ask(Call("GET", _path(crawl, "/changes"), query={"cursor": cursor, "limit": limit}))
 
 
-def updates(crawl: str, *, page_size: int = _PAGE) -> Listing[Json]:
+def updates(crawl: str, *, page_size: int = _PAGE) -> Listing[shapes.Update]:
     """The updates that ran."""
     return listing(_path(crawl, "/updates"), "updates", page_size)
 

@@ -183,6 +183,9 @@ class _Middleware:
 
 class _Downloads(_Middleware):
     def process_request(self, request: Request) -> None:
+        # Scrapy would drop the request for an offsite robots.txt, and then take every page as allowed.
+        if request.meta.get("dont_obey_robotstxt") and request.url.endswith("/robots.txt"):
+            request.meta["allow_offsite"] = True
         # The validators belong to the leased URL. Another page might match them by chance.
         if (play := request.meta.get(_KEY)) and "redirect_urls" in request.meta:
             for name in conditions(play):

@@ -75,6 +75,33 @@ class UrlChange(TypedDict, total=False):
     metadata: Json
 
 
+class Host(TypedDict):
+    host: str
+    url_count: int
+    rate: float
+    delay: float
+    paused: bool
+    capped: bool
+    failures: int
+    closed_until: str | None
+    leases_out: int
+
+
+class Clock(TypedDict):
+    now: str
+    next_update_at: str | None
+
+
+class Update(TypedDict):
+    ran_at: str
+    urls: int
+    samples: int
+    fetches: int
+    seconds: float
+    staleness: float | None
+    round_robin_staleness: float | None
+
+
 class HostChange(TypedDict, total=False):
     delay: Duration | None
     paused: bool
@@ -139,6 +166,8 @@ class Sample(TypedDict):
     mode: Mode
     observed_at: str
     cost: float | None
+    age: float | None
+    failed: bool
     status: int | None
     error: str | None
 
@@ -146,7 +175,7 @@ class Sample(TypedDict):
 class Change(TypedDict):
     url: str
     observed_at: str
-    cost: float
+    cost: float | None
     metadata: Json | None
 
 
@@ -222,7 +251,7 @@ class Reported(_Batch):
 
 class Extended(_Batch):
     extended: int
-    expires_at: str | None
+    expires_at: str
 
 
 class Released(_Batch):

@@ -73,9 +73,8 @@ class Worker:
             self._desk.stop(error)  # Such as a full disk, which every other page would meet too.
 
     async def _play(self, play: LeasedPlay) -> None:
-        usual_delay = self._desk.crawl["host_delay"]
         on_wait = partial(self._desk.set_aside, play)
-        visit = Visit(self._web, play["url"], play.get("host_delay", usual_delay), usual_delay, on_wait)
+        visit = Visit(self._web, play["url"], play["host_delay"], self._desk.crawl["host_delay"], on_wait)
         observation: Observation
         asked = None
         try:

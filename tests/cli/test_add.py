@@ -1,0 +1,107 @@
+import signal
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import finish, sitemap, started
+from tests.support.site import Reply
+
+A, B, C = (f"https://example.org/{name}" for name in "abc")
+
+
+def held(api):
+    return {row["url"]: row["importance"] for row in api.urls("docs")}
+
+
+def listed(*lines, name="urls.txt"):
+    Path(name).write_text("\n".join(lines))
+    return name
+
+
+def index(*urls):
+    return Reply(f"<sitemapindex>{''.join(f'<sitemap><loc>{url}</loc></sitemap>' for url in urls)}</sitemapindex>")
+
+
+def test_a_budget_creates_the_crawl_and_later_changes_only_itself(api, run):
+    assert "--budget" in run("add", "docs", listed(A), status=1).err
+    assert run("add", "docs", listed(A), "--budget", "24/day").out == "docs: 1 URL added.\n"
+    api.change_crawl("docs", host_delay=9)
+    assert run("add", "docs", listed(A, B), "--budget", "1/s").out == "docs: 1 URL added, 1 already there.\n"
+    crawl = api.get_crawl("docs")
+    assert (crawl["budget"], crawl["host_delay"]) == (1, 9)
+
+
+def test_a_bad_row_is_named_and_the_others_are_kept(api, run):
+    table = listed("url,importance", f"{A},2", "ftp://\x1b[31m,1", f"{B},", name="urls.csv")
+    outcome = run("add", "docs", table, "--budget", "1/h", "--json")
+    assert "urls.csv, line 3" in outcome.err
+    assert "\x1b" not in outcome.err
+    assert outcome.lines() == [{"read": 2, "added": 2, "existing": 0, "skipped": 1, "removed": 0}]
+    run("add", "docs", listed(A))
+    assert held(api) == {A: 2, B: 1}
+
+
+def test_an_unreadable_source_makes_no_crawl_and_stops_no_other(api, run):
+    assert "typo.txt" in run("add", "docs", "typo.txt", "--budget", "1/h", "--every", "1d", status=1).err
+    assert list(api.crawls()) == []
+    run("add", "docs", "typo.txt", listed(A), "--budget", "1/h", status=1)
+    assert held(api) == {A: 1}
+
+
+def test_a_dry_run_asks_no_service_and_no_follow_fetches_no_child(site, run, tmp_path):
+    table = listed("url;importance", f"{A};2,5", f"{B};", name=tmp_path / "urls.csv")
+    assert run("add", "docs", table, "--dry-run", "--server", site.origin).out == f"{A}\t2.5\n{B}\t1\n"
+    (tmp_path / "index.xml").write_text(index(site.url("/child.xml")).body)
+    outcome = run("add", "docs", tmp_path / "index.xml", "--dry-run", "--no-follow", "--server", site.origin)
+    assert (outcome.out, site.log) == (f"{site.url('/child.xml')}\t1\n", [])
+
+
+def test_prune_removes_what_left_and_keeps_what_moved(api, run):
+    run("add", "docs", listed(A, B, C), "--budget", "1/h")
+    now = api.get_crawl("docs")["now"]
+    api.report("docs", [{"url": A, "mode": "sync", "observed_at": now, "cost": 0, "moved_to": A + "/new"}])
+    assert "1 removed" in run("add", "docs", listed(A), listed(C, name="more.txt"), "--prune").out
+    assert set(held(api)) == {A + "/new", C}
+
+
+@pytest.mark.parametrize("second", [Reply(status=404), Reply(""), sitemap([]), Reply(sitemap([C, B]).body[:-30])])
+def test_nothing_is_pruned_after_a_failed_empty_or_cut_read(api, site, run, second):
+    run("add", "docs", listed(A, B), "--budget", "1/h")
+    site.pages |= {"/1.xml": sitemap([A]), "/2.xml": second}
+    assert "Nothing was pruned" in run("add", "docs", site.url("/1.xml"), site.url("/2.xml"), "--prune", status=1).err
+    assert B in held(api)
+
+
+def test_nothing_is_pruned_when_a_child_sitemap_fails(api, site, run):
+    run("add", "docs", listed(A, B), "--budget", "1/h")
+    site.pages |= {"/index.xml": index(site.url("/1.xml"), site.url("/2.xml")), "/1.xml": sitemap([A])}
+    assert "2.xml" in run("add", "docs", site.url("/index.xml"), "--prune", status=1).err
+    assert B in held(api)
+
+
+def test_every_keeps_reading_through_a_failure(api, site):
+    replies, seen = [sitemap([A, B]), Reply(status=404), sitemap([B, C])], []
+
+    def serve(hit):
+        seen.append(set(held(api)) if seen else None)
+        return replies.pop(0) if replies else site.stall(hit)
+
+    site.pages["/sitemap.xml"] = serve
+    with started(
+        "mirrorsync", "add", "docs", site.url("/sitemap.xml"), "--budget=1/h", "--every=1s", "--prune"
+    ) as adder:
+        site.wait_until(lambda: site.is_stalling)
+        adder.send_signal(signal.SIGINT)
+        outcome = finish(adder)
+    assert seen[1:] == [{A, B}, {A, B}, {B, C}]
+    assert (outcome.status, "Traceback" in outcome.err) == (130, False)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--budget lots", "--every 0", "--every 1e30", "--every 1d -", "--dry-run --prune", "--prune --no-follow"],
+)
+def test_flags_that_cannot_work_are_refused_first(site, run, flags):
+    outcome = run("add", "docs", "urls.txt", *flags.split(), "--server", site.origin, status=1)
+    assert outcome.err.startswith(f"Error: {flags.split()[0]}")
+    assert site.log == []
