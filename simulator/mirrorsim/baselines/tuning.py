@@ -14,7 +14,7 @@ from mirrorsim.worlds.world import World
 _TOLERANCE = 0.003
 """How far a rule's fetches may be from the budget."""
 _CANDIDATES, _REFINEMENTS = 10, 2
-_LEAST_SHORTEST = 1 / 16  # Of the mean interval.
+_LEAST_SHORTEST = 1 / 32  # Of the mean interval.
 
 
 class Tuned(NamedTuple):

@@ -56,11 +56,11 @@ def compare(
 
 
 def _show(result: "Comparison", with_savings: bool) -> None:
-    from mirrorsim.experiments.comparison import METHODS
+    from mirrorsim.experiments.comparison import METHODS, OURS
 
     rows = [["Scheduler", "Staleness", "Over round robin's", "Budget spent", "Tuned intervals", "We match it with"]]
     for method in METHODS:
-        point, needed = result.at_budget(method), result.fetches_to_match(method)
+        point, needed = result.at_budget(method), None if method == OURS else result.fetches_to_match(method)
         figures = f"{point.staleness:#.4g}", f"{result.ratio(method):.3f}", f"{point.spent:.1%}"
         limits = " to ".join(map(say_duration, point.limits or ()))
         rows.append([method, *figures, limits, "" if needed is None else f"{needed:.0%} of its fetches"])

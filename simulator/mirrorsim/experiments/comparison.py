@@ -27,7 +27,7 @@ _LEARNERS: Mapping[str, tuple[Algorithm, Gradient]] = {
 }
 METHODS = (ROUND_ROBIN, *RULES, *_LEARNERS, HINDSIGHT)
 DRAWN = (ROUND_ROBIN, *RULES, OURS, HINDSIGHT)
-MULTIPLES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0)
+MULTIPLES = (0.25, 0.5, 0.7, 1.0, 2.0)
 
 
 class Point(NamedTuple):

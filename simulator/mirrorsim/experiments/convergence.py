@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.stats import t as student
 
 from mirrorsim.baselines import fixed
 from mirrorsim.experiments.pool import Pool
@@ -48,14 +47,6 @@ def cost_by_round(world: PaperWorld, algorithm: str, tuning: Tuning, seed: int, 
     learner: Algorithm = "async-psgd-sync" if algorithm == "async-psgd-sync" else "async-mirror-sync"
     settings = replace(world.settings_for(learner, "probe"), **tuning._asdict())
     return _by_round(world, Simulation(world, settings, seed).updates())
-
-
-def margin(values: Floats) -> Floats:
-    """Half the width of the 95% confidence interval for the mean over trials; 0 for a single trial."""
-    if (trials := len(values)) < 2:
-        return np.zeros(values.shape[1:])
-    half: Floats = student.ppf(0.975, trials - 1) * values.std(axis=0, ddof=1) / trials**0.5
-    return half
 
 
 def _trial(problem: str, rounds: int, seed: int) -> tuple[dict[str, Floats], float]:

@@ -22,13 +22,15 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     "#666666",
 )
 _STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
     "axes.grid": True,
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "grid.color": "#e8e8e8",
-    "legend.frameon": False,
+    "legend.edgecolor": "white",
+    "legend.framealpha": 1,
     "savefig.dpi": 150,
     "svg.hashsalt": "mirrorsim",  # The same numbers give the same file.
     "text.parse_math": False,  # A title may hold a user's file name.

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from mirrorsim.experiments.convergence import NAMES, Convergence, margin
+from mirrorsim.experiments.convergence import NAMES, Convergence
 from mirrorsim.experiments.output import BLUE, GREEN, GREY, ORANGE, PURPLE, Output, label_ticks
 from mirrorsim.experiments.regret import Regret
 from mirrorsim.worlds.paper import ROUND_LENGTH
@@ -49,7 +49,7 @@ def draw_fitted(results: Sequence[Convergence], output: Output) -> None:
             label_ticks(axes, [tick for tick in (1, 2, 5, 10, 30, 100, 240, 1000) if tick <= gaps.shape[1]])
             axes.set(title=_title(result.problem, len(result.optima)), xlabel=_ROUNDS, ylim=(0, 1.03))
             axes.yaxis.set_major_formatter(PercentFormatter(1))
-        panels[0].set_ylabel("Gap closed, from uniform rates to the optimum")
+        panels[0].set_ylabel("Gap to the optimum that is closed")
         _shared_legend(panels[0])
     output.table("fitted", ("problem", "algorithm", "round", "gap_closed", "low", "high"), rows)
 
@@ -77,8 +77,8 @@ def draw_regret(results: Sequence[Regret], output: Output) -> None:
 def _band(
     axes: Axes, x: Integers, trials: Floats, label: str, colour: str, marker: str = ""
 ) -> list[tuple[float, ...]]:
-    """Draw the mean within its confidence band, and give what was drawn."""
-    mean, half = trials.mean(axis=0), margin(trials)
+    """Draw the mean within two standard errors, and give what was drawn."""
+    mean, half = trials.mean(axis=0), 2 * trials.std(axis=0) / max(len(trials) - 1, 1) ** 0.5
     axes.plot(x, mean, color=colour, label=label, marker=marker)
     axes.fill_between(x, mean - half, mean + half, color=colour, alpha=0.25, linewidth=0)
     return list(zip(x.tolist(), mean, mean - half, mean + half, strict=True))
@@ -89,4 +89,6 @@ def _shared_legend(axes: Axes) -> None:
 
 
 def _title(problem: str, trials: int) -> str:
-    return f"{problem.capitalize()} costs: " + (f"mean of {trials} trials, 95% band" if trials > 1 else "one trial")
+    return f"{problem.capitalize()} costs: " + (
+        f"{trials} trials, mean ± 2 standard errors" if trials > 1 else "one trial"
+    )
