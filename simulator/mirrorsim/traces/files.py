@@ -4,6 +4,7 @@ import gzip
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
 
@@ -42,28 +43,32 @@ def write_trace(offsets: Mapping[str, list[int]], path: Path) -> None:
 
 def read_trace(path: Path) -> dict[str, Floats]:
     changes: dict[str, Floats] = {}
-    tabs = False
-    for number, line in enumerate(read_lines(path), 1):
-        if not line.strip():
-            continue
-        # An editor may have trimmed the tab from the line of a resource that never changed.
-        name, tab, field = line.partition("\t")
-        name, tabs = _unquoted(name), tabs or bool(tab)
-        times = _times(_unquoted(field), f"{path}, line {number}")
-        if not name:
-            raise SimulatorError(f"{path}, line {number}: the name before the tab is missing; add it")
-        changes[name] = np.union1d(changes.get(name, []), times)
-        check_size(len(changes), path)
-    if not tabs:
+    numbered = ((number, line) for number, line in enumerate(read_lines(path), 1) if not _is_aside(line))
+    lines = list(islice(numbered, MAX_RESOURCES + 1))
+    check_size(len(lines), path)
+    if not any("\t" in line for _, line in lines):
         raise SimulatorError(
             f"{path} is not a trace, whose lines are name<TAB>t1,t2,...; `mirrorsim trace` makes one from a CSV"
         )
+    # An editor may trim the tab from the last line, or from every resource that never changed, but not from some.
+    trimmed = not any("\t" in line and not line.partition("\t")[2].strip() for _, line in lines)
+    for number, line in lines:
+        name, tab, field = line.partition("\t")
+        if not (name := _unquoted(name)):
+            raise SimulatorError(f"{path}, line {number}: the name before the tab is missing; add it")
+        if not (tab or trimmed or number == lines[-1][0]):
+            raise SimulatorError(f"{path}, line {number}: {name[:40]!r} has no tab after it; add one, or remove it")
+        changes[name] = np.union1d(changes.get(name, []), _times(_unquoted(field), f"{path}, line {number}"))
     return changes
 
 
 def check_size(resources: int, path: Path) -> None:
     if resources > MAX_RESOURCES:
         raise SimulatorError(f"{path}: a trace holds at most {MAX_RESOURCES:,} resources; use a sample of them")
+
+
+def _is_aside(line: str) -> bool:
+    return not line.strip() or (line.startswith(("#", "```")) and "\t" not in line)
 
 
 def _unquoted(field: str) -> str:

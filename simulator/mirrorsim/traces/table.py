@@ -4,8 +4,8 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,8 @@ from mirrorsync.units import DAY, parse_time
 
 _TIME_WORDS = ("chang", "modif", "lastmod", "updat", "time", "date")
 _LINES_TO_JUDGE = 200
+# Those of HTTP, of git, and of people.
+_NAMED_MONTHS = ("%a %d %b %Y %X %z", "%a %b %d %X %Y %z", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d %Y", "%B %d %Y")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(?:([ T])(\d\d?):)?")
 
 
@@ -39,7 +41,7 @@ def trace_table(
     try:
         layout = _layout(head, path, time_format)
         for number, cells in islice(_rows(chain(head, lines), layout.delimiter), layout.first_row, None):
-            if any(cells) and not cells[0].startswith("#"):
+            if any(cells) and not cells[0].startswith(("#", "```")):
                 url, time = _change(cells, layout, time_format, f"{path}, line {number}")
                 changes[url] += [] if time is None else [time]
                 check_size(len(changes), path)
@@ -55,19 +57,28 @@ def trace_table(
 
 
 def read_time(text: str, time_format: str | None = None) -> float | None:
-    """Unix seconds, a date that starts with its year, or an HTTP date. With no zone, it is UTC."""
+    """Unix seconds, a date that starts with its year, or one that names its month. With no zone, it is UTC."""
     try:
         if time_format:
             moment = datetime.strptime(text, time_format)
         elif re.fullmatch(r"\d{9,10}(\.\d*)?", text):
             return parse_time(text)
-        elif text[:3].isalpha():
-            moment = parsedate_to_datetime(text)
+        elif re.search(r"[A-Za-z]{3}\W+\d", text):
+            moment = _with_named_month(text)
         else:
             moment = datetime.fromisoformat(_padded(text.upper()).replace(" UTC", "Z"))
         return parse_time(moment.replace(tzinfo=moment.tzinfo or UTC).isoformat())
     except (ValueError, OverflowError, re.error):
         return None
+
+
+def _with_named_month(text: str) -> datetime:
+    """Not `email.utils`, which drops a "PM" or a zone that it does not know without a word."""
+    text = re.sub(r"\b(GMT|UTC)$", "+0000", text).replace(",", "")
+    for form in _NAMED_MONTHS:
+        with suppress(ValueError):
+            return datetime.strptime(text, form)
+    raise ValueError(text)
 
 
 def _padded(text: str) -> str:

@@ -57,6 +57,23 @@ def test_a_bad_table_is_refused_with_the_place_and_the_fix(tmp_path, text, messa
         offsets(tmp_path, text)
 
 
-@pytest.mark.parametrize("text", ["46027", "nan", "1969-12-31", "05.01.2026", "Monday", "2026-13-01"])
+@pytest.mark.parametrize("text", ["5 Jan 2026", "January 5, 2026", "Mon Jan 5 02:00:00 2026 +0200", "2026.1.5"])
+def test_a_date_that_can_be_read_in_one_way_only_is_read(text):
+    assert read_time(text) == MONDAY
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5 Jan 2026 3:00 PM",
+        "Mon, 05 Jan 2026 01:00:00 CET",
+        "46027",
+        "nan",
+        "1969-12-31",
+        "05.01.2026",
+        "Monday",
+        "2026-13-01",
+    ],
+)
 def test_a_doubtful_time_is_not_guessed(text):
     assert read_time(text) is None

@@ -23,6 +23,7 @@ def read(tmp_path, content):
         TEXT.replace("\n", "\r\n\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.strip().encode(),
+        f"# Made today\n{TEXT}".encode(),
         'docs/a b.md\t"20, 10"\t\ncafé\ndocs/a b.md\t10\n'.encode(),
     ],
 )
@@ -36,6 +37,7 @@ def test_a_trace_reads_the_same_however_it_was_saved(tmp_path, content):
         (b"", "is not a trace"),
         (b"https://example.org/,2026-01-05\n", "mirrorsim trace"),
         (b"a\t1\nb\tnan\n", "line 2"),
+        (f"Report\n{TEXT}".encode(), "line 1: 'Report' has no tab"),
         (b"a\t-1\n", "line 1"),
         (b"\t1\n", "name before the tab"),
         (TEXT.encode("cp1252"), "save it as UTF-8"),
