@@ -34,13 +34,13 @@ def write(path: Path, rows: int) -> None:
 
 
 def measure(path: Path, bare: bool) -> tuple[int, float, float]:
-    """URLs read, CPU seconds, and the peak memory in bytes of the process, which must be a fresh one."""
+    """URLs less problems, CPU seconds, and the peak memory in bytes of the process, which must be a fresh one."""
     started = time.process_time()
     if bare:
         with path.open() as file:
             count = sum(bool(normalise(line.strip())) for line in file)
     else:
-        count = sum(isinstance(item, Entry) for item in read_source(str(path), ReadOptions()))
+        count = sum(1 if isinstance(item, Entry) else -1 for item in read_source(str(path), ReadOptions()))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return count, time.process_time() - started, peak
 

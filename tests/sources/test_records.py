@@ -47,6 +47,11 @@ def test_a_long_list_is_read_across_chunks(read):
     assert result.bad_lines == [3 + 4 * len(records)]
 
 
+def test_a_list_with_an_item_a_line_is_not_json_lines(read):
+    result = read('{"urls": [\n' + f'{{"url": "{A}"}},\n' * 100 + f'"{B}"\n]}}')
+    assert (result.urls, result.problems) == ([A] * 100 + [B], [])
+
+
 def test_two_lists_or_two_keys_need_the_flag(read):
     lists = json.dumps({"old": [A], "new": [B]})
     with pytest.raises(SourceError, match=r'"old" and "new".*--url-column'):

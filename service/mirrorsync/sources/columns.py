@@ -95,7 +95,8 @@ def _find_urls(sample: _Sample, options: ReadOptions) -> tuple[int, list[str], i
         column = columns[0] if columns else 0
     start = next((index for index, (_, row) in enumerate(sample) if is_url_like(_at(row, column))), 0)
     weights = set(importance_names(options))
-    for line, row in sorted(sample[:start][::-1], key=lambda above: weights.isdisjoint(map(plain_name, above[1]))):
+    # A row that names the importances comes first, and then the nearest.
+    for line, row in sorted(sample[:start], key=lambda row: (weights.isdisjoint(map(plain_name, row[1])), -row[0])):
         if sum(map(bool, row)) > 1 and _at(row, column) and not any(map(is_number_like, row)):
             return line, row, column
     return 0, [], column

@@ -65,7 +65,8 @@ def _format_of(head: str, ending: str, name: str) -> str:
         return "jsonl"
     if _JSON_START.match(start):
         whole = [_is_json(line) for line in lines]
-        is_broken_first = lines[0].startswith("{") and len(lines[0]) > 1 and all(whole[1:])
+        # The items of a document's list may have a line each too, but commas follow them.
+        is_broken_first = lines[0].startswith("{") and all(whole[1:]) and not any(line[-1] == "," for line in lines[1:])
         return "jsonl" if len(lines) > 1 and lines[1] != "```" and (whole[0] or is_broken_first) else "json"
     if _ROBOTS_LINE.search(start, 0, 8192) or name.lower().endswith("/robots.txt"):
         return "robots"
