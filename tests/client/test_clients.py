@@ -189,7 +189,7 @@ def test_another_kind_of_server_is_recognised(site, connect):
 
 
 def test_the_import_is_light():
-    script = "import json, sys, mirrorsync.client, mirrorsync.cli.main; print(json.dumps(list(sys.modules)))"
+    script = "import json, sys, mirrorsync.cli.main, mirrorsync.client; print(json.dumps(list(sys.modules)))"
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", script]))
     assert not {"numpy", "sqlalchemy", "fastapi", "pydantic", "scrapy", "lxml", "rich"} & set(loaded)
 

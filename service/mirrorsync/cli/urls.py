@@ -117,9 +117,7 @@ def remove(
                 say(f"Error: {batch[rejection['index']]} is neither a file nor a URL: {rejection['message']}")
             advance(len(batch))
     if reading.has_failed:
-        say(
-            f"To read a file with flags, use `mirrorsync add {crawl} FILE --dry-run FLAGS | mirrorsync remove {crawl} -`."
-        )
+        say(f"For a reader's flags, run `mirrorsync add {crawl} FILE --dry-run FLAGS | mirrorsync remove {crawl} -`.")
     if as_json:
         show_json(counts)
     else:

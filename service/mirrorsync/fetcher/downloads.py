@@ -11,7 +11,7 @@ from ada_url import join_url
 
 from mirrorsync.addresses import normalise
 from mirrorsync.fetcher.bodies import ACCEPTED_ENCODINGS, BadBody, read_body
-from mirrorsync.fetcher.guard import AsyncGuardedTransport
+from mirrorsync.fetcher.lines import Lines
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.units import say_duration
 
@@ -49,16 +49,20 @@ class Download:
             raise FetchFailed(f"redirects to {location[:200]!r}, which cannot be fetched", self.status) from None
 
 
+def origin_of(url: str) -> str:
+    return "/".join(url.split("/", 3)[:3])
+
+
 class Downloader:
     def __init__(self, options: FetchOptions) -> None:
-        # The bare transport: a client would keep cookies, and grow with each site.
-        self._transport = AsyncGuardedTransport(options.guard, kept_connections=options.concurrency)
+        # Bare transports: a client would keep cookies, and grow with each site.
+        self._lines = Lines(options.guard, most_idle=options.concurrency)
         self._slots = asyncio.Semaphore(options.concurrency)
         self._timeout = options.timeout
         self._headers = {"User-Agent": options.user_agent, "Accept": "*/*", "Accept-Encoding": ACCEPTED_ENCODINGS}
 
     async def aclose(self) -> None:
-        await self._transport.aclose()
+        await self._lines.aclose()
 
     async def get(
         self, url: str, headers: Mapping[str, str], limit: int, seconds: float, arrived: Callable[[], None]
@@ -72,9 +76,9 @@ class Downloader:
         except (httpx.InvalidURL, UnicodeError) as error:
             raise FetchFailed(f"the address cannot be requested: {error}", 400) from None
         try:
-            async with self._slots, asyncio.timeout(seconds):
+            async with self._slots, self._lines.to(origin_of(url)) as line, asyncio.timeout(seconds):
                 began = time.monotonic()
-                response = await self._transport.handle_async_request(request)
+                response = await line.handle_async_request(request)
                 arrived()
                 try:
                     body, is_whole = await _body(response, limit)

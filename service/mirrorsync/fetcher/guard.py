@@ -6,6 +6,7 @@ any other request, and a name that changes its answer gains nothing.
 
 import asyncio
 import socket
+import ssl
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -114,13 +115,11 @@ class GuardedTransport(httpx.HTTPTransport):
 
 
 class AsyncGuardedTransport(httpx.AsyncHTTPTransport):
-    """The same for asyncio. The caller limits how many requests run at once."""
+    """The same for asyncio. Transports may share their certificates, which are slow to load."""
 
-    def __init__(self, guard: Guard, kept_connections: int = 20) -> None:
+    def __init__(self, guard: Guard, certificates: ssl.SSLContext | None = None) -> None:
         self._pool = httpcore.AsyncConnectionPool(
-            httpx.create_ssl_context(),
-            max_connections=None,
-            max_keepalive_connections=kept_connections,
+            certificates or httpx.create_ssl_context(),
             keepalive_expiry=_KEEP_ALIVE,
             network_backend=_AsyncBackend(guard),
         )

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 from protego import Protego
 
 from mirrorsync.client.retries import parse_retry_after
-from mirrorsync.fetcher.downloads import Download, FetchFailed
+from mirrorsync.fetcher.downloads import Download, FetchFailed, origin_of
 from mirrorsync.units import DAY
 
 MAX_SIZE = 512 * 1024
@@ -65,7 +65,7 @@ class Robots:
 
     async def rules(self, url: str, get: Callable[[str], Awaitable[Download]]) -> Rules:
         """Raises FetchFailed while the file is unreachable, as nothing may be fetched then."""
-        origin = _origin(url)
+        origin = origin_of(url)
         async with self._locks.setdefault(origin, asyncio.Lock()):
             expires_at, known = self._known.get(origin, (0.0, None))
             if known is None or expires_at <= self._clock():
@@ -82,7 +82,7 @@ class Robots:
         return known
 
     def known_delay(self, url: str) -> float:
-        _, known = self._known.get(_origin(url), (0.0, None))
+        _, known = self._known.get(origin_of(url), (0.0, None))
         return known.crawl_delay if isinstance(known, Rules) else 0.0
 
     async def _read(self, url: str, get: Callable[[str], Awaitable[Download]]) -> Rules:
@@ -109,10 +109,6 @@ class Robots:
 
     def _forget(self, origin: str) -> None:
         self._weight -= _weight(self._known.pop(origin)[1])
-
-
-def _origin(url: str) -> str:
-    return "/".join(url.split("/", 3)[:3])
 
 
 def _weight(known: Rules | FetchFailed) -> int:
