@@ -10,7 +10,7 @@ from mirrorsim.worlds.catalogue import open_world
 from mirrorsim.worlds.world import World
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.units import say_duration, say_rate
+from mirrorsync.units import DAY, say_duration, say_rate
 
 _MAX_ROUNDS, _MAX_FETCHES, _MAX_FETCHES_A_ROUND = 200_000, 1e9, 1e6
 _SHORTEST_TIME = 0.1
@@ -38,6 +38,11 @@ class Scenario:
     def name(self) -> str:
         name = Path(self.source).name
         return name.removesuffix(".gz").removesuffix(".tsv") or name
+
+    def __str__(self) -> str:
+        world, budget = self.world, say_rate(self.settings().budget)
+        length = f"{world.duration:,g} seconds" if world.duration < DAY else say_duration(world.duration)
+        return f"{self.name}: {world.size:,} URLs for {length} at {budget}"
 
     def settings(self, learner: Algorithm = "async-mirror-sync", gradient: Gradient = "fitted") -> Settings:
         fields = ("budget", "min_interval", "max_interval", "update_every")

@@ -7,7 +7,7 @@ import typer
 from mirrorsim.cli import options
 from mirrorsim.cli.terminal import printable, show_files, show_table, watch
 from mirrorsim.errors import SimulatorError
-from mirrorsync.units import say_duration, say_rate
+from mirrorsync.units import say_duration
 
 if TYPE_CHECKING:
     from mirrorsim.experiments.comparison import Comparison
@@ -42,8 +42,7 @@ def compare(
     for scenario in scenarios:
         result = comparison.compare(scenario, (1.0,) if table_only else comparison.MULTIPLES, Pool(jobs, watch))
         results.append(result)
-        setting = f"{scenario.world.size:,} URLs for {say_duration(scenario.world.duration)}"
-        typer.echo(f"\n{printable(scenario.name)}: {setting} at {say_rate(result.budget)}\n")
+        typer.echo(f"\n{printable(str(scenario))}\n")
         _show(result, with_savings=not table_only)
         if output:
             draw_comparison(result, output)

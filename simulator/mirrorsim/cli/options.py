@@ -43,7 +43,8 @@ def parse_learning_rate(text: str) -> float:
 
 
 Duration: TypeAlias = Annotated[
-    float | None, duration_option('How long to play, such as "90d". By default a whole trace.')
+    float | None,
+    duration_option('Such as "90d". By default 400 seconds of a problem, 728 days of a site, or a whole trace.'),
 ]
 Budget: TypeAlias = Annotated[
     float | None,

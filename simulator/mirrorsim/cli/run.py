@@ -10,7 +10,6 @@ import typer
 from mirrorsim.cli import options
 from mirrorsim.cli.terminal import printable, progress, show_table
 from mirrorsim.errors import SimulatorError
-from mirrorsync.units import say_duration, say_rate
 
 if TYPE_CHECKING:
     from mirrorsim.driver.run import Report
@@ -62,8 +61,7 @@ def run(
     if as_json:
         typer.echo(json.dumps(_as_json(report), indent=2))
         return
-    setting = f"{played.size:,} URLs for {say_duration(played.duration)} at {say_rate(settings.budget)}"
-    typer.echo(f"{printable(scenario.name)}: {setting}" + (f", kept as the crawl {report.crawl}" if keep else ""))
+    typer.echo(printable(str(scenario)) + (f", kept as the crawl {report.crawl}" if keep else ""))
     _show(report)
 
 
@@ -81,9 +79,9 @@ def _show(report: "Report") -> None:
     if audit := report.audit:
         typer.echo(f"{audit.leases:,} leases: {audit.abandoned:,} lost in crashes, {audit.held_twice:,} held twice.")
         if audit.capped_host:
-            apart = f", at least {audit.least_gap:,.6g} seconds apart" if audit.capped_leases > 1 else ""
-            typer.echo(f"{audit.capped_leases:,} leases on {audit.capped_host}{apart}.")
-    if report.gap_closed is not None:
+            apart = f", at least {audit.least_gap:,.6g} s apart" if audit.capped_leases > 1 else ""
+            typer.echo(f"{audit.capped_leases:,} leases on {audit.capped_host}{apart}. The baselines know no cap.")
+    if report.gap_closed is not None and not (audit and audit.capped_host):
         typer.echo(f"The last rates close {report.gap_closed:.0%} of the gap from uniform rates to the optimum.")
     best = "Best fixed rates in hindsight" if report.gap_closed is None else "Optimum"
     rows = {"Round robin": report.round_robin, "This run": report.staleness, best: report.best}

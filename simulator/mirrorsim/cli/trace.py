@@ -9,7 +9,7 @@ import typer
 from mirrorsim.cli import options
 from mirrorsim.cli.terminal import printable
 from mirrorsim.errors import SimulatorError
-from mirrorsync.units import DAY, format_time
+from mirrorsync.units import DAY, format_time, say_duration
 
 
 def _parse_moment(text: str) -> float:
@@ -53,7 +53,6 @@ def trace(
     offsets = made.offsets()
     write_trace(offsets, out)
     days, changes = math.ceil((made.end - made.start) / DAY), sum(map(len, offsets.values()))
-    typer.echo(
-        f"{len(offsets):,} resources and {changes:,} changes in {days:,} days from {format_time(made.start)[:10]}."
-    )
+    window = f"{say_duration(days * DAY)} from {format_time(made.start)[:10]}"
+    typer.echo(f"{len(offsets):,} resources and {changes:,} changes in {window}.")
     typer.echo(printable(f"Next: mirrorsim compare {out} --duration {days}d"))

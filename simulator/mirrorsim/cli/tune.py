@@ -27,7 +27,7 @@ def tune(
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
 ) -> None:
-    """Search a grid of learning rates and update periods, as the paper did."""
+    """Search a grid of learning rates and update periods."""
     from mirrorsim.experiments.pool import Pool
     from mirrorsim.experiments.tuning import Search
     from mirrorsim.worlds.paper import PROBLEMS

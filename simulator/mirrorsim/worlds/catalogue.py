@@ -16,13 +16,13 @@ from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.units import DAY, say_duration
 
-LONGEST_PAPER_RUN = 100_000.0
+_LONGEST_PAPER_RUN = 100_000.0
 _LONGEST_HISTORY = 50 * 366 * DAY
 
 
 def open_world(source: str, seed: int, duration: float | None = None) -> World:
     if source in PROBLEMS:
-        return PROBLEMS[source](seed, _within(1200.0 if duration is None else duration, 1, LONGEST_PAPER_RUN))
+        return PROBLEMS[source](seed, _within(400.0 if duration is None else duration, 1, _LONGEST_PAPER_RUN))
     if duration is not None:
         _within(duration, DAY, _LONGEST_HISTORY)
     if source in SITES:
