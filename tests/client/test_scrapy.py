@@ -24,7 +24,7 @@ class Spider(scrapy.Spider):
 
     async def read(self, response):
         if response.url.endswith("unreadable"):
-            raise ValueError("no price")
+            raise ValueError("no price\\n\\0")
         yield {"url": response.url, "changed": response.meta["mirrorsync_changed"]}
 
     def missed(self, failure):

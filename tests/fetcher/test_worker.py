@@ -1,5 +1,8 @@
 import asyncio
 import gzip
+import shutil
+import ssl
+import subprocess
 import time
 from pathlib import Path
 
@@ -175,6 +178,36 @@ def test_a_redirect_to_a_private_address_is_refused(api, site):
         work(guard=Guard(resolve=names.get, is_allowed=lambda address: address == "127.0.0.1" or is_public(address)))
     assert "--allow-private" in last(api, url)["error"]
     assert (site.paths(), inner.log) == (["/robots.txt", "/"], [])
+
+
+def test_a_certificate_is_checked_against_the_name_and_not_the_address(api, monkeypatch):
+    subject = ["-subj", "/CN=site.test", "-addext", "subjectAltName=DNS:site.test"]
+    files = ["-nodes", "-keyout", "key.pem", "-out", "site.pem"]
+    if not shutil.which("openssl"):
+        pytest.skip("openssl makes the certificate")
+    subprocess.run(
+        ["openssl", "req", "-x509", "-newkey", "rsa:2048", *subject, *files], check=True, capture_output=True
+    )
+    monkeypatch.setenv("SSL_CERT_FILE", "site.pem")
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain("site.pem", "key.pem")
+    secure = Site({"/": page("Text")})
+    secure.socket = context.wrap_socket(secure.socket, server_side=True)
+    right, wrong = (f"https://{name}.test:{secure.server_port}/" for name in ("site", "other"))
+    fill(api, [right, wrong])
+    with secure:
+        changes = work(guard=Guard(allow_private=True, resolve=lambda host: ["127.0.0.1"]))
+    assert [change["url"] for change in changes] == [right]
+    assert "certificate" in last(api, wrong)["error"]
+
+
+def test_connections_are_used_again(api, site):
+    lookups = []
+    site.pages["*"] = page("Text")
+    fill(api, [site.url(f"/{number}") for number in range(20)])
+    guard = Guard(allow_private=True, resolve=lambda host: lookups.append(host) or [host])
+    assert len(work(guard=guard, concurrency=3)) == 20
+    assert len(lookups) <= 3
 
 
 @pytest.mark.parametrize("source", ["crawl", "host", "robots"])

@@ -14,11 +14,12 @@ from mirrorsync.client.clients import AsyncClient
 from mirrorsync.client.errors import MirrorSyncError
 from mirrorsync.client.retries import backoff
 from mirrorsync.client.shapes import LeasedPlay, Observation
-from mirrorsync.units import parse_time
+from mirrorsync.units import parse_time, say_duration, say_rate
 
 log = logging.getLogger("mirrorsync.worker")
 
 _MOST_SET_ASIDE = 1000
+_LONGEST_ERROR = 1000
 _SHORTEST_NAP, _LONGEST_NAP = 0.02, 2.0
 _LATE = 5.0  # A report that is held up for longer says when its fetch was.
 _LAST_WORDS = 10.0  # How long a worker that stops tries to reach the service.
@@ -60,6 +61,10 @@ class Desk:
                 await asyncio.sleep(backoff(failures))
         self._started_at, self._progress_at = self.now(), time.monotonic()
         self._longest_delay = self.crawl["host_delay"]
+        urls, budget = self.crawl["active_url_count"], say_rate(self.crawl["budget"])
+        log.info("Fetching %s: %s active %s at %s.", self._name, f"{urls:,}", "URL" if urls == 1 else "URLs", budget)
+        for warning in self.crawl["warnings"]:
+            log.warning("Warning: %s", warning)
         self._tasks = [asyncio.create_task(self._send_reports()), asyncio.create_task(self._extend_leases())]
         for task in self._tasks:
             task.add_done_callback(lambda ended: None if ended.cancelled() else self.stop(ended.exception()))
@@ -94,6 +99,8 @@ class Desk:
             if len(answer["plays"]) < room:
                 due_at = parse_time(answer["next_due_at"]) if answer["next_due_at"] else math.inf
                 if was_idle and not answer["plays"] and self._round_is_over(due_at):
+                    if due_at < math.inf:
+                        log.info("The next play is in %s.", say_duration(max(due_at - self.now(), 0)))
                     break
                 await self._nap(min(max(due_at - self.now(), _SHORTEST_NAP), _LONGEST_NAP))
         while self._held and not self._stopping:
@@ -102,16 +109,16 @@ class Desk:
 
     def set_aside(self, play: LeasedPlay, waiting: bool) -> None:
         """A play that only waits for its host's delay needs no slot."""
-        (self._running.discard if waiting else self._running.add)(play["lease"])
-        if waiting:
-            self._moved.set()
+        (self._free_slot if waiting else self._running.add)(play["lease"])
 
     def report(self, observation: Observation) -> None:
         self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)
-        self._running.discard(observation["lease"])
+        if error := observation.get("error"):
+            # It may quote a site, and the service refuses a report whose text it cannot store.
+            observation["error"] = "".join(char if char.isprintable() else " " for char in error[:_LONGEST_ERROR])
+        self._free_slot(observation["lease"])
         self._outbox.append((time.monotonic(), observation))
         self._posted.set()
-        self._moved.set()
 
     def stop(self, failure: BaseException | None = None) -> None:
         """End `plays`. `close` raises the first failure given."""
@@ -142,6 +149,12 @@ class Desk:
         self._held[play["lease"]] = _Held(play, play["expires_at"], was_due)
         self._running.add(play["lease"])
         self._longest_delay = max(self._longest_delay, play["host_delay"])
+
+    def _free_slot(self, lease: str) -> None:
+        # While there were slots to spare, the service has nothing new for us before it has the report.
+        if len(self._running) >= self._slots:
+            self._moved.set()
+        self._running.discard(lease)
 
     def _round_is_over(self, next_play_at: float) -> bool:
         """A round waits out the hosts' delays, but neither the budget nor plays that keep falling due."""

@@ -161,8 +161,7 @@ class Addon:
         self._open[lease] = seen
 
     def _fail(self, play: LeasedPlay, error: BaseException | None, status: int | None) -> None:
-        text = f"{type(error).__name__}: {error}".encode(errors="replace").decode()
-        self._report(play["lease"], {"error": text[:1000], "status": status})
+        self._report(play["lease"], {"error": f"{type(error).__name__}: {error}", "status": status})
 
     def _report(self, lease: str, observation: Observation) -> None:
         if self._desk and lease in self._open:

@@ -153,3 +153,5 @@ async def _fingerprint(page: Download, metadata: Json | None) -> str:
         return digest() if len(page.body) <= _SMALL_BODY else await asyncio.to_thread(digest)
     except BadSelector as error:
         raise FetchFailed(str(error), page.status) from None
+    except Exception as error:
+        raise FetchFailed(f"the page cannot be read ({type(error).__name__})", page.status) from error
