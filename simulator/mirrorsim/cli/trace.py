@@ -28,6 +28,9 @@ def trace(
     include: Annotated[
         list[str] | None, typer.Option(metavar="PATTERN", help="Only these files of a clone, such as '*.md'.")
     ] = None,
+    subject: Annotated[
+        str, typer.Option(metavar="TEXT", help="Only commits whose subject starts so are changes.")
+    ] = "",
     time_format: Annotated[
         str | None, typer.Option(metavar="FORMAT", help="Of a CSV's times, such as '%d/%m/%Y %H:%M'.")
     ] = None,
@@ -45,9 +48,9 @@ def trace(
     if source.is_dir():
         if time_format or encoding:
             raise SimulatorError("--time-format and --encoding are for a CSV; leave them out for a repository")
-        made = trace_repository(source, since, until, include or ())
-    elif include:
-        raise SimulatorError("--include is for a repository; leave it out for a CSV")
+        made = trace_repository(source, since, until, include or (), subject)
+    elif include or subject:
+        raise SimulatorError("--include and --subject are for a repository; leave them out for a CSV")
     else:
         made = trace_table(source, since, until, time_format, encoding)
     offsets = made.offsets()

@@ -55,6 +55,11 @@ def test_a_window_and_patterns_narrow_it(repository):
     assert trace_repository(repository / "docs", START, None).offsets() == {"café menu.md": [600]}
 
 
+def test_a_subject_picks_the_commits_that_count_as_changes(repository):
+    offsets = trace_repository(repository, START, None, subject="Mer").offsets()
+    assert offsets == {"123": [1000], "docs/café menu.md": [], "quiet.md": []}
+
+
 @pytest.mark.parametrize(
     ("since", "include", "message"),
     [(START - 1, [], "later --since"), (START + 2000, [], "no history"), (None, ["--output=x"], "--include")],
