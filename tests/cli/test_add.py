@@ -72,6 +72,12 @@ def test_nothing_is_pruned_after_a_failed_empty_or_cut_read(api, site, run, seco
     assert B in held(api)
 
 
+def test_a_url_whose_row_has_a_bad_importance_is_not_pruned(api, run):
+    run("add", "docs", listed(A, B), "--budget", "1/h")
+    run("add", "docs", listed("url,importance", f"{A},1", f"{B},high", name="urls.csv"), "--prune", status=1)
+    assert B in held(api)
+
+
 def test_nothing_is_pruned_when_a_child_sitemap_fails(api, site, run):
     run("add", "docs", listed(A, B), "--budget", "1/h")
     site.pages |= {"/index.xml": index(site.url("/1.xml"), site.url("/2.xml")), "/1.xml": sitemap([A])}

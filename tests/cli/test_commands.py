@@ -67,6 +67,7 @@ def test_status_and_urls(docs, api, run):
 def test_history_is_newest_first_and_a_sites_text_stays_text(docs, run):
     assert [seen["cost"] for seen in run("history", "docs", "HTTPS://example.org/a#top", "--json").lines()[0]] == [1, 0]
     assert "\\x1b[2J[bold]" in run("history", "docs", B).out
+    assert "not valid Unicode" in run("history", "docs", A + "\udcff", status=1).err
     assert "does not hold" in run("history", "docs", A + "x", status=1).err
 
 

@@ -65,7 +65,7 @@ def progress(doing: str, shown: bool = True) -> Iterator[Callable[[int], None]]:
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     text = TextColumn("{task.description} {task.completed:,.0f}", markup=False)
-    console = Console(stderr=True)
+    console = Console(stderr=True, soft_wrap=True)
     with Progress(
         SpinnerColumn(), text, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
     ) as display:

@@ -40,10 +40,14 @@ class Connection:
 
     def _request(self, call: Call) -> httpx.Request:
         timeout = httpx.Timeout(self._timeout + call.wait, connect=min(self._timeout, _CONNECT_TIMEOUT))
+        query = {name: str(plain(value)) for name, value in call.query.items() if value is not None}
+        try:
+            url = httpx.URL(self.server + call.path, params=query)
+        except (httpx.InvalidURL, UnicodeError):
+            raise MirrorSyncError("a name or a URL is far too long, or is not valid Unicode; check it") from None
         return httpx.Request(
             call.method,
-            self.server + call.path,
-            params={name: str(plain(value)) for name, value in call.query.items() if value is not None} or None,
+            url,
             headers=self._headers,
             content=call.body,
             extensions={"timeout": timeout.as_dict()},
