@@ -18,6 +18,7 @@ from mirrorsync.api.access import Access, is_loopback
 from mirrorsync.api.app import create_app
 from mirrorsync.crawls import tokens, upkeep
 from mirrorsync.crawls.service import Service
+from mirrorsync.dashboard.app import mount_dashboard
 from mirrorsync.store.database import Database
 from mirrorsync.store.errors import StoreError
 from mirrorsync.store.migration import migrate
@@ -34,6 +35,7 @@ class CannotStart(Exception):
 class _Server(uvicorn.Server):
     def __init__(self, access: Access, listener: socket.socket) -> None:
         app = create_app(access)
+        mount_dashboard(app)
         config = uvicorn.Config(
             app, log_config=None, lifespan="off", timeout_keep_alive=75, timeout_graceful_shutdown=_GRACE_SECONDS
         )

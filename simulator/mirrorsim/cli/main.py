@@ -5,6 +5,7 @@ import sys
 import typer
 
 from mirrorsim.cli.compare import compare
+from mirrorsim.cli.demo import demo
 from mirrorsim.cli.paper import paper
 from mirrorsim.cli.run import run
 from mirrorsim.cli.terminal import printable
@@ -20,6 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo)
 app.command()(run)
 app.command()(compare)
 app.command()(trace)

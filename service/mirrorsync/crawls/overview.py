@@ -1,0 +1,87 @@
+"""A crawl at a glance. It is read off the update log, a panel and the queues' fronts, so its cost does not grow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mirrorsync.crawls import leases
+from mirrorsync.crawls.knowledge import Lessons, Panel
+from mirrorsync.crawls.listing import UrlView, view_urls
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.learning.arrays import Floats
+from mirrorsync.scheduling import queues
+from mirrorsync.scheduling.queues import LEASED, SHARED
+from mirrorsync.store import hosts, updates, urls
+from mirrorsync.store.updates import Update
+
+_SILENCE = 120.0  # Twice the longest that a long poll waits.
+_LEAST_UPDATES, _MOST_UPDATES = 7, 200
+_ENOUGH_FETCHES, _LEAST_FETCHES = 100, 10
+
+
+@dataclass(frozen=True)
+class Pulse:
+    staleness: float | None
+    round_robin_staleness: float | None
+    budget_use: float | None
+    """Of late. None until the budget has allowed enough fetches for a ratio to mean something."""
+    seen_at: float | None
+    """When a worker last asked for plays or reported."""
+    is_unattended: bool
+    """Plays are due, and no worker has been seen lately."""
+
+
+def pulse(service: Service, name: str) -> Pulse:
+    with service.reading(name) as work:
+        crawl, due_at = work.crawl, leases.earliest_due(work)
+        log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
+        fetches = crawl.last_sample_id - updates.updater_of(work.transaction, work.crawl_id).used_through
+    since = log[0].ran_at if log else crawl.started_at
+    allowed = (crawl.now - since) * crawl.settings.budget
+    for count, update in enumerate(log):
+        if count >= _LEAST_UPDATES and allowed >= _ENOUGH_FETCHES:
+            break
+        fetches += update.fetches
+        allowed += (update.ran_at - update.since) * update.budget
+    seen_at = max((at for at in (crawl.allowance_at, crawl.last_report_at) if at is not None), default=None)
+    is_silent = seen_at is None or crawl.now - seen_at > _SILENCE
+    return Pulse(
+        log[0].staleness if log else None,
+        log[0].round_robin_staleness if log else None,
+        fetches / allowed if allowed >= _LEAST_FETCHES else None,
+        seen_at,
+        is_silent and due_at is not None and due_at <= crawl.now,
+    )
+
+
+def history(service: Service, name: str, limit: int) -> Sequence[Update]:
+    """The latest updates, oldest first."""
+    with service.reading(name) as work:
+        return updates.page(work.transaction, work.crawl_id, None, limit, newest_first=True)[::-1]
+
+
+def panel_rates(service: Service, name: str) -> Floats:
+    with service.reading(name) as work:
+        return Panel.draw(work, 0, Lessons()).rates
+
+
+def coming_plays(service: Service, name: str, count: int) -> list[UrlView]:
+    """The URLs whose plays are due first, less those that a worker holds."""
+    with service.reading(name) as work:
+        lanes = queues.queues_in(SHARED, work.crawl.lanes)
+        waiting = urls.fronts(work.transaction, work.crawl_id, lanes + _queues_of_next_hosts(work, lanes, count), count)
+        views = view_urls(work, [each.id for each in waiting])
+    return sorted((view for view in views if view.next_play_at is not None), key=_due_at)[:count]
+
+
+def _queues_of_next_hosts(work: Workset, lanes: Sequence[int], count: int) -> list[int]:
+    ready = sorted(hosts.fronts(work.transaction, work.crawl_id, lanes, count), key=lambda each: each.due_at)
+    # A host is in no lane while its leases are all out, yet its next play may be the first of all.
+    leased = work.load([each.id for each in urls.fronts(work.transaction, work.crawl_id, [LEASED], count)])
+    ids = sorted({each.id for each in ready[:count]} | {each.host_id for each in leased})
+    work.load_hosts(ids)
+    return [queue for host_id in ids for queue in queues.queues_in(host_id, work.hosts[host_id].lanes)]
+
+
+def _due_at(view: UrlView) -> tuple[float, int]:
+    return view.next_play_at or 0.0, view.url.id

@@ -1,0 +1,90 @@
+"""The list of crawls, and a crawl's overview, settings and deletion."""
+
+from contextlib import suppress
+
+from fastapi import Response
+
+from mirrorsync.crawls import forecast, hosts, lifecycle, listing, overview
+from mirrorsync.crawls.errors import Invalid, NotFound
+from mirrorsync.dashboard import charts, settings
+from mirrorsync.dashboard.routing import CRAWL, Pages
+from mirrorsync.dashboard.visits import Visit
+from mirrorsync.store.hosts import HostState
+
+_CRAWLS_A_PAGE, _ROWS, _UPDATES = 25, 8, 1000
+_TROUBLES: tuple[HostState, ...] = ("failing", "paused", "capped")
+
+pages = Pages()
+
+
+@pages.get("/")
+def crawls_page(visit: Visit) -> Response:
+    only = visit.token.crawl if visit.token else None
+    page = lifecycle.page(visit.service, _CRAWLS_A_PAGE, visit.query.get("cursor"), only)
+    rows = []
+    for status in page.items:
+        with suppress(NotFound):
+            rows.append((status, overview.pulse(visit.service, status.crawl.name)))
+    if not rows and "cursor" not in visit.query:
+        return visit.page("new.html", is_first=True, fields={"name": only or ""}, errors={})
+    return visit.page("crawls.html", rows=rows, next_cursor=page.next_cursor)
+
+
+@pages.get(CRAWL)
+def crawl_page(visit: Visit) -> Response:
+    service, name = visit.service, visit.name
+    log, status = overview.history(service, name, _UPDATES), lifecycle.status(service, name)
+    outlook, rates = forecast.forecast(service, name), overview.panel_rates(service, name)
+    troubled = {host.host: host for state in _TROUBLES for host in hosts.page(service, name, state, _ROWS, None).items}
+    return visit.page(
+        "crawl.html",
+        crawl=status.crawl,
+        warnings=status.warnings,
+        pulse=overview.pulse(service, name),
+        staleness=charts.staleness(log, status.crawl.now),
+        fetches=charts.fetches(log, status.crawl.now),
+        forecast=outlook,
+        outlook=charts.outlook(outlook),
+        bands=charts.spread(rates),
+        panel_size=len(rates),
+        changes=listing.latest_changes(service, name, _ROWS),
+        coming=overview.coming_plays(service, name, _ROWS),
+        hosts=list(troubled.values())[:_ROWS],
+        server=str(visit.request.base_url).rstrip("/"),
+    )
+
+
+@pages.get(f"{CRAWL}/settings")
+def settings_page(visit: Visit) -> Response:
+    crawl = visit.crawl()
+    return visit.page(
+        "settings.html", crawl=crawl, groups=settings.GROUPS, fields=settings.shown(crawl.settings), errors={}
+    )
+
+
+@pages.post(f"{CRAWL}/settings")
+def change_settings(visit: Visit) -> Response:
+    given, errors = settings.read(settings.edited(visit.fields))
+    if not errors:
+        try:
+            lifecycle.change(visit.service, visit.name, given)
+            return visit.done("The settings are saved.", "settings")
+        except Invalid as refusal:
+            errors = {refusal.field: str(refusal)}
+    return visit.page(
+        "settings.html", 422, crawl=visit.crawl(), groups=settings.GROUPS, fields=visit.fields, errors=errors
+    )
+
+
+@pages.get(f"{CRAWL}/delete", role="admin")
+def deletion_page(visit: Visit) -> Response:
+    return visit.page("delete.html", crawl=visit.crawl(), fields={}, errors={})
+
+
+@pages.post(f"{CRAWL}/delete")
+def delete_from_page(visit: Visit) -> Response:
+    if visit.fields.get("name", "").strip() != visit.name:
+        errors = {"name": f"Type {visit.name} to delete it."}
+        return visit.page("delete.html", 422, crawl=visit.crawl(), fields=visit.fields, errors=errors)
+    lifecycle.delete(visit.service, visit.name)
+    return visit.redirect("/", f"The crawl {visit.name} is deleted.")

@@ -1,0 +1,46 @@
+"""Logging in and out. The cookie carries the token, so every request checks it anew and on any replica."""
+
+import re
+
+from fastapi import Response
+
+from mirrorsync.api.problems import HttpProblem
+from mirrorsync.api.routing import access_of
+from mirrorsync.dashboard import cookies
+from mirrorsync.dashboard.routing import Pages
+from mirrorsync.dashboard.visits import Visit
+
+# Anything else might lead to another site.
+_OWN_PAGE = re.compile(r"/(new|crawls/[!-~]+)?")
+
+pages = Pages()
+
+
+@pages.get("/login", role=None)
+def login_page(visit: Visit) -> Response:
+    if access_of(visit.request).is_open():
+        return visit.redirect("/")
+    return visit.page("login.html", wanted="/", error=None)
+
+
+@pages.post("/login", role=None)
+def log_in(visit: Visit) -> Response:
+    secret, wanted = visit.fields.get("token", "").strip(), visit.fields.get("wanted", "/")
+    try:
+        access_of(visit.request).identify(visit.request, secret)
+    except HttpProblem as problem:
+        if problem.status_code != 401:
+            raise
+        response = visit.page("login.html", 401, wanted=wanted, error="That token is unknown or revoked.")
+        response.headers.update(problem.headers or {})
+        return response
+    response = visit.redirect(wanted if _OWN_PAGE.fullmatch(wanted) else "/")
+    cookies.write(visit.request, response, cookies.LOGIN, secret)
+    return response
+
+
+@pages.post("/logout", role=None)
+def log_out(visit: Visit) -> Response:
+    response = visit.redirect("/login")
+    response.delete_cookie(cookies.LOGIN)
+    return response

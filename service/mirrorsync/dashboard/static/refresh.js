@@ -1,0 +1,59 @@
+// Fetches the page again and swaps its `data-live` regions. Nothing that can be typed into lies in one.
+const LEAST_WAIT = 3000;
+const WAIT_PER_ANSWER_TIME = 20; // A page that is costly to make is asked for less often.
+const TIMEOUT = 30000;
+
+const button = document.getElementById("refresh");
+const regions = () => [...document.querySelectorAll("[data-live]")];
+let paused = false;
+let pressed = false;
+
+function show(state) {
+  if (button.dataset.state !== state) button.dataset.state = button.textContent = state;
+}
+
+function isInUse(region) {
+  const selection = getSelection();
+  return region.querySelector(":focus-visible") || (!selection.isCollapsed && selection.containsNode(region, true));
+}
+
+async function refresh() {
+  const answer = await fetch(location.href, { headers: { "X-Refresh": "1" }, signal: AbortSignal.timeout(TIMEOUT) });
+  // The login has ended, or the crawl or the URL is gone. The page for that says which.
+  if ([401, 403, 404].includes(answer.status)) return location.replace(location.pathname + location.search);
+  if (!answer.ok) throw new Error(answer.statusText);
+  const fresh = new DOMParser().parseFromString(await answer.text(), "text/html");
+  // A click is lost if its link is replaced between press and release.
+  if (paused || pressed) return;
+  for (const region of regions()) {
+    const next = fresh.getElementById(region.id);
+    if (!next) return location.replace(location.pathname + location.search);
+    if (!isInUse(region) && !region.isEqualNode(next)) region.replaceWith(next);
+  }
+  show("Live");
+}
+
+async function keepRefreshing() {
+  const began = performance.now();
+  let wait = LEAST_WAIT;
+  if (!paused && !document.hidden) {
+    try {
+      await refresh();
+      wait = Math.max(wait, Math.min(WAIT_PER_ANSWER_TIME * (performance.now() - began), 2 * TIMEOUT));
+    } catch {
+      if (!paused) show("Offline");
+    }
+  }
+  setTimeout(keepRefreshing, wait);
+}
+
+if (regions().length) {
+  button.hidden = false;
+  show("Live");
+  button.addEventListener("click", () => show((paused = !paused) ? "Paused" : "Live"));
+  addEventListener("pointerdown", () => (pressed = true));
+  for (const name of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
+    addEventListener(name, () => (pressed = false));
+  }
+  setTimeout(keepRefreshing, LEAST_WAIT);
+}

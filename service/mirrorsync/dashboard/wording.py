@@ -1,0 +1,56 @@
+"""Figures as people say them."""
+
+from mirrorsync.units import DAY, format_time, say_duration, say_rate
+
+_PERIODS = {"s": "a second", "min": "a minute", "h": "an hour", "day": "a day"}
+_UNITS = ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+def percent(part: float) -> str:
+    """Near 0 and 100 a tenth matters, and an estimate must not round to certainty."""
+    if 0 < part < 0.001:
+        return "<0.1%"
+    if 0.999 < part < 1:
+        return ">99.9%"
+    return f"{part:.1%}" if 0 < part < 0.1 or 0.9 < part < 1 else f"{part:,.0%}"
+
+
+def pace(per_second: float) -> str:
+    """Such as "2,000 a day"."""
+    amount, _, unit = say_rate(per_second).partition("/")
+    return f"{float(amount):,.12g} {_PERIODS[unit]}"
+
+
+def relative(at: float, now: float) -> str:
+    if abs(at - now) < 0.5:
+        return "now"
+    span = say_duration(round(abs(at - now)))
+    return f"in {span}" if at > now else f"{span} ago"
+
+
+def date(at: float) -> str:
+    return format_time(at)[:19].replace("T", " ") + " UTC"
+
+
+def brief(seconds: float) -> str:
+    """A duration for an axis, such as "6 h"."""
+    unit, name = next((each for each in _UNITS if seconds >= each[0]), _UNITS[-1])
+    return f"{round(seconds / unit, 3):,g} {name}"
+
+
+def exact_duration(seconds: float) -> str:
+    """For a form, in the largest unit that divides it."""
+    unit, name = next((each for each in _UNITS if seconds and seconds % each[0] == 0), _UNITS[-1])
+    return f"{seconds / unit:.12g}{name}"
+
+
+def exact_rate(per_second: float) -> str:
+    """For a form, in the shortest period that holds a whole number of fetches."""
+    for unit, name in reversed(_UNITS[1:]):
+        if (count := float(f"{per_second * unit:.12g}")).is_integer():
+            return f"{count:.0f}/{name}"
+    return f"{per_second * DAY:.12g}/day"
