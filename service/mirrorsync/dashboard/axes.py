@@ -41,7 +41,7 @@ class Axis:
 def from_zero(highest: float, label: Callable[[float], str]) -> Axis:
     least_step = max(highest, 1e-12) / 4
     power = 10.0 ** math.floor(math.log10(least_step))
-    step = next(power * each for each in (1, 2, 2.5, 5, 10, 20) if power * each >= least_step * (1 - 1e-9))
+    step = next(power * each for each in (1, 2, 2.5, 5, 10, 20) if power * each >= least_step * (1 - 1e-12))
     steps = max(math.ceil(highest / step - 1e-9), 1)
     return Axis(0, steps * step, [(step * number, label(step * number)) for number in range(steps + 1)])
 

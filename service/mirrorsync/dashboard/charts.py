@@ -17,7 +17,8 @@ from mirrorsync.learning.arrays import Floats
 from mirrorsync.store.updates import Update
 from mirrorsync.units import parse_duration, say_duration, say_rate
 
-_MOST_BARS, _MOST_POINTS, _MOST_BANDS = 48, 120, 7
+_LEAST_BARS, _MOST_BARS, _FETCHES_A_BAR = 10, 48, 150
+_MOST_POINTS, _MOST_BANDS = 120, 7
 
 
 class Column(NamedTuple):
@@ -82,7 +83,9 @@ def fetches(log: Sequence[Update], now: float) -> Chart | None:
     log = [each for each in log if each.ran_at > each.since]
     if not log:
         return None
-    size = math.ceil(len(log) / _MOST_BARS)
+    # A bar of a few fetches would show mostly chance.
+    steady = _FETCHES_A_BAR / (log[-1].budget * (log[-1].ran_at - log[0].since or 1) / len(log))
+    size = math.ceil(max(len(log) / _MOST_BARS, min(steady, len(log) / _LEAST_BARS)))
     # Grouping by number keeps each bar's updates together from one refresh to the next.
     groups: dict[int, list[Update]] = {}
     for update in log:
@@ -161,10 +164,15 @@ def spread(rates: Floats) -> list[Band]:
     for start in range(first, last + 1, step):
         end = min(start + step, last + 1)
         inside = (places >= start) & (places < end)
-        low, high = edges[start], edges[end]
-        label = f"over {brief(low)}" if high == math.inf else f"{brief(low)} to {brief(high)}"
+        label = _between(edges[start], edges[end])
         bands.append(Band(label, float(inside.mean()), float(rates[inside].sum() / rates.sum())))
     return bands
+
+
+def _between(shortest: float, longest: float) -> str:
+    if longest == math.inf:
+        return f"over {brief(shortest)}"
+    return f"{brief(shortest).removesuffix(' ' + brief(longest).split()[1])} to {brief(longest)}"
 
 
 def _short(count: float) -> str:

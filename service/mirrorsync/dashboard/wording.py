@@ -1,6 +1,8 @@
 """Figures as people say them."""
 
-from mirrorsync.units import DAY, format_time, say_duration, say_rate
+import math
+
+from mirrorsync.units import DAY, format_time, parse_rate, say_duration, say_rate
 
 _PERIODS = {"s": "a second", "min": "a minute", "h": "an hour", "day": "a day"}
 _UNITS = ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
@@ -49,7 +51,9 @@ def exact_duration(seconds: float) -> str:
 
 
 def exact_rate(per_second: float) -> str:
-    """For a form, in the shortest period that holds a whole number of fetches."""
+    """For a form: as it is said if that is exact, or in the shortest period that holds a whole number of fetches."""
+    if math.isclose(parse_rate(said := say_rate(per_second)), per_second, rel_tol=1e-12):
+        return said
     for unit, name in reversed(_UNITS[1:]):
         if (count := float(f"{per_second * unit:.12g}")).is_integer():
             return f"{count:.0f}/{name}"

@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from threading import Lock
 
-SECTIONS = {"news": (16, 6.0), "blog": (24, 40.0), "docs": (80, 3600.0)}
+SECTIONS = {"news": (12, 8.0), "blog": (18, 45.0), "docs": (90, 3600.0)}
 """How many pages each has, and the mean seconds between the changes of one."""
 
 
 @dataclass
 class Page:
-    """It changes at random moments. Times are seconds from the demo's start."""
+    """Its changes come fairly regularly, so that ten seconds of staleness say more of the schedule than of luck.
+
+    Times are seconds from the demo's start.
+    """
 
     path: str
     mean_gap: float
@@ -23,12 +26,12 @@ class Page:
 
     def __post_init__(self) -> None:
         self._chance, self._lock = random.Random(self.path), Lock()
-        self._changes = [self._chance.expovariate(1 / self.mean_gap)]
+        self._changes = [self._chance.uniform(0, self.mean_gap)]
 
     def version(self, at: float) -> int:
         with self._lock:
             while self._changes[-1] <= at:
-                self._changes.append(self._changes[-1] + self._chance.expovariate(1 / self.mean_gap))
+                self._changes.append(self._changes[-1] + self._chance.uniform(0.5, 1.5) * self.mean_gap)
             return bisect_right(self._changes, at)
 
     def stale_seconds(self, copied_at: Iterable[float], start: float, end: float) -> float:

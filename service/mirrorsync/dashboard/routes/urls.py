@@ -18,7 +18,7 @@ from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.visits import Visit, checked
 from mirrorsync.store.urls import UrlFilter, UrlOrder, UrlState
 
-_URLS_A_PAGE, _TIMELINE, _FETCHES_A_PAGE = 50, 100, 15
+_URLS_A_PAGE, _TIMELINE, _FETCHES_A_PAGE = 50, 60, 12
 
 
 class _Filters(TypedDict, total=False):
