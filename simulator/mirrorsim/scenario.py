@@ -42,7 +42,7 @@ class Scenario:
     def __str__(self) -> str:
         world, budget = self.world, say_rate(self.settings().budget)
         length = f"{world.duration:,g} seconds" if world.duration < DAY else say_duration(world.duration)
-        return f"{self.name}: {world.size:,} URLs for {length} at {budget}"
+        return f"{self.name}: {world.size:,} URL{'s' * (world.size > 1)} for {length} at {budget}"
 
     def settings(self, learner: Algorithm = "async-mirror-sync", gradient: Gradient = "fitted") -> Settings:
         fields = ("budget", "min_interval", "max_interval", "update_every")

@@ -47,9 +47,7 @@ def compare(
         if output:
             draw_comparison(result, output)
     if len(results) > 1:
-        typer.echo("\nStaleness over round robin's\n")
-        rows = [(method, *(f"{each.ratio(method):.2f}" for each in results)) for method in comparison.METHODS[1:]]
-        show_table(("Scheduler", *(each.name for each in results)), rows)
+        _show_summary(results, with_savings=not table_only)
     if output:
         show_files(out, output.written)
 
@@ -57,11 +55,29 @@ def compare(
 def _show(result: "Comparison", with_savings: bool) -> None:
     from mirrorsim.experiments.comparison import METHODS, OURS
 
-    rows = [["Scheduler", "Staleness", "Over round robin's", "Budget spent", "Tuned intervals", "We match it with"]]
+    rows = [["Scheduler", "Staleness", "Over round robin's", "Budget spent", "Tuned intervals", "Fetches to match it"]]
     for method in METHODS:
-        point, needed = result.at_budget(method), None if method == OURS else result.fetches_to_match(method)
+        point = result.at_budget(method)
         figures = f"{point.staleness:#.4g}", f"{result.ratio(method):.3f}", f"{point.spent:.1%}"
         limits = " to ".join(map(say_duration, point.limits or ()))
-        rows.append([method, *figures, limits, "" if needed is None else f"{needed:.0%} of its fetches"])
+        rows.append([method, *figures, limits, "" if method == OURS else _needed(result, method)])
     header, *body = rows if with_savings else [row[:-1] for row in rows]
     show_table(header, body)
+
+
+def _show_summary(results: list["Comparison"], with_savings: bool) -> None:
+    from mirrorsim.experiments.comparison import METHODS, ROUND_ROBIN, RULES
+
+    names = [each.name for each in results]
+    typer.echo()
+    rows = [(method, *(f"{each.ratio(method):.2f}" for each in results)) for method in METHODS[1:]]
+    show_table(("Staleness over round robin's", *names), rows)
+    if with_savings:
+        typer.echo()
+        rows = [(method, *(_needed(each, method) for each in results)) for method in (ROUND_ROBIN, *RULES)]
+        show_table(("Fetches that MirrorSync needs to match", *names), rows)
+
+
+def _needed(result: "Comparison", method: str) -> str:
+    needed = result.fetches_to_match(method)
+    return "out of range" if needed is None else f"{needed:.0%}"

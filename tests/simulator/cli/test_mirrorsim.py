@@ -1,11 +1,13 @@
 import csv
 import json
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from typer.main import get_command
 
-from mirrorsim.cli.main import main
+from mirrorsim.cli.main import app, main
 from mirrorsim.experiments.comparison import METHODS
 
 
@@ -118,3 +120,13 @@ def test_bad_input_names_the_fix(mirrorsim, tmp_path, line, advice):
     code, printed = mirrorsim(line)
     assert code != 0
     assert advice in printed
+
+
+@pytest.mark.parametrize("command", ["run", "compare", "trace", "paper", "tune"])
+def test_the_reference_names_every_flag(command):
+    page = (Path(__file__).parents[3] / "docs/simulator.md").read_text(encoding="utf-8")
+    sections = {section.partition("\n")[0]: section for section in page.split("\n## ")}
+    text = sections[command] + (sections["Worlds"] if command in ("run", "compare") else "")
+    flags = [flag for each in get_command(app).commands[command].params for flag in each.opts if flag.startswith("--")]
+    assert flags
+    assert [flag for flag in flags if f"`{flag}`" not in text] == []
