@@ -48,10 +48,7 @@ def _rate(value: object) -> float:
 def _url(value: object) -> str:
     if not isinstance(value, str):
         raise ValueError("must be text, like https://example.org/page")
-    try:
-        return normalise(value)
-    except UnicodeError:
-        raise ValueError("is not valid Unicode; check the encoding that it was read with") from None
+    return normalise(value)
 
 
 def _retry_after(value: object) -> RetryAfter:

@@ -21,7 +21,7 @@ LEASED = -1
 SHARED = 0
 """In place of a host's id, for the URLs of all hosts that have no limit."""
 
-_USUAL_LANE, _URGENT_LANE = 10, 30
+_USUAL_LANE, _ASKED_FOR_LANE = 10, 30
 _FIRST_FETCH = 32
 
 
@@ -36,9 +36,9 @@ class Waiting(NamedTuple):
 def lanes_of(schedules: Sequence[Schedule]) -> Integers:
     """A delay costs more the faster and the more important a URL is. Shares are 1 on average."""
     urgency = np.rint(np.log2([each.share * each.importance for each in schedules]))
-    lanes = np.clip(urgency + _USUAL_LANE, 0, _URGENT_LANE - 1).astype(np.int64)
+    lanes = np.clip(urgency + _USUAL_LANE, 0, _ASKED_FOR_LANE - 1).astype(np.int64)
     lanes += _FIRST_FETCH * np.isnan(column(schedules, "last_sync_at"))
-    return np.where([each.urgent for each in schedules], _URGENT_LANE, lanes)
+    return np.where([each.urgent for each in schedules], _ASKED_FOR_LANE, lanes)
 
 
 def queues_in(owner: int, lanes: int) -> list[int]:
@@ -51,24 +51,19 @@ def queues_in(owner: int, lanes: int) -> list[int]:
     return queues
 
 
-def is_first_fetch(queue: int) -> bool:
-    return queue % LANES >= _FIRST_FETCH
-
-
 def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next: bool) -> list[Waiting]:
-    """The most pressing plays. While both kinds wait, first fetches and known URLs take turns.
+    """The most pressing plays, after those that someone asked for. First fetches and known URLs take turns.
 
     Pressure is lateness times urgency, so the urgent go first and the rest still get their turn.
     """
     ranked = sorted(waiting, key=lambda each: (each.due_at - now - 1e-3) * 2.0 ** (each.queue % _FIRST_FETCH))
-    new = [each for each in ranked if is_first_fetch(each.queue)]
-    if len(new) in (0, len(ranked)):
-        return ranked[:count]
-    known = [each for each in ranked if not is_first_fetch(each.queue)]
+    asked_for = [each for each in ranked if each.queue % LANES == _ASKED_FOR_LANE]
+    known = [each for each in ranked if each.queue % LANES < _ASKED_FOR_LANE]
+    new = [each for each in ranked if each.queue % LANES >= _FIRST_FETCH]
     leading, following = (new, known) if first_fetch_next else (known, new)
     pairs = min(len(new), len(known))
     turns = [each for pair in zip(leading, following, strict=False) for each in pair]
-    return (turns + leading[pairs:] + following[pairs:])[:count]
+    return (asked_for + turns + leading[pairs:] + following[pairs:])[:count]
 
 
 def set_head(host: Host, fronts: Sequence[Waiting], settings: Settings, now: float) -> None:

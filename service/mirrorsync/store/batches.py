@@ -4,7 +4,7 @@ Each statement is written so that the index is its only plan. Keys travel as one
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from itertools import starmap
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
@@ -27,25 +27,51 @@ def _array(values: Sequence[Any], kind: str) -> object:
 
 def for_each_key(
     transaction: Transaction,
-    table: Table,
+    table: str,
     columns: str,
     condition: str,
     keys: Sequence[int] | Sequence[str],
     *parameters: object,
 ) -> list[Row]:
-    """The rows that meet `condition` for each key in turn. It names the key as `k.value`, and may end with a LIMIT."""
+    """The rows of `table`, named `t`, that meet `condition` for each key in turn, named `k.value`."""
     if not keys:
         return []
     if transaction.on_postgres:
         kind = "TEXT" if isinstance(keys[0], str) else "BIGINT"
         # OFFSET keeps the subquery from being flattened into a join that could scan the crawl.
-        lookup = f"SELECT {columns} FROM {table.name} t WHERE {condition} OFFSET 0"
+        lookup = f"SELECT {columns} FROM {table} WHERE {condition} OFFSET 0"
         sql = f"SELECT found.* FROM unnest(?::{kind}[]) k(value), LATERAL ({lookup}) found"
         return transaction.rows(sql, _array(keys, kind), *parameters)
-    if " LIMIT " in condition:
-        condition = f"(t.crawl_id, t.id) IN (SELECT t.crawl_id, t.id FROM {table.name} t WHERE {condition})"
-    sql = f"SELECT {columns} FROM json_each(?) k CROSS JOIN {table.name} t WHERE {condition}"
+    sql = f"SELECT {columns} FROM json_each(?) k CROSS JOIN {table} WHERE {condition}"
     return transaction.rows(sql, orjson.dumps(keys).decode(), *parameters)
+
+
+@dataclass(frozen=True)
+class QueueIndex:
+    """An index on a crawl, a queue and a time."""
+
+    table: str
+    name: str
+    queue: str
+    time: str
+
+    def fronts(
+        self, transaction: Transaction, crawl_id: int, queues: Sequence[int], count: int, by: float
+    ) -> list[Row]:
+        """Queue, id and time of the first `count` rows in each queue, up to the time `by`."""
+        table, columns = transaction.table(self.table, self.name), f"t.{self.queue}, t.id, t.{self.time}"
+        front = f"t.crawl_id = ? AND t.{self.queue} = k.value AND t.{self.time} <= ? ORDER BY t.{self.time} LIMIT ?"
+        if transaction.on_postgres or not queues:
+            return for_each_key(transaction, table, columns, front, queues, crawl_id, by, count)
+        # SQLite has no lateral join. Many queues are read for their heads alone, and only a few for more.
+        if count > 1:
+            sql = f"SELECT {columns} FROM {table} WHERE {front.replace('k.value', '?')}"
+            return [row for queue in queues for row in transaction.rows(sql, crawl_id, queue, by, count)]
+        head = ", ".join(f"(SELECT t.{column} FROM {table} WHERE {front})" for column in ("id", self.time))
+        rows = transaction.rows(
+            f"SELECT k.value, {head} FROM json_each(?) k", *[crawl_id, by, 1] * 2, str(list(queues))
+        )
+        return [row for row in rows if row[1] is not None]
 
 
 class Records(Generic[Record]):
@@ -55,6 +81,7 @@ class Records(Generic[Record]):
         self.table, self.kind = table, kind
         self._names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
         self._kinds = [table.c[name].type.compile(postgresql.dialect()) for name in self._names]  # type: ignore[no-untyped-call]
+        self._index_on = {index.columns[1].name: index.name for index in table.indexes if index.columns[1].name != "id"}
         self.columns = ", ".join(f"t.{name}" for name in self._names)
         self.row_of: Callable[[Record], Row] = attrgetter(*self._names)
 
@@ -64,21 +91,24 @@ class Records(Generic[Record]):
     def fetch_rows(
         self, transaction: Transaction, crawl_id: int, keys: Sequence[int] | Sequence[str], by: str = "id"
     ) -> list[Row]:
-        return for_each_key(
-            transaction, self.table, self.columns, f"t.crawl_id = ? AND t.{by} = k.value", keys, crawl_id
-        )
+        table = transaction.table(self.table.name, self._index_on.get(by))
+        return for_each_key(transaction, table, self.columns, f"t.crawl_id = ? AND t.{by} = k.value", keys, crawl_id)
 
     def fetch(
         self, transaction: Transaction, crawl_id: int, keys: Sequence[int] | Sequence[str], by: str = "id"
     ) -> list[Record]:
         return self.build(self.fetch_rows(transaction, crawl_id, keys, by))
 
-    def select_rows(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Row]:
-        sql = f"SELECT {self.columns} FROM {self.table.name} t WHERE t.crawl_id = ? {rest}"
+    def select_rows(
+        self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object, index: str | None = None
+    ) -> list[Row]:
+        sql = f"SELECT {self.columns} FROM {transaction.table(self.table.name, index)} WHERE t.crawl_id = ? {rest}"
         return transaction.rows(sql, crawl_id, *parameters)
 
-    def select(self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object) -> list[Record]:
-        return self.build(self.select_rows(transaction, crawl_id, rest, *parameters))
+    def select(
+        self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object, index: str | None = None
+    ) -> list[Record]:
+        return self.build(self.select_rows(transaction, crawl_id, rest, *parameters, index=index))
 
     def insert(self, transaction: Transaction, crawl_id: int, records: Iterable[Record]) -> None:
         self._insert(transaction, crawl_id, list(map(self.row_of, records)), "")

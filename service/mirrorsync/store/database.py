@@ -31,6 +31,10 @@ class Transaction:
         """Run SQL whose parameters are marked `?`. The driver's own tuples cost half as much as SQLAlchemy's rows."""
         return self._run(sql, parameters)
 
+    def table(self, name: str, index: str | None) -> str:
+        """`name t`. SQLite takes `crawl_id` alone for selective, and would scan the crawl unless told the index."""
+        return f"{name} t" if self.on_postgres or index is None else f"{name} t INDEXED BY {index}"
+
     def run_many(self, sql: str, parameters: Sequence[Row]) -> None:
         self._run(sql, list(parameters))
 

@@ -8,10 +8,11 @@ from mirrorsync.scheduling.queues import LANES, Waiting
 from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import tables
-from mirrorsync.store.batches import Records, for_each_key
+from mirrorsync.store.batches import QueueIndex, Records
 from mirrorsync.store.database import Transaction
 
 HOSTS = Records(tables.hosts, Host)
+_READINESS = QueueIndex("hosts", "hosts_by_readiness", "lane", "ready_at")
 
 HostState: TypeAlias = Literal["capped", "failing", "paused"]
 
@@ -20,8 +21,7 @@ def fronts(
     transaction: Transaction, crawl_id: int, lanes: Sequence[int], count: int, ready_by: float = 1e300
 ) -> list[Waiting]:
     """The first `count` hosts to be ready in each lane, each with the queue that holds its next play."""
-    front = "t.crawl_id = ? AND t.lane = k.value AND t.ready_at <= ? ORDER BY t.ready_at LIMIT ?"
-    rows = for_each_key(transaction, tables.hosts, "t.lane, t.id, t.ready_at", front, lanes, crawl_id, ready_by, count)
+    rows = _READINESS.fronts(transaction, crawl_id, lanes, count, ready_by)
     return [Waiting(host_id * LANES + lane, host_id, ready_at) for lane, host_id, ready_at in rows]
 
 

@@ -14,7 +14,9 @@ def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[in
     """What identifies the samples of these URLs: URL, whether a probe, time and lease."""
     condition = "t.crawl_id = ? AND t.url_id = k.value AND t.observed_at >= ?"
     columns = "t.url_id, t.is_probe, t.observed_at, t.lease"
-    return for_each_key(transaction, tables.samples, columns, condition, url_ids, crawl_id, since)
+    return for_each_key(
+        transaction, transaction.table("samples", "samples_by_url"), columns, condition, url_ids, crawl_id, since
+    )
 
 
 def lessons(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
@@ -28,10 +30,9 @@ def page(
 ) -> list[Sample]:
     beyond, order = ("<", "DESC") if newest_first else (">", "")
     start = after if after is not None else 2**62 * newest_first
-    wanted = "AND cost > 0 AND NOT is_probe" * changes_only
-    return SAMPLES.select(
-        transaction, crawl_id, f"AND id {beyond} ? {wanted} ORDER BY id {order} LIMIT ?", start, limit
-    )
+    wanted, index = ("AND cost > 0 AND NOT is_probe", "samples_with_changes") if changes_only else ("", None)
+    rest = f"AND id {beyond} ? {wanted} ORDER BY id {order} LIMIT ?"
+    return SAMPLES.select(transaction, crawl_id, rest, start, limit, index=index)
 
 
 def history(
@@ -42,7 +43,7 @@ def history(
     at, last_id = after or (1e300 if newest_first else -1.0, 0)
     rest = f"AND url_id = ? AND observed_at {beyond}= ? AND (observed_at <> ? OR id + 0 {beyond} ?)"
     rest += f" ORDER BY observed_at {order}, id {order} LIMIT ?"
-    return SAMPLES.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit)
+    return SAMPLES.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit, index="samples_by_url")
 
 
 def expired_run(

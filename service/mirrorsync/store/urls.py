@@ -11,11 +11,12 @@ from sqlalchemy import ColumnElement, and_, func, not_, or_, select
 from mirrorsync.scheduling.queues import LEASED, Waiting
 from mirrorsync.scheduling.state import Schedule, Url
 from mirrorsync.store import tables
-from mirrorsync.store.batches import Records, for_each_key
+from mirrorsync.store.batches import QueueIndex, Records
 from mirrorsync.store.database import Row, Transaction
 
 URLS = Records(tables.urls, Url)
 SCHEDULES = Records(tables.schedules, Schedule)
+_QUEUES = QueueIndex("schedules", "schedules_by_queue", "queue", "due_at")
 
 UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
 UrlOrder: TypeAlias = Literal["added", "rate", "-rate", "importance", "-importance", "last_sync_at", "-last_sync_at"]
@@ -38,11 +39,7 @@ def fronts(
     transaction: Transaction, crawl_id: int, queues: Sequence[int], count: int, due_by: float = 1e300
 ) -> list[Waiting]:
     """The first `count` URLs of each queue."""
-    front = "t.crawl_id = ? AND t.queue = k.value AND t.due_at <= ? ORDER BY t.due_at LIMIT ?"
-    rows = for_each_key(
-        transaction, tables.schedules, "t.queue, t.id, t.due_at", front, queues, crawl_id, due_by, count
-    )
-    return list(starmap(Waiting, rows))
+    return list(starmap(Waiting, _QUEUES.fronts(transaction, crawl_id, queues, count, due_by)))
 
 
 def ids_after(
@@ -67,8 +64,8 @@ def active_shares(transaction: Transaction, crawl_id: int, after: int, limit: in
 
 
 def pending_ids(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[int]:
-    index = "" if transaction.on_postgres else "INDEXED BY schedules_pending"
-    sql = f"SELECT id FROM schedules {index} WHERE crawl_id = ? AND id > ? AND pending ORDER BY id LIMIT ?"
+    table = transaction.table("schedules", "schedules_pending")
+    sql = f"SELECT id FROM {table} WHERE crawl_id = ? AND id > ? AND pending ORDER BY id LIMIT ?"
     return [row[0] for row in transaction.rows(sql, crawl_id, after, limit)]
 
 

@@ -1,0 +1,40 @@
+"""Checking, in the database itself, that every stored total matches the rows that it sums."""
+
+from contextlib import closing
+
+import pytest
+
+from mirrorsync.store.database import Database
+
+_ACTIVE = "CASE WHEN s.paused OR s.gone THEN 0 ELSE 1 END"
+
+
+def query(database_url, sql, *parameters):
+    with closing(Database(database_url)) as database, database.write() as transaction:
+        return transaction.rows(sql, *parameters)
+
+
+def assert_books_balance(database_url, crawl_name):
+    with closing(Database(database_url)) as database, database.read() as transaction:
+        ((crawl_id, *totals),) = transaction.rows(
+            "SELECT crawl_id, url_count, active_count, share_total, leases_out FROM crawls "
+            "WHERE name = ? AND NOT deleted",
+            crawl_name,
+        )
+        hosts = transaction.rows(
+            "SELECT id, paused, url_count, active_count, share_total, leases_out FROM hosts WHERE crawl_id = ?",
+            crawl_id,
+        )
+        rows = transaction.rows(
+            f"SELECT host_id, count(*), sum({_ACTIVE}), sum({_ACTIVE} * share), "
+            "sum(CASE WHEN holds_host THEN 1 ELSE 0 END), count(lease) FROM schedules s WHERE crawl_id = ? GROUP BY 1",
+            crawl_id,
+        )
+        ((texts,),) = transaction.rows("SELECT count(*) FROM urls WHERE crawl_id = ? AND alias_of IS NULL", crawl_id)
+    by_host = {row[0]: row[1:] for row in rows}
+    for host_id, _, *stored in hosts:
+        assert stored == pytest.approx(by_host.get(host_id, (0, 0, 0, 0))[:4], abs=1e-6)
+    drawing = [host for host in hosts if not host[1]]
+    summed = [texts, sum(host[3] for host in drawing), sum(host[4] for host in drawing), sum(row[5] for row in rows)]
+    assert totals == pytest.approx(summed, abs=1e-6)
+    assert texts == sum(row[1] for row in rows)
