@@ -6,6 +6,7 @@ median of the rounds' ratios counts. The worker's time includes robots.txt, leas
 
 import argparse
 import asyncio
+import logging
 import multiprocessing
 import random
 import socket
@@ -126,6 +127,7 @@ def main() -> None:
     parser.add_argument("--large", action="store_true", help="10,000 pages a round, and not 1,000")
     pages = 10_000 if parser.parse_args().large else 1_000
     print(f"{pages:,} pages of {len(_page()) // 1000} kB, {CONCURRENCY} at once, median of 3 rounds")
+    logging.getLogger("mirrorsync.worker").setLevel(logging.ERROR)  # The budget is far too large on purpose.
     ratios = []
     with _service() as client:
         for latency in (0.0, 0.1):

@@ -21,6 +21,7 @@ log = logging.getLogger("mirrorsync.worker")
 _MOST_SET_ASIDE = 1000
 _LONGEST_ERROR = 1000
 _SHORTEST_NAP, _LONGEST_NAP = 0.02, 2.0
+_GATHERING = 0.25  # While there is work for every slot, reports go in batches, and keep out of the leases' way.
 _LATE = 5.0  # A report that is held up for longer says when its fetch was.
 _LAST_WORDS = 10.0  # How long a worker that stops tries to reach the service.
 _OUTAGE_ONCE = 60.0  # How long a single round waits for a service that went away.
@@ -46,7 +47,7 @@ class Desk:
         self._outbox: list[tuple[float, Observation]] = []
         self._moved, self._posted = asyncio.Event(), asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
-        self._stopping = False
+        self._stopping = self._is_busy = False
         self.failure: BaseException | None = None
         self._outage_began: float | None = None
 
@@ -96,7 +97,8 @@ class Desk:
             for play in answer["plays"]:
                 if not self._stopping:
                     yield play
-            if len(answer["plays"]) < room:
+            self._is_busy = len(answer["plays"]) == room
+            if not self._is_busy:
                 due_at = parse_time(answer["next_due_at"]) if answer["next_due_at"] else math.inf
                 if was_idle and not answer["plays"] and self._round_is_over(due_at):
                     if due_at < math.inf:
@@ -107,9 +109,9 @@ class Desk:
             await self._moved.wait()
             self._moved.clear()
 
-    def set_aside(self, play: LeasedPlay, waiting: bool) -> None:
-        """A play that only waits for its host's delay needs no slot."""
-        (self._free_slot if waiting else self._running.add)(play["lease"])
+    def set_aside(self, play: LeasedPlay, is_aside: bool) -> None:
+        """A play needs no slot while it waits for its host's delay, or once its download is done."""
+        (self._free_slot if is_aside else self._running.add)(play["lease"])
 
     def report(self, observation: Observation) -> None:
         self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)
@@ -133,7 +135,7 @@ class Desk:
         self._once, self._outage_began = False, None
         try:
             async with asyncio.timeout(_LAST_WORDS):
-                await self._empty_outbox()
+                await self._send_outbox()
                 if self._held:
                     await self._client.release(self._name, list(self._held))
         except (MirrorSyncError, TimeoutError):
@@ -191,12 +193,14 @@ class Desk:
     async def _send_reports(self) -> None:
         while True:
             await self._posted.wait()
+            if self._is_busy:
+                await asyncio.sleep(_GATHERING)
             self._posted.clear()
-            await self._empty_outbox()
+            await self._send_outbox()
 
-    async def _empty_outbox(self) -> None:
+    async def _send_outbox(self) -> None:
         failures = 0
-        while batch := self._outbox[:]:
+        while batch := self._outbox[:]:  # Until one attempt succeeds.
             try:
                 answer = await self._client.report(self._name, [self._dated(*item) for item in batch])
             except MirrorSyncError as error:
@@ -211,6 +215,7 @@ class Desk:
             if any(held.was_due for held in ended):
                 self._progress_at = time.monotonic()
             self._moved.set()
+            return
 
     def _dated(self, fetched_at: float, observation: Observation) -> Observation:
         age = time.monotonic() - fetched_at

@@ -115,6 +115,10 @@ class Worker:
         page = await self._download(play, visit)
         if page.status == 304:
             return {"status": 304}
+        # The next lease is asked for while this page is read and saved, unless pages are piling up at the disk.
+        if len(self._tasks) - len(self._downloading) <= self._options.concurrency:
+            self._desk.set_aside(play, True)
+            await asyncio.sleep(0)
         digest = await _fingerprint(page, play["metadata"])
         observation: Observation = {"status": page.status, "fingerprint": digest}
         if play["mode"] == "sync":
