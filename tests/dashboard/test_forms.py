@@ -58,6 +58,8 @@ def test_a_failed_creation_keeps_what_was_typed_and_leaves_no_crawl(service):
     cut_short = {"files": ("urls.gz", gzip.compress("\n".join(pages(500)).encode())[:-20])}
     answer = service.http.post("/new", data={"name": "unread", "budget": "1"}, files=cut_short)
     assert "damaged or cut short" in errors(answer)["urls"]
+    answer = service.http.post("/new", data={"name": "unread", "budget": "1"}, files={"files": ("empty.csv", b"")})
+    assert "No URL was found" in errors(answer)["urls"]
     assert RemoteCrawl(service.http, "unread").send("GET").status_code == 404
 
 

@@ -16,7 +16,7 @@ from mirrorsync.store.updates import Update
 
 _SILENCE = 120.0  # Twice the longest that a long poll waits.
 _LEAST_UPDATES, _MOST_UPDATES = 7, 200
-_ENOUGH_FETCHES, _LEAST_FETCHES = 100, 10
+_BURSTS, _LEAST_FETCHES = 10, 10
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,10 @@ def pulse(service: Service, name: str) -> Pulse:
         fetches = crawl.last_sample_id - updates.updater_of(work.transaction, work.crawl_id).used_through
     since = log[0].ran_at if log else crawl.started_at
     allowed = (crawl.now - since) * crawl.settings.budget
+    # Over a shorter time, one burst would pass for overspending.
+    enough = _BURSTS * crawl.settings.burst_size
     for count, update in enumerate(log):
-        if count >= _LEAST_UPDATES and allowed >= _ENOUGH_FETCHES:
+        if count >= _LEAST_UPDATES and allowed >= enough:
             break
         fetches += update.fetches
         allowed += (update.ran_at - update.since) * update.budget

@@ -48,8 +48,8 @@ class Upload:
 
 def read(visit: Visit) -> Upload:
     """All is read before any is added, so that a SourceError leaves the crawl as it was."""
-    upload = Upload()
-    for stream, name, options in _sources(visit):
+    upload, sources = Upload(), list(_sources(visit))
+    for stream, name, options in sources:
         with closing(read_stream(stream, name, options)) as reading:
             for item in reading:
                 if isinstance(item, Entry):
@@ -58,8 +58,9 @@ def read(visit: Visit) -> Upload:
                     upload.skip(str(item))
                 if len(upload.entries) + upload.skipped > MAX_ROWS:
                     raise SourceError(f"There are over {MAX_ROWS:,} rows. Add larger lists with mirrorsync add.")
-    if upload.problems and not upload.entries:
-        raise SourceError(f"No URL was found. {upload.problems[0]}")
+    if sources and not upload.entries:
+        cause = upload.problems[0] if upload.problems else "There are no rows to read."
+        raise SourceError(f"No URL was found. {cause}")
     return upload
 
 
