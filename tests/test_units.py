@@ -21,7 +21,7 @@ def test_rates(text, rate):
 @pytest.mark.parametrize("parse", [parse_duration, parse_rate, parse_time])
 @pytest.mark.parametrize("value", [float("nan"), "inf", -1, True, None, "", "soon", "1/0", 10**400, "1e999d", [1]])
 def test_nonsense_is_refused_with_an_example_or_a_range(parse, value):
-    with pytest.raises(ValueError, match="such as|between"):
+    with pytest.raises(ValueError, match=r"such as|between"):
         parse(value)
 
 

@@ -27,6 +27,7 @@ def upgrade() -> None:
         sa.Column("active_count", sa.BigInteger(), nullable=False),
         sa.Column("lanes", sa.BigInteger(), nullable=False),
         sa.Column("leases_out", sa.BigInteger(), nullable=False),
+        sa.Column("stamp", sa.BigInteger(), nullable=False),
         sa.Column("last_url_id", sa.BigInteger(), nullable=False),
         sa.Column("last_host_id", sa.BigInteger(), nullable=False),
         sa.Column("last_sample_id", sa.BigInteger(), nullable=False),
@@ -81,6 +82,15 @@ def upgrade() -> None:
         unique=False,
         sqlite_where=sa.text("ready_at IS NOT NULL"),
         postgresql_where=sa.text("ready_at IS NOT NULL"),
+    )
+    op.create_table(
+        "news",
+        sa.Column("crawl_id", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("id", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("faded_at", sa.Double(), nullable=False),
+        sa.Column("news", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("crawl_id", "id"),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "samples",
@@ -166,12 +176,19 @@ def upgrade() -> None:
         sa.Column("id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("used_through", sa.BigInteger(), nullable=False),
         sa.Column("gradient_count", sa.BigInteger(), nullable=False),
+        sa.Column("directory", sa.BigInteger(), nullable=False),
+        sa.Column("namesakes", sa.BigInteger(), nullable=False),
         sa.Column("faded_at", sa.Double(), nullable=False),
         sa.Column("gradient_sum", sa.Double(), nullable=False),
+        sa.Column("hazard", sa.Double(), nullable=False),
+        sa.Column("seen", sa.Double(), nullable=False),
+        sa.Column("foretold", sa.Double(), nullable=False),
         sa.Column("evidence", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("crawl_id", "id"),
         sqlite_with_rowid=False,
     )
+    op.create_index("statistics_by_directory", "statistics", ["crawl_id", "directory", "id"], unique=False)
+    op.create_index("statistics_by_namesakes", "statistics", ["crawl_id", "namesakes", "id"], unique=False)
     op.create_table(
         "tokens",
         sa.Column("id", sa.Text(), nullable=False),
@@ -193,6 +210,7 @@ def upgrade() -> None:
         sa.Column("used_through", sa.BigInteger(), nullable=False),
         sa.Column("last_update", sa.BigInteger(), nullable=False),
         sa.Column("prior", sa.LargeBinary(), nullable=False),
+        sa.Column("trust", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("crawl_id"),
         sqlite_with_rowid=False,
     )
@@ -233,9 +251,9 @@ def upgrade() -> None:
 
 
 def _tune_postgres() -> None:
-    for table in ("hosts", "urls", "schedules", "statistics", "samples", "updates"):
+    for table in ("hosts", "urls", "schedules", "statistics", "news", "samples", "updates"):
         # Statistics would say that a new crawl has no rows, which makes every index that starts with it look alike.
         op.execute(f"ALTER TABLE {table} ALTER COLUMN crawl_id SET STATISTICS 0")
-    for table in ("hosts", "schedules", "statistics"):
+    for table in ("hosts", "schedules", "statistics", "news"):
         # These rows are rewritten all the time: leave room in each page, and vacuum early.
         op.execute(f"ALTER TABLE {table} SET (fillfactor = 80, autovacuum_vacuum_scale_factor = 0.05)")

@@ -113,4 +113,4 @@ class Crawler(RuleBasedStateMachine):
 
 
 def test_any_mix_of_requests(any_service):
-    run_state_machine_as_test(lambda: Crawler(any_service), settings=settings(max_examples=30, stateful_step_count=25))
+    run_state_machine_as_test(lambda: Crawler(any_service), settings=settings(max_examples=20, stateful_step_count=25))

@@ -49,7 +49,8 @@ def test_work_and_updates_go_on_when_the_clock_steps(stepping):
         held = crawl.lease(3, wait=10)
         updates = len(crawl.listed("updates"))
         step(seconds)
-        assert len(flood := crawl.lease()) <= 20
+        flood = crawl.lease()
+        assert len(flood) <= 20
         crawl.finish(held + flood, cost=0)
         fetch_every_url(crawl)
         eventually(lambda updates=updates: len(crawl.listed("updates")) > updates + 1)

@@ -59,6 +59,8 @@ def _complaint(fault: Mapping[str, Any]) -> str:
             return "must be a JSON object"
         case "string_pattern_mismatch" if "x00" in context["pattern"]:
             return "holds a NUL or another control character; remove it"
+        case "string_pattern_mismatch":
+            return "must be up to 100 letters, digits, dots, dashes and underscores, and start with a letter or digit"
     return str(fault["msg"]).removeprefix("Input ").removeprefix("String ")
 
 

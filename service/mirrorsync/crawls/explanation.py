@@ -6,12 +6,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from mirrorsync.crawls.errors import NotFound
-from mirrorsync.crawls.knowledge import Knowledge, Lessons
+from mirrorsync.crawls.knowledge import Knowledge, Lessons, StoredGroups
 from mirrorsync.crawls.listing import UrlView, view_urls
 from mirrorsync.crawls.service import Service
 from mirrorsync.learning import fitted
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.memory import Trust
 from mirrorsync.learning.outlook import cost_band
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.shares import NEARLY
@@ -61,19 +62,30 @@ def explain(service: Service, name: str, address: str) -> Explanation:
         if url is None:
             raise NotFound("unknown_url", "That URL is not in this crawl. Add it first.")
         (view,) = view_urls(work, [url.id])
-        evidence = Knowledge.of(work, [url.id], Lessons()).evidence
-        prior = Prior.from_bytes(updates.updater_of(work.transaction, work.crawl_id).prior)
-    posterior = fitted.posterior(prior, evidence, curves_for(crawl.bounds))
+        memory, updater = (
+            Knowledge(work, [url.id], Lessons()).memory,
+            updates.updater_of(work.transaction, work.crawl_id),
+        )
+        trust, synced_at = Trust.from_bytes(updater.trust), np.array([view.schedule.interval_start])
+        by_neighbours = float(memory.stale_chance(synced_at, StoredGroups(work), trust)[0])
+    posterior = fitted.posterior(Prior.from_bytes(updater.prior), memory.evidence, curves_for(crawl.bounds))
     interval = 1 / view.rate if view.rate else crawl.mean_interval
-    last_sync_at, samples = view.schedule.last_sync_at, float(evidence.sample_counts[0])
+    last_sync_at, samples = view.schedule.last_sync_at, float(memory.evidence.sample_counts[0])
     ages = np.geomspace(interval / 16, interval * 16, _CURVE_POINTS)
     low, mean, high = (part * crawl.settings.max_cost for part in cost_band(posterior, ages))
     _, (at_sync, at_present), _ = cost_band(posterior, np.array([interval, max(crawl.now - (last_sync_at or 0), 0)]))
     held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, float(at_sync))
+    if held_by == "evidence":
+        reason += _lately(float(memory.pace(trust)[0]), by_neighbours)
+    stale_now = None if last_sync_at is None else 1 - (1 - float(at_present)) * (1 - by_neighbours)
     curve = list(map(CurvePoint, ages.tolist(), mean.tolist(), low.tolist(), high.tolist()))
-    return Explanation(
-        url.url, view.rate, samples, None if last_sync_at is None else float(at_present), held_by, reason, curve
-    )
+    return Explanation(url.url, view.rate, samples, stale_now, held_by, reason, curve)
+
+
+def _lately(pace: float, stale_by_neighbours: float) -> str:
+    if stale_by_neighbours > 0.1:
+        return " Pages that tend to change with it have just changed."
+    return "" if 0.67 < pace < 1.5 else f" Lately it has changed {'more' if pace > 1 else 'less'} than it used to."
 
 
 def _reason(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_sync: float) -> tuple[Cause, str]:

@@ -41,10 +41,13 @@ class Hold:
             yield work
 
     def reading(self) -> AbstractContextManager[Workset]:
+        self.keep()
+        return self.service.reading(self.crawl_id)
+
+    def keep(self) -> None:
         if abs(self.service.now() - self._renewed_at) > HOLD_SECONDS / 4:
             with self.writing():
                 pass
-        return self.service.reading(self.crawl_id)
 
     def change(self, work: Workset, **values: object) -> bool:
         return updates.change_updater(work.transaction, self.crawl_id, self._name, **values)

@@ -8,27 +8,32 @@ import numpy as np
 
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning import fitted
-from mirrorsync.learning.arrays import Floats, Integers
+from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import Evidence
 from mirrorsync.learning.fitted import PANEL_SIZE, Posterior, Prior
+from mirrorsync.learning.memory import Memory, groups_of
+from mirrorsync.learning.neighbours import News
 from mirrorsync.learning.plays import Purpose, draw
+from mirrorsync.learning.surprise import Recent, Samples
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
 from mirrorsync.store import urls
-from mirrorsync.store.updates import STATISTICS, Statistics
+from mirrorsync.store.learned import GROUPS, STATISTICS, Group, Statistics
+
+_NO_NEWS = Group(0, 0.0, bytes(7 * 8))
 
 
 class Lessons:
     """Samples that teach something, sorted by URL."""
 
-    COLUMNS = 5
+    COLUMNS = 7
 
     def __init__(self, parts: Sequence[Floats] = ()) -> None:
         table = np.concatenate([np.empty((0, self.COLUMNS)), *parts])
         table = table[np.argsort(table[:, 1], kind="stable")]
         self.ids, self.url_ids = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64)
-        self.ages, self.costs, self.gradients = table[:, 2], table[:, 3], table[:, 4]
+        self.ages, self.costs, self.gradients, self.times, self.probes = table[:, 2:].T
 
     def unused(self, url_ids: Integers, used_through: Integers) -> tuple[Integers, Integers]:
         """For each sample that its URL's statistics do not hold: that URL's place among those given, and its own."""
@@ -39,41 +44,68 @@ class Lessons:
         return arm[is_new], place[is_new]
 
 
-@dataclass(frozen=True)
 class Knowledge:
-    evidence: Evidence
-    used_through: Integers
-    gradient_sum: Floats
-    gradient_count: Integers
-    new_samples: Integers
+    """Of some URLs. Its evidence and gradients hold the new samples, and its short memory does not yet."""
 
-    @classmethod
-    def of(cls, work: Workset, ids: Sequence[int], lessons: Lessons) -> Self:
-        crawl = work.crawl
-        found = {each.id: each for each in STATISTICS.fetch(work.transaction, work.crawl_id, ids)}
-        blank = Statistics(0)
-        stored = [found.get(url_id, blank) for url_id in ids]
-        used_through = whole_column(stored, "used_through")
-        arm, place = lessons.unused(np.array(ids, np.int64), used_through)
-        np.maximum.at(used_through, arm, lessons.ids[place])
-        evidence = (
-            Evidence.from_bytes([each.evidence for each in stored])
-            .faded((crawl.now - column(stored, "faded_at")) / crawl.mean_interval)
-            .with_samples(arm, lessons.ages[place], np.minimum(lessons.costs[place] / crawl.settings.max_cost, 1))
-        )
-        gradients = lessons.gradients[place]
-        return cls(
-            evidence,
-            used_through,
-            column(stored, "gradient_sum") + np.bincount(arm, np.nan_to_num(gradients), len(ids)),
-            whole_column(stored, "gradient_count") + np.bincount(arm[~np.isnan(gradients)], minlength=len(ids)),
-            np.bincount(arm, minlength=len(ids)),
-        )
+    def __init__(self, work: Workset, ids: Sequence[int], lessons: Lessons) -> None:
+        self._work, self._ids, crawl = work, ids, work.crawl
+        self._rows = {row[0]: row for row in STATISTICS.fetch_rows(work.transaction, work.crawl_id, ids)}
+        blank = STATISTICS.row_of(Statistics(0))
+        stored = STATISTICS.build([self._rows.get(url_id, blank) for url_id in ids])
+        self._used_through = whole_column(stored, "used_through")
+        arm, place = lessons.unused(np.array(ids, np.int64), self._used_through)
+        np.maximum.at(self._used_through, arm, lessons.ids[place])
+        costs, gradients = np.minimum(lessons.costs[place] / crawl.settings.max_cost, 1), lessons.gradients[place]
+        self.samples = Samples(arm, lessons.ages[place], costs, lessons.times[place])
+        self.is_sync: Flags = lessons.probes[place] == 0
+        self.gradient_sum = column(stored, "gradient_sum") + np.bincount(arm, np.nan_to_num(gradients), len(ids))
+        self.gradient_count = whole_column(stored, "gradient_count")
+        self.gradient_count += np.bincount(arm[~np.isnan(gradients)], minlength=len(ids))
+        idle = np.maximum(crawl.now - column(stored, "faded_at"), 0) / crawl.mean_interval
+        self.memory = Memory(
+            Evidence.from_bytes([each.evidence for each in stored]).faded(idle),
+            Recent(*(column(stored, field) for field in ("hazard", "seen", "foretold"))),
+            idle,
+            np.array([whole_column(stored, "directory"), whole_column(stored, "namesakes")]),
+        ).with_evidence(self.samples)
 
-    def save(self, work: Workset, ids: Sequence[int]) -> None:
-        columns = self.used_through.tolist(), self.gradient_sum.tolist(), self.gradient_count.tolist()
-        rows = map(Statistics, ids, columns[0], [work.crawl.now] * len(ids), *columns[1:], self.evidence.to_bytes())
-        STATISTICS.put(work.transaction, work.crawl_id, rows)
+    def find_groups(self) -> None:
+        """Of the URLs that have none yet, because they are new or have moved."""
+        places = np.flatnonzero(self.memory.groups[1] == 0).tolist()
+        found = self._work.urls([self._ids[place] for place in places])
+        keys = [groups_of(found[self._ids[place]].url) for place in places]
+        self.memory.groups[:, places] = np.array(keys, np.int64).reshape(-1, 2).T
+
+    def save(self) -> None:
+        work, recent = self._work, self.memory.recent
+        numbers = (
+            self._used_through,
+            self.gradient_sum,
+            self.gradient_count,
+            recent.hazard,
+            recent.seen,
+            recent.foretold,
+        )
+        columns = [each.tolist() for each in (*numbers, *self.memory.groups)]
+        rows = zip(self._ids, *columns, [work.crawl.now] * len(self._ids), self.memory.evidence.to_bytes(), strict=True)
+        STATISTICS.save(work.transaction, work.crawl_id, rows, self._rows)
+
+
+@dataclass(frozen=True)
+class StoredGroups:
+    work: Workset
+
+    def news_of(self, keys: Integers) -> News:
+        work = self.work
+        found = {group.id: group for group in GROUPS.fetch(work.transaction, work.crawl_id, keys.tolist())}
+        groups = [found.get(key, _NO_NEWS) for key in keys.tolist()]
+        sums = np.frombuffer(b"".join([group.news for group in groups]), "<f8").reshape(-1, 7)
+        return News(sums).faded(np.maximum(work.crawl.now - column(groups, "faded_at"), 0) / work.crawl.mean_interval)
+
+    def store(self, keys: Integers, news: News) -> None:
+        packed = news.sums.astype("<f8").view("V56").ravel().tolist()
+        groups = map(Group, keys.tolist(), [self.work.crawl.now] * len(keys), packed)
+        GROUPS.put(self.work.transaction, self.work.crawl_id, groups)
 
 
 @dataclass(frozen=True)
@@ -91,7 +123,7 @@ class Panel:
         start = float(draw(work.crawl.seed, Purpose.PANEL, np.array([number]))[0])
         drawn = work.load(urls.drawn_uniformly(work.transaction, work.crawl_id, start, PANEL_SIZE))
         schedules = [each for each in drawn if work.draws_on_budget(each)]
-        evidence = Knowledge.of(work, [each.id for each in schedules], lessons).evidence
+        evidence = Knowledge(work, [each.id for each in schedules], lessons).memory.evidence
         return cls(work.crawl, schedules, work.hosts, work.rates(schedules), evidence)
 
     def refit(self, prior: Prior) -> Prior:

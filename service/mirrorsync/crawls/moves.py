@@ -8,8 +8,8 @@ from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import leases, shares
 from mirrorsync.scheduling.observations import Observation
 from mirrorsync.scheduling.state import Sample, Url
-from mirrorsync.store import urls
-from mirrorsync.store.updates import STATISTICS
+from mirrorsync.store import learned, urls
+from mirrorsync.store.learned import STATISTICS
 from mirrorsync.store.urls import URLS
 
 
@@ -56,6 +56,7 @@ def _move(work: Workset, url: Url, address: str) -> None:
     alias = Url(crawl.last_url_id, url.url_hash, url.url, url.host_id, alias_of=url.id)
     moved = replace(url, url=address, url_hash=urls.hash_of(address), host_id=host.id, moved_from=url.url)
     URLS.put(work.transaction, work.crawl_id, [moved, alias])
+    _carry_statistics(work, url.id, url.id)
 
 
 def _merge(work: Workset, url: Url, target: Url) -> None:
@@ -63,8 +64,15 @@ def _merge(work: Workset, url: Url, target: Url) -> None:
     old, (kept,) = work.schedules[url.id], work.load([target.id])
     kept.importance, kept.pending = max(kept.importance, old.importance), True
     kept.last_observed_at = max(kept.last_observed_at or 0, old.last_observed_at or 0)
-    learned = {each.id: each for each in STATISTICS.fetch(work.transaction, work.crawl_id, [url.id, target.id])}
-    if url.id in learned and target.id not in learned:
-        STATISTICS.put(work.transaction, work.crawl_id, [replace(learned[url.id], id=target.id, used_through=0)])
+    if not STATISTICS.fetch(work.transaction, work.crawl_id, [target.id]):
+        _carry_statistics(work, url.id, target.id)
     work.drop([url.id])
     URLS.put(work.transaction, work.crawl_id, [replace(url, metadata=None, moved_from=None, alias_of=target.id)])
+
+
+def _carry_statistics(work: Workset, url_id: int, to_id: int) -> None:
+    """They leave the groups of the old address. The next update finds those of the new one."""
+    for old in learned.forget(work.transaction, work.crawl_id, [url_id]):
+        used_through = old.used_through if to_id == url_id else 0
+        carried = replace(old, id=to_id, used_through=used_through, directory=0, namesakes=0)
+        STATISTICS.insert(work.transaction, work.crawl_id, [carried])

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.metrics import Metrics
+from mirrorsync.crawls.recent_rows import Keeper
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import clock
 from mirrorsync.scheduling.state import Crawl
@@ -20,6 +21,7 @@ class Service:
         self.database, self._read_clock = database, read_clock
         self.metrics = Metrics()
         self.stopping = threading.Event()
+        self._keeper = Keeper()
 
     def now(self) -> float:
         return whole_microseconds(self._read_clock())
@@ -38,9 +40,11 @@ class Service:
             crawl = _existing(transaction, name_or_id, lock=True)
             before = crawls.snapshot(crawl)
             clock.follow_real_clock(crawl, self.now())
-            work = Workset(transaction, crawl)
+            recent = self._keeper.take(crawl)
+            work = Workset(transaction, crawl, recent)
             yield work
             work.save()
+            self._keeper.put_back(crawl, recent)
             crawl.next_update_at = crawl.update_after(crawl.last_update_at)
             crawls.save(transaction, crawl, before)
 

@@ -11,10 +11,14 @@ from mirrorsync.crawls.errors import Conflict, Invalid
 from mirrorsync.crawls.forecast import Prospects, has_enough_samples
 from mirrorsync.crawls.hold import Hold, NotHeld, holding
 from mirrorsync.crawls.knowledge import Lessons, Panel
+from mirrorsync.crawls.neighbours import StoredArms
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.memory import Trust
 from mirrorsync.learning.plays import Purpose, draw
+from mirrorsync.learning.waking import Waking
 from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import samples, updates, urls
@@ -28,7 +32,7 @@ WINDOW = 1_000_000
 
 _READ_BATCH = 50_000
 _RETENTION_BATCH = 5_000
-_NEIGHBOURS = 16
+_RUN = 16
 _WAIT_SECONDS = 0.05
 
 log = logging.getLogger(__name__)
@@ -73,12 +77,15 @@ def run(hold: Hold) -> None:
             if last:  # The estimates stand until new samples move them.
                 update.staleness, update.round_robin_staleness = last[0].staleness, last[0].round_robin_staleness
             UPDATES.put(work.transaction, crawl.crawl_id, [update])
-            hold.change(work, last_update=update.id)
+            trust = Trust.from_bytes(updater.trust)
+            trust.fade((crawl.now - since) / crawl.mean_interval)
+            updater.trust = trust.to_bytes()
+            hold.change(work, last_update=update.id, trust=updater.trust)
     if is_needed(crawl):
         repair.in_batches(hold)
-    _learn_window(hold, update, updater, crawl.last_sample_id)
+    _learn_window(hold, crawl, update, updater)
     while updater.used_through < crawl.last_sample_id:
-        _learn_window(hold, update, updater, crawl.last_sample_id)
+        _learn_window(hold, crawl, update, updater)
     with hold.writing() as work:
         update.seconds, update.finished = time.perf_counter() - began, True
         UPDATES.put(work.transaction, crawl.crawl_id, [update])
@@ -92,8 +99,8 @@ def run(hold: Hold) -> None:
     _drop_old_samples(hold, updater.used_through)
 
 
-def _learn_window(hold: Hold, update: Update, updater: Updater, last_sample_id: int) -> None:
-    through = min(last_sample_id, updater.used_through + WINDOW)
+def _learn_window(hold: Hold, crawl: Crawl, update: Update, updater: Updater) -> None:
+    through = min(crawl.last_sample_id, updater.used_through + WINDOW)
     lessons = _read_lessons(hold, updater.used_through, through)
     url_ids = np.union1d(lessons.url_ids, _pending(hold))
     prior = Prior.from_bytes(updater.prior)
@@ -104,12 +111,23 @@ def _learn_window(hold: Hold, update: Update, updater: Updater, last_sample_id: 
         if has_enough_samples(panel):
             prospects = Prospects(panel, prior, update.budget)
             update.staleness, update.round_robin_staleness = prospects.now(), prospects.round_robin(update.budget)
-    slices = list(_slices(url_ids, update.id))
-    for some_ids in slices:
+    window = learn.Window(lessons, prior, Trust.from_bytes(updater.trust), slices=-(-len(url_ids) // SLICE))
+
+    def note_progress(work: Workset, stepped: int, used: int) -> None:
+        update.urls, update.samples = update.urls + stepped, update.samples + used
+        UPDATES.put(work.transaction, work.crawl_id, [update])
+        updater.trust = window.trust.to_bytes()
+        hold.change(work, trust=updater.trust)
+
+    for part in _slices(len(url_ids), update.id):
         with hold.writing() as work:
-            stepped, used = learn.learn_slice(work, some_ids.tolist(), lessons, prior, len(slices))
-            update.urls, update.samples = update.urls + stepped, update.samples + used
-            UPDATES.put(work.transaction, work.crawl_id, [update])
+            note_progress(work, *learn.learn_slice(work, url_ids[part].tolist(), window))
+    if any(len(alarms.keys) for alarms in window.alarms):
+        waking = Waking(StoredArms(hold, window.trust), crawl.last_url_id, crawl.seed, update.id)
+        woken_ids, stale_chance = waking.participants(window.alarms, url_ids, window.trust)
+        for part in _slices(len(woken_ids), update.id):
+            with hold.writing() as work:
+                note_progress(work, learn.wake_slice(work, woken_ids[part].tolist(), stale_chance[part], window), 0)
     if through > updater.used_through:
         with hold.writing() as work:
             update.fetches += through - updater.used_through
@@ -138,13 +156,11 @@ def _pending(hold: Hold) -> Integers:
         after = ids[-1]
 
 
-def _slices(url_ids: Integers, update_number: int) -> Iterator[Integers]:
-    """Well mixed, and anew each update. Short runs of ids stay together, since they share pages on disk."""
-    if len(url_ids):
-        runs = np.arange(len(url_ids)) // _NEIGHBOURS
-        shuffled = url_ids[np.argsort(draw(update_number, Purpose.SLICE, runs), kind="stable")]
-        for part in np.array_split(shuffled, -(-len(url_ids) // SLICE)):
-            yield np.sort(part)
+def _slices(count: int, update_number: int) -> Iterator[Integers]:
+    """Places among sorted ids, well mixed and anew each update. Short runs stay together, as they share disk pages."""
+    if count:
+        shuffled = np.argsort(draw(update_number, Purpose.SLICE, np.arange(count) // _RUN), kind="stable")
+        yield from map(np.sort, np.array_split(shuffled, -(-count // SLICE)))
 
 
 def _drop_old_samples(hold: Hold, used_through: int) -> None:

@@ -5,20 +5,21 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from mirrorsync.crawls.recent_rows import RecentRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
 from mirrorsync.scheduling.state import Crawl, Host, Schedule, Url
 from mirrorsync.scheduling.timing import Timing, rates_of
-from mirrorsync.store import urls
+from mirrorsync.store import learned, urls
 from mirrorsync.store.database import Row, Transaction
 from mirrorsync.store.hosts import HOSTS
-from mirrorsync.store.updates import STATISTICS
 from mirrorsync.store.urls import SCHEDULES
 
 
 class Workset:
-    def __init__(self, transaction: Transaction, crawl: Crawl) -> None:
+    def __init__(self, transaction: Transaction, crawl: Crawl, recent: RecentRows | None = None) -> None:
         self.transaction, self.crawl, self.crawl_id = transaction, crawl, crawl.crawl_id
+        self._recent = recent or RecentRows()
         self.schedules: dict[int, Schedule] = {}
         self.hosts: dict[int, Host] = {}
         self._stored_schedules: dict[int, Row] = {}
@@ -44,8 +45,9 @@ class Workset:
 
     def load(self, ids: Sequence[int]) -> list[Schedule]:
         """The schedules that exist among these, in the same order. Their hosts are loaded too."""
-        rows = SCHEDULES.fetch_rows(self.transaction, self.crawl_id, sorted(set(ids).difference(self.schedules)))
-        self._keep_schedules(rows)
+        wanted, kept = set(ids).difference(self.schedules), self._recent.leased
+        rows = SCHEDULES.fetch_rows(self.transaction, self.crawl_id, sorted(wanted.difference(kept)))
+        self._keep_schedules(rows + [kept[each] for each in wanted if each in kept])
         return [self.schedules[each] for each in ids if each in self.schedules]
 
     def load_after(self, after: int, limit: int) -> list[Schedule]:
@@ -54,7 +56,9 @@ class Workset:
         return self._keep_schedules(SCHEDULES.select_rows(self.transaction, self.crawl_id, rest, after, limit))
 
     def load_hosts(self, ids: Iterable[int]) -> None:
-        self._keep_hosts(HOSTS.fetch_rows(self.transaction, self.crawl_id, sorted(set(ids).difference(self.hosts))))
+        wanted, kept = set(ids).difference(self.hosts), self._recent.hosts
+        rows = HOSTS.fetch_rows(self.transaction, self.crawl_id, sorted(wanted.difference(kept)))
+        self._keep_hosts(rows + [kept[each] for each in wanted if each in kept])
 
     def find_hosts(self, names: Iterable[str]) -> dict[str, Host]:
         found = {host.name: host for host in self.hosts.values()}
@@ -78,13 +82,17 @@ class Workset:
         """Delete loaded schedules, and what was learned of them."""
         for url_id in ids:
             schedule = self.schedules.pop(url_id)
+            self._recent.leased.pop(url_id, None)
             leases.end(self.crawl, self.hosts[schedule.host_id], schedule)
             shares.leave(self.crawl, self.hosts[schedule.host_id], schedule)
         SCHEDULES.delete(self.transaction, self.crawl_id, ids)
-        STATISTICS.delete(self.transaction, self.crawl_id, ids)
+        learned.forget(self.transaction, self.crawl_id, ids)
 
     def draws_on_budget(self, schedule: Schedule) -> bool:
         return schedule.active and not self.hosts[schedule.host_id].paused
+
+    def waits_at_its_rate(self, schedule: Schedule) -> bool:
+        return self.draws_on_budget(schedule) and schedule.lease is None and schedule.fixed_at is None
 
     def rates(self, schedules: Sequence[Schedule]) -> Floats:
         return rates_of(self.crawl, self.hosts, schedules)
@@ -96,9 +104,16 @@ class Workset:
         """
         if waiting := [each for each in self.schedules.values() if each.lease is None]:
             self._enqueue(waiting, self.rates(waiting) if rates is None else np.array([rates[s.id] for s in waiting]))
-        SCHEDULES.save(self.transaction, self.crawl_id, self.schedules.values(), self._stored_schedules)
+        rows = dict(zip(self.schedules, map(SCHEDULES.row_of, self.schedules.values()), strict=True))
+        SCHEDULES.save(self.transaction, self.crawl_id, rows.values(), self._stored_schedules)
+        for schedule in waiting:
+            del rows[schedule.id]
+            self._recent.leased.pop(schedule.id, None)
+        self._recent.leased.keep(rows.items())
         self._refresh_heads()
-        HOSTS.save(self.transaction, self.crawl_id, self.hosts.values(), self._stored_hosts)
+        rows = dict(zip(self.hosts, map(HOSTS.row_of, self.hosts.values()), strict=True))
+        HOSTS.save(self.transaction, self.crawl_id, rows.values(), self._stored_hosts)
+        self._recent.hosts.keep(rows.items())
         self.forget()
 
     def forget(self) -> None:

@@ -43,6 +43,10 @@ class Curves:
     def gain_table(self) -> Floats:
         return self.gain(self.intervals).T.astype(np.float32)
 
+    @cached_property
+    def cost_table(self) -> Floats:
+        return self.cost(self.intervals).T.astype(np.float32)
+
     def interpolate(self, table: Floats, intervals: Floats) -> Floats:
         """Each row of a positive table over the grid, read at its own interval, linearly in log-log."""
         place = np.clip(np.log(intervals / self.intervals[0]) / _STEP, 0, len(self.intervals) - 1.000001)

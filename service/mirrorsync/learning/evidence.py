@@ -12,7 +12,7 @@ import numpy as np
 
 from mirrorsync.learning.arrays import Floats, Integers
 
-HALF_LIFE = 50
+HALF_LIFE = 100
 """In mean intervals."""
 
 # The stored format. Bin b lies at the age 2^(b/2 − 10) seconds: from a millisecond to 136 years.

@@ -64,6 +64,11 @@ class Posterior:
         """The posterior mean of C(T) − T·c(T) at T = 1/rate, for costs in [0, 1]."""
         return -self.curves.interpolate(self._gains, 1 / rates) / rates
 
+    def hazard(self, rates: Floats) -> Floats:
+        """The rate of Poisson changes that has the posterior's mean cost at T = 1/rate."""
+        cost = self.curves.interpolate(self.weights @ self.curves.cost_table, 1 / rates)
+        return -np.log1p(-np.minimum(cost, 0.999)) * rates
+
 
 def refit(prior: Prior, panel: Evidence, curves: Curves) -> Prior:
     """A few steps of expectation-maximisation on a uniform draw of arms."""

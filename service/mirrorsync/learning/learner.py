@@ -46,10 +46,15 @@ class Learner:
         automatic = probe.automatic_learning_rate(updated_arms, importance, self.probe_probability, self.max_cost)
         return self._step(rates, gradient, self._in_own_geometry(automatic, rates), region)
 
-    def step_on_curves(self, rates: Floats, importance: Floats, curves: Posterior, region: Region) -> Floats:
-        """The same step on the fitted gradient. One η for all arms would overshoot on the busy ones."""
+    def step_on_curves(
+        self, rates: Floats, importance: Floats, curves: Posterior, region: Region, head_start: Floats | float = 0.0
+    ) -> Floats:
+        """The same step on the fitted gradient. One η for all arms would overshoot on the busy ones.
+
+        A copy that is already stale with chance q, beyond what its curve says, has a `head_start` of q·T.
+        """
         for _ in range(_FITTED_STEPS):
-            gradient = importance * curves.gradient(rates)
+            gradient = importance * (curves.gradient(rates) - head_start)
             price = -(gradient @ rates) / rates.sum()
             learning_rate = (self.learning_rate or _FITTED_LEARNING_RATE) / (rates * np.maximum(-gradient, price))
             rates = self._step(rates, gradient, self._in_own_geometry(learning_rate, rates), region)

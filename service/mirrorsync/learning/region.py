@@ -1,7 +1,7 @@
 """The feasible rates, the paper's set K_ε: a box, a total, and (our addition) a cap for each host."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +89,11 @@ class Region:
 
     def rescale(self, rates: Floats) -> Floats:
         return rates if self.holds(rates) else self.clip(rates * self.scaling(rates))
+
+    def until_due(self, rates: Floats, ages: Floats) -> "Region":
+        """At the rate 1/age an arm is due now, and a higher one would bring its next sync no nearer."""
+        highest = np.clip(1 / np.maximum(ages, 1e-6), np.maximum(rates, self.lowest), self.highest)
+        return replace(self, highest=highest)
 
     def clip(self, rates: Floats) -> Floats:
         return np.minimum(np.maximum(rates, self.lowest), self.highest)

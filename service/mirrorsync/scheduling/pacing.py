@@ -40,7 +40,7 @@ def settle(crawl: Crawl) -> None:
 
 def lost_part(crawl: Crawl) -> float:
     """The part of the recent budget that was lost because workers asked too rarely."""
-    return crawl.recently_lost / (crawl.recently_lost + crawl.recently_leased) if crawl.recently_lost >= 1 else 0.0
+    return crawl.recently_lost / (crawl.recently_lost + crawl.recently_leased) if crawl.recently_lost >= 10 else 0.0
 
 
 def _elapsed(crawl: Crawl) -> float:

@@ -44,6 +44,8 @@ class Crawl:
     recently_lost: float = 0.0
     last_worker: str | None = None
     last_report_at: float | None = None
+    stamp: int = 0
+    """A random number that every write replaces."""
 
     @property
     def scale(self) -> float:

@@ -20,9 +20,19 @@ Record = TypeVar("Record")
 
 def _array(values: Sequence[Any], kind: str) -> object:
     """A PostgreSQL array. Numbers go as one literal, which is ten times quicker than the driver's own adapter."""
-    if kind in ("TEXT", "BYTEA") and any(value is not None for value in values):
-        return list(values)
-    return "{" + orjson.dumps(values).decode()[1:-1] + "}"
+    return list(values) if kind in ("TEXT", "BYTEA") else "{" + orjson.dumps(values).decode()[1:-1] + "}"
+
+
+def _marks(columns: Sequence[Row]) -> tuple[list[str], list[Row]]:
+    """For each column `?`, or a literal if it is NULL, 0 or 1 throughout, as most are. Also the columns that vary."""
+    marks, varying = [], []
+    for values in columns:
+        if values[0] in (None, 0, 1) and values.count(values[0]) == len(values):
+            marks.append("NULL" if values[0] is None else f"{int(values[0])}")
+        else:
+            marks.append("?")
+            varying.append(values)
+    return marks, varying
 
 
 def for_each_key(
@@ -117,12 +127,10 @@ class Records(Generic[Record]):
         """Insert, or replace the row with the same id."""
         self._insert(transaction, crawl_id, list(map(self.row_of, records)), self._on_conflict(self._names[1:]))
 
-    def save(
-        self, transaction: Transaction, crawl_id: int, records: Iterable[Record], stored: Mapping[int, Row]
-    ) -> None:
+    def save(self, transaction: Transaction, crawl_id: int, rows: Iterable[Row], stored: Mapping[int, Row]) -> None:
         """Write what differs from the `stored` rows."""
         added, before, after = [], [], []
-        for row in map(self.row_of, records):
+        for row in rows:
             old = stored.get(row[0])
             if old is None:
                 added.append(row)
@@ -139,11 +147,10 @@ class Records(Generic[Record]):
             # An UPDATE joined to the batch would leave the planner free to scan the crawl. This form cannot.
             self._insert_columns(transaction, crawl_id, columns, self._on_conflict(names))
         else:
-            assignments = ", ".join(f"{name} = ?" for name in names)
-            values = zip(*(columns[place] for place in changed), [crawl_id] * len(after), columns[0], strict=True)
-            transaction.run_many(
-                f"UPDATE {self.table.name} SET {assignments} WHERE crawl_id = ? AND id = ?", list(values)
-            )
+            marks, varying = _marks([columns[place] for place in changed])
+            assignments = ", ".join(f"{name} = {mark}" for name, mark in zip(names, marks, strict=True))
+            sql = f"UPDATE {self.table.name} SET {assignments} WHERE crawl_id = {crawl_id:d} AND id = ?"
+            transaction.run_many(sql, list(zip(*varying, columns[0], strict=True)))
 
     def delete(self, transaction: Transaction, crawl_id: int, ids: Sequence[int]) -> None:
         if not ids:
@@ -162,21 +169,25 @@ class Records(Generic[Record]):
         return "ON CONFLICT (crawl_id, id) DO UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in names)
 
     def _insert(self, transaction: Transaction, crawl_id: int, rows: Sequence[Row], on_conflict: str) -> None:
-        if not rows:
-            return
-        if transaction.on_postgres:
+        if rows:
             self._insert_columns(transaction, crawl_id, list(zip(*rows, strict=True)), on_conflict)
-        else:
-            marks = ", ".join("?" * len(self._names))
-            transaction.run_many(f"{self._insert_into} VALUES ({crawl_id:d}, {marks}) {on_conflict}", rows)
 
     def _insert_columns(
         self, transaction: Transaction, crawl_id: int, columns: Sequence[Row], on_conflict: str
     ) -> None:
-        marks = ", ".join(f"{'%b' if kind == 'BYTEA' else '?'}::{kind}[]" for kind in self._kinds)
-        arrays = map(_array, columns, self._kinds)
-        transaction.rows(f"{self._insert_into} SELECT ?, * FROM unnest({marks}) {on_conflict}", crawl_id, *arrays)
-
-    @property
-    def _insert_into(self) -> str:
-        return f"INSERT INTO {self.table.name} (crawl_id, {', '.join(self._names)})"
+        into = f"INSERT INTO {self.table.name} (crawl_id, {', '.join(self._names)})"
+        marks, varying = _marks(columns[1:])
+        marks, varying = ["?", *marks], [columns[0], *varying]
+        if not transaction.on_postgres:
+            sql = f"{into} VALUES ({crawl_id:d}, {', '.join(marks)}) {on_conflict}"
+            transaction.run_many(sql, list(zip(*varying, strict=True)))
+            return
+        values, names, kinds = [], [], []
+        for name, kind, mark in zip(self._names, self._kinds, marks, strict=True):
+            values.append(name if mark == "?" else f"CAST({mark} AS {kind})")
+            if mark == "?":
+                names.append(name)
+                kinds.append(kind)
+        arrays = ", ".join(f"{'%b' if kind in ('BYTEA', 'TEXT') else '?'}::{kind}[]" for kind in kinds)
+        sql = f"{into} SELECT ?, {', '.join(values)} FROM unnest({arrays}) AS batch({', '.join(names)}) {on_conflict}"
+        transaction.rows(sql, crawl_id, *map(_array, varying, kinds))

@@ -79,8 +79,8 @@ def release_name(transaction: Transaction, crawl_id: int) -> None:
 def create(transaction: Transaction, crawl: Crawl) -> None:
     values = dict(zip(_NAMES, map(_stored, snapshot(crawl)), strict=True))
     transaction.connection.execute(insert(tables.crawls), values)
-    idle = {"crawl_id": crawl.crawl_id, "held_until": 0, "used_through": 0, "last_update": 0, "prior": b""}
-    transaction.connection.execute(insert(tables.updaters), idle)
+    idle = {"held_until": 0, "used_through": 0, "last_update": 0, "prior": b"", "trust": b""}
+    transaction.connection.execute(insert(tables.updaters), {"crawl_id": crawl.crawl_id, **idle})
 
 
 def save(transaction: Transaction, crawl: Crawl, before: Row) -> None:

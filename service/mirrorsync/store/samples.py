@@ -20,9 +20,9 @@ def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[in
 
 
 def lessons(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
-    """Id, URL, age, cost and gradient of the samples in a range that teach something."""
-    sql = "SELECT id, url_id, age, cost, gradient FROM samples WHERE crawl_id = ? AND id > ? AND id <= ?"
-    return transaction.rows(f"{sql} AND age IS NOT NULL ORDER BY id", crawl_id, after, through)
+    """Of the samples in a range that teach something."""
+    sql = "SELECT id, url_id, age, cost, gradient, observed_at, is_probe FROM samples WHERE crawl_id = ?"
+    return transaction.rows(f"{sql} AND id > ? AND id <= ? AND age IS NOT NULL ORDER BY id", crawl_id, after, through)
 
 
 def page(

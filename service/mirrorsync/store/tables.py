@@ -70,7 +70,7 @@ crawls = _crawl_table(
     "crawl_id",
     *_required(Text, "name settings"),
     *_required(LargeBinary, "secret"),
-    *_required(BigInteger, "seed url_count active_count lanes leases_out"),
+    *_required(BigInteger, "seed url_count active_count lanes leases_out stamp"),
     *_required(BigInteger, "last_url_id last_host_id last_sample_id last_lease"),
     *_required(Double, "started_at now last_update_at share_total drift allowance recently_leased recently_lost"),
     *_optional(Double, "next_update_at allowance_at last_report_at"),
@@ -86,7 +86,7 @@ updaters = _crawl_table(
     *_optional(Text, "holder error"),
     *_required(Double, "held_until"),
     *_required(BigInteger, "used_through last_update"),
-    *_required(LargeBinary, "prior"),
+    *_required(LargeBinary, "prior trust"),
 )
 
 hosts = _crawl_table(
@@ -137,10 +137,15 @@ schedules = _crawl_table(
 statistics = _crawl_table(
     "statistics",
     "crawl_id id",
-    *_required(BigInteger, "used_through gradient_count"),
-    *_required(Double, "faded_at gradient_sum"),
+    *_required(BigInteger, "used_through gradient_count directory namesakes"),
+    *_required(Double, "faded_at gradient_sum hazard seen foretold"),
     *_required(LargeBinary, "evidence"),
+    Index("statistics_by_directory", "crawl_id", "directory", "id"),
+    Index("statistics_by_namesakes", "crawl_id", "namesakes", "id"),
 )
+
+# What syncs have lately found in each group of URLs. The id is the group's key.
+news = _crawl_table("news", "crawl_id id", *_required(Double, "faded_at"), *_required(LargeBinary, "news"))
 
 samples = _crawl_table(
     "samples",
@@ -166,5 +171,5 @@ updates = _crawl_table(
     *_required(Boolean, "finished"),
 )
 
-CRAWL_DATA = (schedules, urls, statistics, samples, hosts, updates)
+CRAWL_DATA = (schedules, urls, statistics, news, samples, hosts, updates)
 """The tables whose rows have a crawl and an id."""

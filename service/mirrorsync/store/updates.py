@@ -1,4 +1,4 @@
-"""The rows that updates write: who runs them, what they learned of each URL, and their log."""
+"""The rows that updates write: who runs them, how far they have come, and their log."""
 
 from dataclasses import dataclass
 
@@ -21,16 +21,7 @@ class Updater:
     """Every sample up to this id has been used."""
     last_update: int
     prior: bytes
-
-
-@dataclass(slots=True)
-class Statistics:
-    id: int
-    used_through: int = 0
-    faded_at: float = 0.0
-    gradient_sum: float = 0.0
-    gradient_count: int = 0
-    evidence: bytes = b""
+    trust: bytes
 
 
 @dataclass(slots=True)
@@ -48,12 +39,11 @@ class Update:
     finished: bool = False
 
 
-STATISTICS = Records(tables.statistics, Statistics)
 UPDATES = Records(tables.updates, Update)
 
 
 def updater_of(transaction: Transaction, crawl_id: int) -> Updater:
-    sql = "SELECT holder, held_until, error, used_through, last_update, prior FROM updaters WHERE crawl_id = ?"
+    sql = "SELECT holder, held_until, error, used_through, last_update, prior, trust FROM updaters WHERE crawl_id = ?"
     return Updater(*transaction.rows(sql, crawl_id)[0])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mirrorsim.copies import Copies, Learned
-from mirrorsim.lab.fitted import FittedUpdate
+from mirrorsim.lab.fitted import Fetched, FittedUpdate
 from mirrorsim.lab.probes import ProbeUpdate
 from mirrorsim.lab.schedules import Schedules
 from mirrorsim.worlds.world import Round, World
@@ -26,9 +26,9 @@ class Simulation:
         """Play to the end of the world, and give the time and the rates after each round."""
         for each in self._world.rounds(self._settings):
             self._admit(each)
-            self._play(each)
+            fetched = self._play(each)
             if each.end - each.start > self._world.update_period(self._settings) - 1e-6:
-                self._update(each.end)
+                self._update(fetched, each.end)
             yield each.end, self._rates()
 
     def run(self) -> Learned:
@@ -53,26 +53,23 @@ class Simulation:
         self._schedules.begin(this.added, self._world.pages.born[this.added])
         self._present = np.flatnonzero(self._shares)
 
-    def _play(self, this: Round) -> None:
+    def _play(self, this: Round) -> Fetched:
         played = self._schedules.plan(self._present, self._rates()[self._present], this.start, this.cutoff)
         age, cost = self._copies.fetch(played)
         if self._settings.uses_probe_gradient:
             self._pending[self._probes.observe(played, age, cost, self._schedules.is_whole)] = True
-        elif self._settings.learner != "uniform":
-            self._pending[self._fitted.observe(played, age, cost, self._present, this.end)] = True
         self._schedules.advance(played)
+        return Fetched(played, age, cost)
 
-    def _update(self, now: float) -> None:
-        present, bounds, updated = self._present, self._bounds, np.flatnonzero(self._pending)
-        budget, shares = self._settings.sync_budget, self._shares[present]
-        self._shares[present] = Region(budget, *bounds).rescale(shares * (budget / shares.sum()))
-        if len(updated) < 2:
-            return
-        rates: Floats = self._shares[updated]
-        region = Region(float(rates.sum()), *bounds)
+    def _update(self, fetched: Fetched, now: float) -> None:
+        present, bounds, budget, rates = self._present, self._bounds, self._settings.sync_budget, self._shares
+        rates[present] = Region(budget, *bounds).rescale(rates[present] * (budget / rates[present].sum()))
+        updated: Integers = np.flatnonzero(self._pending)
         if self._settings.uses_probe_gradient:
-            rates = self._probes.step(updated, rates, region)
-        else:
-            rates = self._fitted.step(updated, rates, region, present, bounds)
-        self._shares[updated], self._pending[updated] = rates, False
-        self._schedules.stitch(updated, rates, now)
+            if len(updated) < 2:
+                return
+            rates[updated] = self._probes.step(updated, rates[updated], Region(float(rates[updated].sum()), *bounds))
+            self._pending[updated] = False
+        elif self._settings.learner != "uniform":
+            updated = self._fitted.update(fetched, rates, self._schedules.start, bounds, now)
+        self._schedules.stitch(updated, rates[updated], now)

@@ -16,7 +16,7 @@ from mirrorsync.scheduling.timing import Timing
 class Schedules:
     def __init__(self, arms: int, settings: Settings, seed: int) -> None:
         self._settings, self._seed = settings, seed
-        self._start, self._number = np.zeros(arms), np.zeros(arms, np.int64)
+        self.start, self._number = np.zeros(arms), np.zeros(arms, np.int64)
         self._span = plays.first_phases(seed, np.arange(arms) + 1)
         self._stitched_at, self._forced_at = np.full(arms, np.nan), np.full(arms, np.nan)
         self._probe_spent = np.zeros(arms, bool)
@@ -28,7 +28,7 @@ class Schedules:
         return whole
 
     def begin(self, arms: Integers, synced: Floats) -> None:
-        self._start[arms] = synced
+        self.start[arms] = synced
 
     def plan(self, arms: Integers, rates: Floats, now: float, until: float) -> Plays:
         timing = self._timing(arms, rates).seen_at(now)
@@ -46,7 +46,7 @@ class Schedules:
     def advance(self, played: Plays) -> None:
         arm, at, is_probe = played
         synced = arm[~is_probe]
-        np.maximum.at(self._start, synced, at[~is_probe])
+        np.maximum.at(self.start, synced, at[~is_probe])
         self._number += np.bincount(synced, minlength=len(self._number))
         self._span[synced], self._stitched_at[synced], self._forced_at[synced] = 1.0, np.nan, np.nan
         last = last_plays(played)
@@ -61,7 +61,7 @@ class Schedules:
             self._probe_spent[arms] |= self._timing(arms, rates).probe_at < now
 
     def _timing(self, arms: Integers, rates: Floats) -> Timing:
-        start, span, forced_at = self._start[arms], self._span[arms], self._forced_at[arms]
+        start, span, forced_at = self.start[arms], self._span[arms], self._forced_at[arms]
         sync_at = np.where(np.isnan(forced_at), np.fmax(start + span / rates, self._stitched_at[arms]), forced_at)
         offsets = plays.probe_offsets(self._seed, arms + 1, self._number[arms], self._settings.epsilon)
         return Timing(rates, sync_at, np.where(self._probe_spent[arms] | (span < 1), np.nan, start + offsets / rates))

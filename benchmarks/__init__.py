@@ -1,0 +1,1 @@
+"""Speed and memory, each against a bare baseline in the same run."""

@@ -1,0 +1,42 @@
+"""The stored URLs as `learning.waking` looks at them: in short reads, which hold up no request."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mirrorsync.crawls.hold import Hold
+from mirrorsync.crawls.knowledge import Knowledge, Lessons, StoredGroups
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.learning.arrays import Integers
+from mirrorsync.learning.memory import Trust
+from mirrorsync.learning.waking import Candidates
+from mirrorsync.scheduling.timing import column
+from mirrorsync.store import learned
+
+_READ_BATCH = 5_000
+
+
+@dataclass(frozen=True)
+class StoredArms:
+    hold: Hold
+    trust: Trust
+
+    def members(self, group: int, after: int, count: int) -> list[int]:
+        self.hold.keep()
+        with self.hold.service.database.read() as transaction:
+            return learned.members(transaction, self.hold.crawl_id, group, after, count)
+
+    def candidates(self, ids: Integers) -> Candidates:
+        parts = [Candidates(ids[:0], *np.empty((3, 0)))]
+        for start in range(0, len(ids), _READ_BATCH):
+            with self.hold.reading() as work:
+                parts.append(self._among(work, ids[start : start + _READ_BATCH].tolist()))
+        return Candidates(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _among(self, work: Workset, ids: list[int]) -> Candidates:
+        schedules = [each for each in work.load(ids) if work.waits_at_its_rate(each)]
+        ids = [each.id for each in schedules]
+        memory, synced_at = Knowledge(work, ids, Lessons()).memory, column(schedules, "interval_start")
+        return Candidates.of(
+            np.array(ids, np.int64), work.rates(schedules), synced_at, memory, StoredGroups(work), self.trust
+        )

@@ -1,0 +1,56 @@
+"""The rows of what updates have learned, of each URL and of each group of URLs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mirrorsync.store import tables
+from mirrorsync.store.batches import Records, for_each_key
+from mirrorsync.store.database import Transaction
+
+_KINDS = ("directory", "namesakes")
+
+
+@dataclass(slots=True)
+class Statistics:
+    id: int
+    used_through: int = 0
+    gradient_sum: float = 0.0
+    gradient_count: int = 0
+    hazard: float = 0.0
+    seen: float = 0.0
+    foretold: float = 0.0
+    directory: int = 0
+    namesakes: int = 0
+    """With `directory`, the keys of its groups. Both are 0 until an update has looked at its address."""
+    faded_at: float = 0.0
+    evidence: bytes = b""
+
+
+@dataclass(slots=True)
+class Group:
+    id: int
+    faded_at: float
+    news: bytes
+
+
+STATISTICS = Records(tables.statistics, Statistics)
+GROUPS = Records(tables.news, Group)
+
+
+def members(transaction: Transaction, crawl_id: int, group: int, after: int, limit: int) -> list[int]:
+    kind = _KINDS[group & 1]
+    sql = f"SELECT id FROM {transaction.table('statistics', f'statistics_by_{kind}')} WHERE crawl_id = ? AND {kind} = ?"
+    return [row[0] for row in transaction.rows(f"{sql} AND id > ? ORDER BY id LIMIT ?", crawl_id, group, after, limit)]
+
+
+def forget(transaction: Transaction, crawl_id: int, url_ids: Sequence[int]) -> list[Statistics]:
+    """Delete the statistics of these URLs, and the groups that this leaves empty."""
+    deleted = STATISTICS.fetch(transaction, crawl_id, url_ids)
+    STATISTICS.delete(transaction, crawl_id, [each.id for each in deleted])
+    for kind in _KINDS:
+        members_left = f"SELECT 1 FROM statistics s WHERE s.crawl_id = ? AND s.{kind} = t.id LIMIT 1"
+        condition = f"t.crawl_id = ? AND t.id = k.value AND ({members_left}) IS NULL"
+        keys = sorted({getattr(each, kind) for each in deleted})
+        empty = for_each_key(transaction, "news t", "t.id", condition, keys, crawl_id, crawl_id)
+        GROUPS.delete(transaction, crawl_id, [row[0] for row in empty])
+    return deleted
