@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from mirrorsync.store import search
 from tests.support.remote import START, offset, pages, synced
 
 PAGE = "https://example.test/a"
@@ -109,3 +110,13 @@ def test_urls_are_listed_by_state_host_and_text(any_service):
         ]
     assert len(crawl.listed("urls", host="b.test:8080")) == len(crawl.listed("urls", search="needle")) == 1
     assert crawl.listed("urls", host="b.test") == crawl.listed("urls", url=PAGE) == []
+
+
+@pytest.mark.parametrize("text", ["site", "1", "7.test", "site33."])
+def test_a_sorted_search_is_the_same_by_each_of_its_ways(any_service, monkeypatch, text):
+    monkeypatch.setattr(search, "_FEW", 3)
+    monkeypatch.setattr(search, "_FIRST", 2)
+    crawl, importance = any_service.crawl(), {url: 1 + number * 7 % 40 for number, url in enumerate(pages(40))}
+    crawl.call("POST", "/urls", urls=[{"url": url, "importance": value} for url, value in importance.items()])
+    found = [row["url"] for row in crawl.listed("urls", search=text, order="importance", limit=2)]
+    assert found == sorted((url for url in importance if text in url), key=importance.get)

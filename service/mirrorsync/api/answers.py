@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.crawls.tokens import Role
 from mirrorsync.learning.learner import Algorithm, Gradient
-from mirrorsync.store.urls import UrlState
+from mirrorsync.store.search import UrlState
 from mirrorsync.units import END_OF_TIME, format_time
 
 Stamp: TypeAlias = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
@@ -77,6 +77,7 @@ class Crawl(TypedDict):
     active_url_count: int
     leases_out: int
     last_lease_at: Stamp | None
+    last_worker: str | None
     last_report_at: Stamp | None
     next_update_at: Stamp | None
     warnings: list[str]

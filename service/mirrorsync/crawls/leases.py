@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from mirrorsync.crawls.errors import Batch, Invalid
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.signing import read_lease, write_lease
+from mirrorsync.crawls.signing import read_lease
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import leases, pacing, queues
-from mirrorsync.scheduling.queues import LANES, LEASED, SHARED
+from mirrorsync.scheduling.leases import Lease
+from mirrorsync.scheduling.queues import LANES, LEASED, SHARED, Waiting
 from mirrorsync.scheduling.state import Schedule, Url
 from mirrorsync.scheduling.timing import Timing
 from mirrorsync.store import hosts, urls
@@ -20,30 +21,36 @@ _MOST_PASSED_OVER = 10_000
 _MOST_ATTEMPTS = 20
 
 
-class Play(NamedTuple):
-    url: Url
+class Grant(NamedTuple):
+    lease: Lease
     schedule: Schedule
-    is_probe: bool
     due_at: float
-    lease: str
     host_delay: float
 
 
 @dataclass
 class Leased:
-    plays: list[Play] = field(default_factory=list)
+    grants: list[Grant] = field(default_factory=list)
+    urls: dict[int, Url] = field(default_factory=dict)
+    secret: bytes = b""
     expires_at: float = 0.0
     next_due_at: float | None = None
+    more_are_due: bool = False
     passed_over: int = 0
     """URLs whose places in the queues were out of date, and have now been put right."""
 
 
 def lease(service: Service, name: str, limit: int, worker: str | None) -> Leased:
     for _ in range(_MOST_ATTEMPTS):
-        leased = _lease_once(service, name, limit, worker)
+        leased, crawl_id = _lease_once(service, name, limit, worker)
         # Due plays may lie behind a long run of URLs whose host has just closed. Others write between the attempts.
-        if leased.plays or leased.passed_over < _MOST_PASSED_OVER:
+        if leased.grants or leased.passed_over < _MOST_PASSED_OVER:
             break
+    if leased.grants:
+        # This needs no lock, so the crawl's next request goes ahead meanwhile. It may remove one of these URLs.
+        with service.database.read() as transaction:
+            leased.urls = urls.by_id(transaction, crawl_id, [grant.lease.url_id for grant in leased.grants])
+        leased.grants = [grant for grant in leased.grants if grant.lease.url_id in leased.urls]
     return leased
 
 
@@ -97,22 +104,23 @@ def _held(work: Workset, batch: Batch[str]) -> Iterator[Schedule]:
             batch.reject(index, Invalid("lease", "has expired or ended; a fetch can still be reported", "lease_ended"))
 
 
-def _lease_once(service: Service, name: str, limit: int, worker: str | None) -> Leased:
+def _lease_once(service: Service, name: str, limit: int, worker: str | None) -> tuple[Leased, int]:
     with service.writing(name) as work:
-        crawl, leased = work.crawl, Leased()
+        crawl = work.crawl
+        leased = Leased(secret=crawl.secret, expires_at=leases.expiry(crawl))
         expired = _take_back_expired(work)
         wanted = min(limit, pacing.plays_allowed(crawl))
-        while len(leased.plays) < wanted and leased.passed_over < _MOST_PASSED_OVER:
+        while len(leased.grants) < wanted and leased.passed_over < _MOST_PASSED_OVER:
             if not _grant_some(work, leased, wanted):
                 break
-        due_at = earliest_due(work)
-        pacing.spend(crawl, len(leased.plays), work_is_left=due_at is not None and due_at <= crawl.now)
+        due_at = crawl.now if leased.more_are_due else earliest_due(work)
+        pacing.spend(crawl, len(leased.grants), work_is_left=due_at is not None and due_at <= crawl.now)
         leased.next_due_at = leases.worth_asking_at(crawl, due_at)
         crawl.last_worker = worker
     service.metrics.expiries.labels(name).inc(expired)
-    service.metrics.leases.labels(name).inc(len(leased.plays))
-    service.metrics.lateness.labels(name).inc(sum(crawl.now - play.due_at for play in leased.plays))
-    return leased
+    service.metrics.leases.labels(name).inc(len(leased.grants))
+    service.metrics.lateness.labels(name).inc(sum([crawl.now - grant.due_at for grant in leased.grants]))
+    return leased, crawl.crawl_id
 
 
 def _take_back_expired(work: Workset) -> int:
@@ -127,37 +135,33 @@ def _take_back_expired(work: Workset) -> int:
 
 def _grant_some(work: Workset, leased: Leased, wanted: int) -> bool:
     """Lease from the fronts of the queues, and say whether looking again could find more."""
-    crawl = work.crawl
-    granted: list[tuple[Schedule, bool, float, str, float]] = []
-    room = wanted - len(leased.plays)
+    crawl, settings, now, passed_before = work.crawl, work.crawl.settings, work.crawl.now, leased.passed_over
     # Look further ahead each time that URLs had to be passed over.
-    schedules, more_behind = _candidates(work, room + leased.passed_over)
-    timing = Timing.of(crawl, schedules, work.rates(schedules)).seen_at(crawl.now)
-    passed_before = leased.passed_over
+    count = wanted - len(leased.grants) + passed_before
+    lanes = queues.queues_in(SHARED, crawl.lanes)
+    waiting = urls.fronts(work.transaction, work.crawl_id, lanes, count + 1, now)
+    waiting += hosts.fronts(work.transaction, work.crawl_id, lanes, count + 1, now)
+    leased.more_are_due = len(waiting) > count
+    chosen = queues.choose(waiting, count, now, first_fetch_next=crawl.last_lease % 2 == 1)
+    schedules, more_behind = _schedules_of(work, chosen, count)
+    timing = Timing.of(crawl, schedules, work.rates(schedules)).seen_at(now)
     for schedule, due_at, is_probe in zip(schedules, timing.due_at.tolist(), timing.is_probe.tolist(), strict=True):
         host = work.hosts[schedule.host_id]
-        opens_at = host.opens_at(crawl.settings)
-        if due_at > crawl.now or opens_at is None or opens_at > crawl.now:
+        opens_at = host.opens_at(settings)
+        if due_at > now or opens_at is None or opens_at > now:
             leased.passed_over += 1
-        elif len(granted) < room:
-            token = write_lease(leases.grant(crawl, host, schedule, is_probe), crawl.secret)
-            granted.append((schedule, is_probe, due_at, token, host.delay_under(crawl.settings)))
-    found = work.urls([play[0].id for play in granted])
-    leased.plays += [Play(found[play[0].id], *play) for play in granted]
-    leased.expires_at = leases.expiry(crawl)
+        elif len(leased.grants) < wanted:
+            granted = leases.grant(crawl, host, schedule, is_probe, leased.expires_at)
+            leased.grants.append(Grant(granted, schedule, due_at, host.delay_under(settings)))
     work.save()
     if more_behind and not schedules:
-        leased.passed_over += room
+        leased.passed_over += count
     return more_behind or leased.passed_over > passed_before
 
 
-def _candidates(work: Workset, count: int) -> tuple[list[Schedule], bool]:
-    """The most pressing URLs, and whether a host may have more. Hosts compete as one each, however large they are."""
+def _schedules_of(work: Workset, chosen: list[Waiting], count: int) -> tuple[list[Schedule], bool]:
+    """Also says whether a host may have more. Hosts have competed as one each, however large they are."""
     crawl, transaction = work.crawl, work.transaction
-    lanes = queues.queues_in(SHARED, crawl.lanes)
-    waiting = urls.fronts(transaction, work.crawl_id, lanes, count, crawl.now)
-    waiting += hosts.fronts(transaction, work.crawl_id, lanes, count, crawl.now)
-    chosen = queues.choose(waiting, count, crawl.now, first_fetch_next=crawl.last_lease % 2 == 1)
     own_queues = [each.queue for each in chosen if each.queue >= LANES]
     work.load_hosts([queue // LANES for queue in own_queues])
     # A host without a delay has a queue of its own only because it was closed for a while.

@@ -9,9 +9,9 @@ from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling.state import Sample, Schedule, Url
 from mirrorsync.scheduling.timing import visible_timing
-from mirrorsync.store import samples, updates, urls
+from mirrorsync.store import samples, search, updates
+from mirrorsync.store.search import UrlFilter, UrlState
 from mirrorsync.store.updates import Update
-from mirrorsync.store.urls import UrlFilter, UrlState
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def view_urls(work: Workset, ids: Sequence[int]) -> list[UrlView]:
         if schedule.paused or work.hosts[schedule.host_id].paused:
             sync_at = due_at = None
         rate *= work.draws_on_budget(schedule)
-        views.append(UrlView(found[schedule.id], schedule, urls.state_of(schedule), rate, sync_at, due_at, is_probe))
+        views.append(UrlView(found[schedule.id], schedule, search.state_of(schedule), rate, sync_at, due_at, is_probe))
     return views
 
 
@@ -58,7 +58,7 @@ def url_page(
         if host is not None:
             found = hosts.find(work, host)
             wanted = replace(wanted, host_id=found.id if found else 0)
-        rows = urls.matching(work.transaction, work.crawl_id, wanted, cursors.read(cursor), limit + 1)
+        rows = search.matching(work.transaction, work.crawl_id, wanted, cursors.read(cursor), limit + 1)
         return Page(view_urls(work, [row[1] for row in rows[:limit]]), cursors.after(rows, limit))
 
 

@@ -81,13 +81,8 @@ def _identify(work: Workset, batch: Batch[Report]) -> list[Observation]:
 
 
 def _observation(crawl: Crawl, item: Report, known: Mapping[str, Url]) -> Observation:
-    token, url, mode, at, cost = (
-        item.get("lease"),
-        item.get("url"),
-        item.get("mode"),
-        item.get("observed_at"),
-        item.get("cost"),
-    )
+    token, url, mode = item.get("lease"), item.get("url"), item.get("mode")
+    at, cost = item.get("observed_at"), item.get("cost")
     if cost is not None and cost > crawl.settings.max_cost:
         raise Invalid("cost", f"is above max_cost ({crawl.settings.max_cost:g}); scale it down, or raise max_cost")
     if at is not None and at > crawl.now + FUTURE_TOLERANCE:

@@ -22,6 +22,7 @@ class Service:
         self.metrics = Metrics()
         self.stopping = threading.Event()
         self._keeper = Keeper()
+        self._ids: dict[str, int] = {}
 
     def now(self) -> float:
         return whole_microseconds(self._read_clock())
@@ -29,7 +30,7 @@ class Service:
     @contextmanager
     def reading(self, name_or_id: str | int) -> Iterator[Workset]:
         with self.database.read() as transaction:
-            crawl = _existing(transaction, name_or_id, lock=False)
+            crawl = self._existing(transaction, name_or_id, lock=False)
             clock.follow_real_clock(crawl, self.now())
             yield Workset(transaction, crawl)
 
@@ -37,7 +38,7 @@ class Service:
     def writing(self, name_or_id: str | int) -> Iterator[Workset]:
         """Holds the crawl's lock, and saves on the way out. It is the only lock taken, so there are no deadlocks."""
         with self.database.write() as transaction:
-            crawl = _existing(transaction, name_or_id, lock=True)
+            crawl = self._existing(transaction, name_or_id, lock=True)
             before = crawls.snapshot(crawl)
             clock.follow_real_clock(crawl, self.now())
             recent = self._keeper.take(crawl)
@@ -48,10 +49,15 @@ class Service:
             crawl.next_update_at = crawl.update_after(crawl.last_update_at)
             crawls.save(transaction, crawl, before)
 
-
-def _existing(transaction: Transaction, name_or_id: str | int, lock: bool) -> Crawl:
-    crawl_id = crawls.id_of(transaction, name_or_id) if isinstance(name_or_id, str) else name_or_id
-    crawl = None if crawl_id is None else crawls.load(transaction, crawl_id, lock)
-    if crawl is None or crawl.deleted:
-        raise NotFound("unknown_crawl", f"There is no crawl named {name_or_id!r}. Create it with a budget first.")
-    return crawl
+    def _existing(self, transaction: Transaction, name_or_id: str | int, lock: bool) -> Crawl:
+        crawl_id = self._ids.get(name_or_id) if isinstance(name_or_id, str) else name_or_id
+        crawl = None if crawl_id is None else crawls.load(transaction, crawl_id, lock)
+        if isinstance(name_or_id, str) and (crawl is None or crawl.deleted or crawl.name != name_or_id):
+            self._ids.pop(name_or_id, None)
+            if (crawl_id := crawls.id_of(transaction, name_or_id)) is not None:
+                self._ids[name_or_id], crawl = crawl_id, crawls.load(transaction, crawl_id, lock)
+            else:
+                crawl = None
+        if crawl is None or crawl.deleted:
+            raise NotFound("unknown_crawl", f"There is no crawl named {name_or_id!r}. Create it with a budget first.")
+        return crawl

@@ -22,11 +22,11 @@ def expiry(crawl: Crawl) -> float:
     return whole_microseconds(crawl.now + crawl.settings.lease_duration)
 
 
-def grant(crawl: Crawl, host: Host, schedule: Schedule, is_probe: bool) -> Lease:
+def grant(crawl: Crawl, host: Host, schedule: Schedule, is_probe: bool, expires_at: float) -> Lease:
     crawl.last_lease += 1
     crawl.leases_out += 1
     schedule.lease, schedule.queue = crawl.last_lease, LEASED
-    schedule.due_at = expiry(crawl)
+    schedule.due_at = expires_at
     if host.delay_under(crawl.settings):
         schedule.holds_host = True
         host.leases_out += 1

@@ -99,10 +99,11 @@ class Host:
 
     @property
     def closed_until(self) -> float:
-        return max(self.blocked_until, self.backoff_until)
+        return self.blocked_until if self.blocked_until > self.backoff_until else self.backoff_until
 
     def delay_under(self, settings: Settings) -> float:
-        return max(settings.host_delay if self.delay is None else self.delay, self.crawl_delay)
+        delay = settings.host_delay if self.delay is None else self.delay
+        return delay if delay > self.crawl_delay else self.crawl_delay
 
     def cap_under(self, settings: Settings) -> float:
         """The most that its rates may add up to."""
@@ -117,7 +118,7 @@ class Host:
         delay = self.delay_under(settings)
         if self.paused or (delay and self.leases_out >= settings.host_concurrency):
             return None
-        return max(self.closed_until, whole_microseconds(self.last_leased_at + delay) if delay else 0.0)
+        return max(self.closed_until, whole_microseconds(self.last_leased_at + delay)) if delay else self.closed_until
 
 
 @dataclass(slots=True)

@@ -15,7 +15,7 @@ from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
 def column(records: Sequence[object], field: str) -> Floats:
     """One field of each record, with NaN for None."""
-    return np.array(list(map(attrgetter(field), records)), np.float64)
+    return np.fromiter(map(attrgetter(field), records), np.float64, len(records))
 
 
 def whole_column(records: Sequence[object], field: str) -> Integers:
@@ -24,8 +24,9 @@ def whole_column(records: Sequence[object], field: str) -> Integers:
 
 def rates_of(crawl: Crawl, hosts: Mapping[int, Host], schedules: Sequence[Schedule]) -> Floats:
     """The rate of each URL, or the one that it would have if it drew on the budget."""
-    scales = {host_id: host_scale(crawl, hosts[host_id]) for host_id in {each.host_id for each in schedules}}
-    rates: Floats = np.array([each.share * scales[each.host_id] for each in schedules])
+    scale, settings = crawl.scale, crawl.settings
+    scales = {host.id: host_scale(crawl, host) for host in hosts.values() if host.delay_under(settings)}
+    rates: Floats = np.array([each.share * scales.get(each.host_id, scale) for each in schedules])
     return rates.clip(max=crawl.bounds.highest)
 
 

@@ -1,12 +1,8 @@
 """The rows of URLs: their text, their schedules and their places in the queues."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from hashlib import blake2b
 from itertools import starmap
-from typing import Any, Literal, TypeAlias
-
-from sqlalchemy import ColumnElement, and_, func, not_, or_, select
 
 from mirrorsync.scheduling.queues import LEASED, Waiting
 from mirrorsync.scheduling.state import Schedule, Url
@@ -17,9 +13,6 @@ from mirrorsync.store.database import Row, Transaction
 URLS = Records(tables.urls, Url)
 SCHEDULES = Records(tables.schedules, Schedule)
 _QUEUES = QueueIndex("schedules", "schedules_by_queue", "queue", "due_at")
-
-UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
-UrlOrder: TypeAlias = Literal["added", "rate", "-rate", "importance", "-importance", "last_sync_at", "-last_sync_at"]
 
 
 def hash_of(url: str) -> int:
@@ -76,64 +69,3 @@ def drawn_uniformly(transaction: Transaction, crawl_id: int, start: float, count
     rows = transaction.rows(sql.format(">="), crawl_id, point, count)
     rows += transaction.rows(sql.format("<"), crawl_id, point, count - len(rows))
     return sorted(row[0] for row in rows)
-
-
-@dataclass(frozen=True)
-class UrlFilter:
-    state: UrlState | None = None
-    host_id: int | None = None
-    search: str | None = None
-    order: UrlOrder = "added"
-
-
-def matching(
-    transaction: Transaction, crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None, limit: int
-) -> list[Row]:
-    """The sort value and id of each URL that follows `after`, which is such a pair too."""
-    schedule, url = tables.schedules.c, tables.urls.c
-    by_text = wanted.host_id is not None or wanted.search is not None
-    ids = url.id if by_text else schedule.id
-    sorts: dict[str, ColumnElement[Any]] = {
-        "rate": schedule.share,
-        "importance": schedule.importance,
-        "last_sync_at": func.coalesce(schedule.last_sync_at, 0),
-    }
-    value = sorts.get(wanted.order.lstrip("-"))
-    if value is not None and wanted.order.startswith("-"):
-        value = -value
-    query = select(ids if value is None else value, ids).where(schedule.crawl_id == crawl_id).limit(limit)
-    query = query.order_by(ids) if value is None else query.order_by(value, ids)
-    if after is not None:
-        later = ids > int(after[1])
-        query = query.where(later if value is None else or_(value > after[0], and_(value == after[0], later)))
-    if by_text:
-        query = query.where(url.crawl_id == crawl_id, url.id == schedule.id)
-    if wanted.host_id is not None:
-        query = query.where(url.host_id == wanted.host_id)
-    if wanted.search is not None:
-        query = query.where(url.url.icontains(wanted.search, autoescape=True))
-    if wanted.state is not None:
-        query = query.where(_in_state(wanted.state))
-    if transaction.on_postgres and (value is not None or wanted.search is not None):
-        # These read the whole crawl whatever the plan, which is quickest in bulk.
-        transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on; SET LOCAL enable_bitmapscan = on")
-    return [tuple(row) for row in transaction.connection.execute(query)]
-
-
-def state_of(schedule: Schedule) -> UrlState:
-    if not schedule.active:
-        return "paused" if schedule.paused else "gone"
-    return "failing" if schedule.failures else "new" if schedule.last_sync_at is None else "active"
-
-
-def _in_state(state: UrlState) -> ColumnElement[bool]:
-    """The same cases as `state_of`."""
-    schedule = tables.schedules.c
-    active = and_(not_(schedule.paused), not_(schedule.gone))
-    return {
-        "paused": and_(schedule.paused),
-        "gone": and_(not_(schedule.paused), schedule.gone),
-        "failing": and_(active, schedule.failures > 0),
-        "new": and_(active, schedule.failures == 0, schedule.last_sync_at.is_(None)),
-        "active": and_(active, schedule.failures == 0, schedule.last_sync_at.is_not(None)),
-    }[state]

@@ -104,6 +104,7 @@ def _shown(status: lifecycle.Status) -> answers.Crawl:
         active_url_count=crawl.active_count,
         leases_out=crawl.leases_out,
         last_lease_at=stamp(crawl.allowance_at),
+        last_worker=crawl.last_worker,
         last_report_at=stamp(crawl.last_report_at),
         next_update_at=stamp(crawl.next_update_at),
         warnings=status.warnings,

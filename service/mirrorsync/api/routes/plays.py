@@ -14,6 +14,7 @@ from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
 from mirrorsync.crawls import leases, plan
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import write_lease
 from mirrorsync.units import format_time
 
 _LONGEST_NAP = 0.25
@@ -46,7 +47,7 @@ async def lease(request: Request, service: ServiceOf, crawl: CrawlName, body: re
     deadline = time.monotonic() + (body.get("wait") or 0)
     while True:
         leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"))
-        if leased.plays or not await _something_falls_due(request, service, crawl, deadline):
+        if leased.grants or not await _something_falls_due(request, service, crawl, deadline):
             return answer(_shown(leased))
 
 
@@ -78,22 +79,20 @@ async def _something_falls_due(request: Request, service: Service, crawl: str, d
 
 
 def _shown(leased: leases.Leased) -> answers.Leased:
-    expires_at = format_time(leased.expires_at)
+    expires_at, due_times = format_time(leased.expires_at), stamps([grant.due_at for grant in leased.grants])
     plays: list[answers.LeasedPlay] = [
         {
-            "url": url.url,
-            "mode": MODES[is_probe],
+            "url": leased.urls[schedule.id].url,
+            "mode": MODES[granted.is_probe],
             "due_at": due_at,
-            "lease": token,
+            "lease": write_lease(granted, leased.secret),
             "expires_at": expires_at,
             "etag": schedule.etag,
             "last_modified": schedule.last_modified,
             "fingerprint": schedule.fingerprint,
-            "metadata": embedded(url.metadata),
+            "metadata": embedded(leased.urls[schedule.id].metadata),
             "host_delay": host_delay,
         }
-        for (url, schedule, is_probe, _, token, host_delay), due_at in zip(
-            leased.plays, stamps([play.due_at for play in leased.plays]), strict=True
-        )
+        for (granted, schedule, _, host_delay), due_at in zip(leased.grants, due_times, strict=True)
     ]
     return {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}

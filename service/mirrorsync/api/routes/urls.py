@@ -12,7 +12,7 @@ from mirrorsync.api.values import Address, CrawlName, Cursor, Header, Limit
 from mirrorsync.crawls import hosts, listing, urls
 from mirrorsync.crawls.signing import Page
 from mirrorsync.store.hosts import HostState
-from mirrorsync.store.urls import UrlFilter, UrlOrder, UrlState
+from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
 from mirrorsync.units import format_time
 
 reader, admin = router_for("reader", "URLs"), router_for("admin", "URLs")

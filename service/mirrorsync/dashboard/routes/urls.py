@@ -16,7 +16,7 @@ from mirrorsync.crawls.listing import UrlView
 from mirrorsync.dashboard import axes, charts, settings
 from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.visits import Visit, checked
-from mirrorsync.store.urls import UrlFilter, UrlOrder, UrlState
+from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
 
 _URLS_A_PAGE, _TIMELINE, _FETCHES_A_PAGE = 50, 60, 12
 

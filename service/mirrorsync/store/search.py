@@ -1,0 +1,112 @@
+"""Finding URLs by state, host or text, in a chosen order.
+
+No index serves a search or a sort, since each would slow every lease and report. They read the crawl once, in bulk.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from sqlalchemy import ARRAY, BigInteger, ColumnElement, Select, and_, any_, cast, func, literal, not_, or_, select
+
+from mirrorsync.scheduling.state import Schedule
+from mirrorsync.store import tables
+from mirrorsync.store.database import Row, Transaction
+
+UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
+UrlOrder: TypeAlias = Literal["added", "rate", "-rate", "importance", "-importance", "last_sync_at", "-last_sync_at"]
+
+_FIRST = 4_000
+_FEW = 20_000
+"""So many URLs are quicker to look up one by one than to join in bulk."""
+
+_SCHEDULE, _URL = tables.schedules.c, tables.urls.c
+_SORTS: dict[str, ColumnElement[Any]] = {
+    "rate": _SCHEDULE.share,
+    "importance": _SCHEDULE.importance,
+    "last_sync_at": func.coalesce(_SCHEDULE.last_sync_at, 0),
+}
+
+
+@dataclass(frozen=True)
+class UrlFilter:
+    state: UrlState | None = None
+    host_id: int | None = None
+    search: str | None = None
+    order: UrlOrder = "added"
+
+    @property
+    def is_by_address(self) -> bool:
+        return self.host_id is not None or self.search is not None
+
+
+def matching(
+    transaction: Transaction, crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None, limit: int
+) -> list[Row]:
+    """The sort value and id of each URL that follows `after`, which is such a pair too."""
+    in_order, addresses = _in_order(crawl_id, wanted, after), _addresses(transaction, crawl_id, wanted)
+    run = transaction.connection.execute
+    if transaction.on_postgres and (wanted.order != "added" or wanted.search is not None):
+        transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
+    if wanted.is_by_address and (wanted.order != "added" or wanted.state is not None):
+        # Joining all of both tables is slow. Either few addresses fit, or enough of the first in order are likely to.
+        if len(few := run(addresses.limit(_FEW)).scalars().all()) < _FEW:
+            return [tuple(row) for row in run(in_order.where(_among(transaction, _SCHEDULE.id, few)).limit(limit))]
+        first = [tuple(row) for row in run(in_order.limit(_FIRST + limit))]
+        fitting = set(run(addresses.where(_among(transaction, _URL.id, [row[1] for row in first]))).scalars())
+        if len(fitting) >= limit or len(first) < _FIRST + limit:
+            return [row for row in first if row[1] in fitting][:limit]
+        in_order = in_order.where(_SCHEDULE.id.in_(addresses))
+    elif wanted.is_by_address:
+        later = addresses.where(_URL.id > int(after[1] if after else 0)).order_by(_URL.id).limit(limit)
+        return [(url_id, url_id) for url_id in run(later).scalars()]
+    return [tuple(row) for row in run(in_order.limit(limit))]
+
+
+def _among(transaction: Transaction, column: ColumnElement[int], ids: Sequence[int]) -> ColumnElement[bool]:
+    """With the ids in one parameter."""
+    if transaction.on_postgres:
+        return column == any_(cast(literal("{" + ",".join(map(str, ids)) + "}"), ARRAY(BigInteger)))
+    return column.in_(select(func.json_each(str(list(ids))).table_valued("value")))
+
+
+def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Select[int]:
+    query = select(_URL.id).where(_URL.crawl_id == crawl_id, _URL.alias_of.is_(None))
+    if wanted.host_id is not None:
+        query = query.where(_URL.host_id == wanted.host_id)
+    if wanted.search is not None:
+        # Stored URLs are ASCII. SQLite's LIKE ignores its case already, and PostgreSQL is quickest with no locale.
+        text = func.lower(_URL.url.collate("C")) if transaction.on_postgres else _URL.url
+        query = query.where(text.contains(wanted.search.lower(), autoescape=True))
+    return query
+
+
+def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -> Select[Any, int]:
+    ids, value = _SCHEDULE.id, _SORTS.get(wanted.order.lstrip("-"))
+    if value is not None and wanted.order.startswith("-"):
+        value = -value
+    query = select(ids if value is None else value, ids).where(_SCHEDULE.crawl_id == crawl_id)
+    query = query.order_by(ids) if value is None else query.order_by(value, ids)
+    if after is not None:
+        later = ids > int(after[1])
+        query = query.where(later if value is None else or_(value > after[0], and_(value == after[0], later)))
+    return query if wanted.state is None else query.where(_in_state(wanted.state))
+
+
+def state_of(schedule: Schedule) -> UrlState:
+    if not schedule.active:
+        return "paused" if schedule.paused else "gone"
+    return "failing" if schedule.failures else "new" if schedule.last_sync_at is None else "active"
+
+
+def _in_state(state: UrlState) -> ColumnElement[bool]:
+    """The same cases as `state_of`."""
+    schedule = _SCHEDULE
+    active = and_(not_(schedule.paused), not_(schedule.gone))
+    return {
+        "paused": and_(schedule.paused),
+        "gone": and_(not_(schedule.paused), schedule.gone),
+        "failing": and_(active, schedule.failures > 0),
+        "new": and_(active, schedule.failures == 0, schedule.last_sync_at.is_(None)),
+        "active": and_(active, schedule.failures == 0, schedule.last_sync_at.is_not(None)),
+    }[state]
