@@ -56,7 +56,7 @@ class Load:
     def create(self, urls: int, site: Site = ten_thousand_hosts, **settings: Any) -> float:
         """With every URL overdue, and a budget that holds nothing back. Gives the seconds that adding them took."""
         usual = {"budget": urls / 20, "min_interval": 1, "host_delay": 0, "update_every": "365d", "seed": 1}
-        self.call("PUT", "", manual_clock=START, **(usual | settings))
+        self.call("PUT", "", manual_clock=START, **(usual | {"retention": "5000w"} | settings))
 
         def add(numbers: range) -> None:
             assert not self.call("POST", "/urls", urls=[{"url": site(n), "synced_at": START} for n in numbers])[

@@ -14,7 +14,7 @@ from mirrorsync.store import urls
 
 _ALWAYS_AT_ONCE = 500
 _ONE_TRANSACTION = 10_000
-_SURVEY_BATCH, _SWEEP_BATCH = 50_000, 4_000
+_SURVEY_BATCH, _SWEEP_BATCH = 50_000, 5_000
 
 
 def at_once(work: Workset, changed_urls: int) -> None:

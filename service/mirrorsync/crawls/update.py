@@ -25,7 +25,7 @@ from mirrorsync.store import samples, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
 from mirrorsync.units import format_time
 
-SLICE = 4_000
+SLICE = 2_500
 """URLs a transaction. Requests to the crawl wait for one slice at most."""
 WINDOW = 1_000_000
 """Samples held in memory at once."""
