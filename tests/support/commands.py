@@ -101,10 +101,10 @@ def sitemap(urls):
     return Reply(text, headers={"Content-Type": "application/xml"})
 
 
-def examples(name, site):
+def examples(name, site, first=None):
     """The code blocks of a docs page as (language, code), with the local site in the place of example.org."""
     site.pages |= {"/": page("Home"), "/news": page("News"), "/sitemap.xml": sitemap(map(site.url, ("/", "/news")))}
-    blocks = re.findall(r"^```(\w*)\n(.*?)^```", (DOCS / name).read_text(), re.DOTALL | re.MULTILINE)
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", (DOCS / name).read_text(), re.DOTALL | re.MULTILINE)[:first]
     blocks = [(language, code.replace("https://example.org", site.origin)) for language, code in blocks]
     assert all("://" not in code.replace(site.origin, "") for _, code in blocks)
     return [(language, re.sub(r"(mirrorsync fetch \w+)", r"\1 --allow-private", code)) for language, code in blocks]

@@ -15,7 +15,7 @@ from mirrorsim.errors import SimulatorError
 from mirrorsync.client import MirrorSyncError
 
 app = typer.Typer(
-    help="Try MirrorSync on made-up worlds and on real change histories. No page is ever fetched.",
+    help="Try MirrorSync on made-up worlds and on real change histories. Only the demo fetches pages, its own.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
