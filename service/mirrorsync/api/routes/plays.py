@@ -18,6 +18,7 @@ from mirrorsync.crawls.signing import write_lease
 from mirrorsync.units import format_time
 
 _LONGEST_NAP = 0.25
+_questions: dict[tuple[Service, str], asyncio.Future[float | None]] = {}
 
 reader, worker = router_for("reader", "plays"), router_for("worker", "plays")
 routers = reader, worker
@@ -69,13 +70,22 @@ def release_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) 
 async def _something_falls_due(request: Request, service: Service, crawl: str, deadline: float) -> bool:
     """Asks the database, since another replica may be the one to add a URL or free a host."""
     while (left := deadline - time.monotonic()) > 0 and not service.stopping.is_set():
-        due_in = await run_in_threadpool(leases.seconds_until_due, service, crawl)
+        due_in = await _seconds_until_due(service, crawl)
         await asyncio.sleep(max(min(left, _LONGEST_NAP, _LONGEST_NAP if due_in is None else due_in), 0.002))
         if await request.is_disconnected():
             return False
         if due_in is not None and due_in <= 0:
             return True
     return False
+
+
+async def _seconds_until_due(service: Service, crawl: str) -> float | None:
+    """However many workers wait on a crawl, one question at a time goes to the database."""
+    if (question := _questions.get((service, crawl))) is None:
+        question = asyncio.ensure_future(run_in_threadpool(leases.seconds_until_due, service, crawl))
+        _questions[service, crawl] = question
+        question.add_done_callback(lambda _: _questions.pop((service, crawl)))
+    return await asyncio.shield(question)
 
 
 def _shown(leased: leases.Leased) -> answers.Leased:
