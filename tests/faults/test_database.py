@@ -26,6 +26,9 @@ def test_the_database_crashes_and_the_service_recovers_by_itself():
             fleet.make_progress()
         teaching = fleet.assert_all_counted_once(postgres.url)
         assert sum(update["samples"] for update in crawl.listed("updates")) == teaching
+        postgres.crash()
+        postgres.start()
+        assert crawl.send("GET").is_success, "connections that died while idle reach no client"
         assert "Traceback" not in service.logged()
 
 

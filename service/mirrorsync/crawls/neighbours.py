@@ -1,4 +1,4 @@
-"""The stored URLs as `learning.waking` looks at them: in short reads, which hold up no request."""
+"""The stored URLs as `learning.waking` looks at them. It reads a snapshot, so it holds up no request."""
 
 from dataclasses import dataclass
 
@@ -19,21 +19,23 @@ _READ_BATCH = 5_000
 @dataclass(frozen=True)
 class StoredArms:
     hold: Hold
+    work: Workset
     trust: Trust
 
     def members(self, group: int, after: int, count: int) -> list[int]:
         self.hold.keep()
-        with self.hold.service.database.read() as transaction:
-            return learned.members(transaction, self.hold.crawl_id, group, after, count)
+        return learned.members(self.work.transaction, self.work.crawl_id, group, after, count)
 
     def candidates(self, ids: Integers) -> Candidates:
         parts = [Candidates(ids[:0], *np.empty((3, 0)))]
         for start in range(0, len(ids), _READ_BATCH):
-            with self.hold.reading() as work:
-                parts.append(self._among(work, ids[start : start + _READ_BATCH].tolist()))
+            self.hold.keep()
+            parts.append(self._among(ids[start : start + _READ_BATCH].tolist()))
+            self.work.forget()
         return Candidates(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _among(self, work: Workset, ids: list[int]) -> Candidates:
+    def _among(self, ids: list[int]) -> Candidates:
+        work = self.work
         schedules = [each for each in work.load(ids) if work.waits_at_its_rate(each)]
         ids = [each.id for each in schedules]
         memory, synced_at = Knowledge(work, ids, Lessons()).memory, column(schedules, "interval_start")

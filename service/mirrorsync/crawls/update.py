@@ -15,7 +15,7 @@ from mirrorsync.crawls.neighbours import StoredArms
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
-from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.fitted import Prior, is_refit_due
 from mirrorsync.learning.memory import Trust
 from mirrorsync.learning.plays import Purpose, draw
 from mirrorsync.learning.waking import Waking
@@ -104,7 +104,7 @@ def _learn_window(hold: Hold, crawl: Crawl, update: Update, updater: Updater) ->
     lessons = _read_lessons(hold, updater.used_through, through)
     url_ids = np.union1d(lessons.url_ids, _pending(hold))
     prior = Prior.from_bytes(updater.prior)
-    if len(lessons.url_ids):
+    if len(lessons.url_ids) and is_refit_due(update.id, updater.used_through, through, crawl.active_count):
         with hold.reading() as work:
             panel = Panel.draw(work, update.id, lessons)
         prior = panel.refit(prior)
@@ -123,8 +123,9 @@ def _learn_window(hold: Hold, crawl: Crawl, update: Update, updater: Updater) ->
         with hold.writing() as work:
             note_progress(work, *learn.learn_slice(work, url_ids[part].tolist(), window))
     if any(len(alarms.keys) for alarms in window.alarms):
-        waking = Waking(StoredArms(hold, window.trust), crawl.last_url_id, crawl.seed, update.id)
-        woken_ids, stale_chance = waking.participants(window.alarms, url_ids, window.trust)
+        with hold.reading() as work:
+            waking = Waking(StoredArms(hold, work, window.trust), crawl.last_url_id, crawl.seed, update.id)
+            woken_ids, stale_chance = waking.participants(window.alarms, url_ids, window.trust)
         for part in _slices(len(woken_ids), update.id):
             with hold.writing() as work:
                 note_progress(work, learn.wake_slice(work, woken_ids[part].tolist(), stale_chance[part], window), 0)
@@ -164,11 +165,10 @@ def _slices(count: int, update_number: int) -> Iterator[Integers]:
 
 
 def _drop_old_samples(hold: Hold, used_through: int) -> None:
-    while True:
-        with hold.reading() as work:
-            before = work.crawl.now - work.crawl.settings.retention
-            expired = samples.expired_run(work.transaction, work.crawl_id, used_through, before, _RETENTION_BATCH)
-        if expired is None:
-            return
+    more_may_be_old = True
+    while more_may_be_old:
         with hold.writing() as work:
-            samples.delete_run(work.transaction, work.crawl_id, *expired)
+            before = work.crawl.now - work.crawl.settings.retention
+            more_may_be_old = samples.drop_oldest(
+                work.transaction, work.crawl_id, used_through, before, _RETENTION_BATCH
+            )

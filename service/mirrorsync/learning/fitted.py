@@ -15,6 +15,7 @@ PANEL_SIZE = 2_000
 """How many arms, drawn uniformly, the prior is fitted on. The updated arms alone would lean to the fast ones."""
 
 _EM_STEPS = 2
+_SETTLING_UPDATES = 30
 _PSEUDO_ARMS = 5
 _LEAST_DISPERSION = 0.003
 
@@ -68,6 +69,12 @@ class Posterior:
         """The rate of Poisson changes that has the posterior's mean cost at T = 1/rate."""
         cost = self.curves.interpolate(self.weights @ self.curves.cost_table, 1 / rates)
         return -np.log1p(-np.minimum(cost, 0.999)) * rates
+
+
+def is_refit_due(update_number: int, fetches_before: int, fetches_after: int, arms: int) -> bool:
+    """Once the prior has settled, it is refitted for each half a panel of fetches, to keep updates cheap."""
+    enough = max(min(arms, PANEL_SIZE) // 2, 1)
+    return update_number <= _SETTLING_UPDATES or fetches_after // enough > fetches_before // enough
 
 
 def refit(prior: Prior, panel: Evidence, curves: Curves) -> Prior:

@@ -48,6 +48,17 @@ class Transaction:
                 raise exc.OperationalError(sql, None, error) from error
 
 
+def _begin(connection: Connection, begin: str) -> None:
+    try:
+        connection.exec_driver_sql(begin)
+    except exc.DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+        # The server has restarted since this connection was last used. Trying again opens a new one.
+        connection.rollback()
+        connection.exec_driver_sql(begin)
+
+
 class Database:
     def __init__(self, url: str) -> None:
         self.url = engines.parse_url(url)
@@ -80,9 +91,10 @@ class Database:
     @contextmanager
     def _transaction(self, engine: Engine, begin: str, turn: AbstractContextManager[None]) -> Iterator[Transaction]:
         try:
-            with turn, engine.begin() as connection:
-                connection.exec_driver_sql(begin)
+            with turn, engine.connect() as connection:
+                _begin(connection, begin)
                 yield Transaction(connection)
+                connection.commit()
         except exc.TimeoutError as error:
             raise Unavailable("Every database connection is busy.") from error
         except exc.DBAPIError as error:

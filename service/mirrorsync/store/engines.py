@@ -52,7 +52,6 @@ def postgres_engine(url: URL) -> Engine:
         url,
         pool_size=8,
         max_overflow=12,
-        pool_pre_ping=True,
         hide_parameters=True,
         # Prepared statements do not survive PgBouncer in transaction mode.
         connect_args={**options, "prepare_threshold": None},

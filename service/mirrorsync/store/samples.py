@@ -46,21 +46,13 @@ def history(
     return SAMPLES.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit, index="samples_by_url")
 
 
-def expired_run(
-    transaction: Transaction, crawl_id: int, used_through: int, before: float, limit: int
-) -> tuple[int, int] | None:
-    """The first and last id of the oldest stored samples, as far as they are all used and all older than `before`."""
-    sql = "SELECT id, observed_at FROM samples WHERE crawl_id = ? AND id <= ? ORDER BY id LIMIT ?"
-    oldest = transaction.rows(sql, crawl_id, used_through, 1)
-    if not oldest or oldest[0][1] >= before:
-        return None
-    first = last = oldest[0][0]
-    for sample_id, observed_at in transaction.rows(sql, crawl_id, used_through, limit):
-        if observed_at >= before:
-            break
-        last = sample_id
-    return first, last
-
-
-def delete_run(transaction: Transaction, crawl_id: int, first: int, last: int) -> None:
+def drop_oldest(transaction: Transaction, crawl_id: int, used_through: int, before: float, limit: int) -> bool:
+    """Delete from the start, as far as samples are used and older than `before`. Says whether `limit` was reached."""
+    first_in = "SELECT id FROM samples WHERE crawl_id = ? AND id BETWEEN ? AND ? {} ORDER BY id LIMIT 1"
+    if not (oldest := transaction.rows(first_in.format(""), crawl_id, 0, used_through)):
+        return False
+    first, last = oldest[0][0], min(oldest[0][0] + limit - 1, used_through)
+    if young := transaction.rows(first_in.format("AND observed_at >= ?"), crawl_id, first, last, before):
+        last = young[0][0] - 1
     transaction.rows("DELETE FROM samples WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, first, last)
+    return not young and last < used_through

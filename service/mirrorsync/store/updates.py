@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import update
-
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
 from mirrorsync.store.database import Transaction
@@ -49,9 +47,9 @@ def updater_of(transaction: Transaction, crawl_id: int) -> Updater:
 
 def change_updater(transaction: Transaction, crawl_id: int, held_by: str | None, **values: object) -> bool:
     """Change the row if its holder is still `held_by`, and say whether it was."""
-    row = tables.updaters.c
-    statement = update(tables.updaters).where(row.crawl_id == crawl_id, row.holder == held_by).values(values)
-    return transaction.connection.execute(statement).rowcount == 1
+    assignments = ", ".join(f"{name} = ?" for name in values)
+    sql = f"UPDATE updaters SET {assignments} WHERE crawl_id = ? AND coalesce(holder, '') = ? RETURNING 1"
+    return bool(transaction.rows(sql, *values.values(), crawl_id, held_by or ""))
 
 
 def page(transaction: Transaction, crawl_id: int, after: int | None, limit: int, newest_first: bool) -> list[Update]:

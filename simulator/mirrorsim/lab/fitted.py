@@ -39,7 +39,7 @@ class FittedUpdate:
         self._news, self._news_at = np.zeros((len(self._keys), 7)), np.zeros(len(self._keys))
         self._rates: Floats = np.zeros(arms)
         self._synced_at: Floats = np.zeros(arms)
-        self._now, self._mean_interval, self._updates = 0.0, 1.0, 0
+        self._now, self._mean_interval, self._updates, self._fetches = 0.0, 1.0, 0, 0
         self._waiting: Integers = np.zeros(0, np.int64)
 
     def update(self, fetched: Fetched, rates: Floats, synced_at: Floats, bounds: RateBounds, now: float) -> Integers:
@@ -52,7 +52,8 @@ class FittedUpdate:
         self._trust.fade(passed)
         arm, age, cost = played.arm[usable], age[usable], cost[usable] / self._settings.max_cost
         self._evidence = self._evidence.faded(passed).with_samples(arm, age, cost)
-        if len(arm):
+        before, self._fetches = self._fetches, self._fetches + len(played.arm)
+        if len(arm) and fitted.is_refit_due(self._updates, before, self._fetches, len(present)):
             self._prior = fitted.refit(self._prior, self._evidence.take(self._panel(present)), curves_for(bounds))
         if not len(updated := np.union1d(arm, waiting[rates[waiting] > 0])):
             return updated
