@@ -1,4 +1,4 @@
-"""Running an update of the schedule S, in slices that each commit alone, and moving a manual clock up to one."""
+"""Running an update of the schedule S, in slices that each commit alone."""
 
 import logging
 import time
@@ -7,12 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mirrorsync.crawls import learn, repair
-from mirrorsync.crawls.errors import Conflict, Invalid
 from mirrorsync.crawls.forecast import Prospects, has_enough_samples
-from mirrorsync.crawls.hold import Hold, NotHeld, holding
+from mirrorsync.crawls.hold import Hold
 from mirrorsync.crawls.knowledge import Lessons, Panel
 from mirrorsync.crawls.neighbours import StoredArms
-from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.fitted import Prior, is_refit_due
@@ -23,7 +21,6 @@ from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import samples, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
-from mirrorsync.units import format_time
 
 SLICE = 2_500
 """URLs a transaction. Requests to the crawl wait for one slice at most."""
@@ -33,32 +30,12 @@ WINDOW = 1_000_000
 _READ_BATCH = 50_000
 _RETENTION_BATCH = 5_000
 _RUN = 16
-_WAIT_SECONDS = 0.05
 
 log = logging.getLogger(__name__)
 
 
 def is_due(crawl: Crawl) -> bool:
     return crawl.next_update_at is not None and crawl.next_update_at <= crawl.now
-
-
-def move_clock(service: Service, name: str, now: float) -> Crawl:
-    with service.writing(name) as work:
-        crawl = work.crawl
-        if not crawl.manual:
-            raise Conflict("real_clock", "This crawl is on the real clock. Create one with manual_clock to move it.")
-        if now < crawl.now:
-            raise Invalid("now", f"is before the crawl's clock ({format_time(crawl.now)}), which only moves forward")
-        crawl.now = now
-    while is_due(crawl):
-        try:
-            with holding(service, crawl.crawl_id, after_failure=True) as hold:
-                run(hold)
-        except NotHeld:
-            time.sleep(_WAIT_SECONDS)
-        with service.reading(name) as work:
-            crawl = work.crawl
-    return crawl
 
 
 def run(hold: Hold) -> None:

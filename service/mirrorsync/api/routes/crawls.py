@@ -8,7 +8,7 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import stamp
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
-from mirrorsync.crawls import lifecycle, listing, update
+from mirrorsync.crawls import lifecycle, listing, manual_clock
 from mirrorsync.units import format_time
 
 index = router_for("reader", "crawls", filters_by_crawl=True)
@@ -50,7 +50,7 @@ def delete_crawl(service: ServiceOf, crawl: CrawlName) -> Response:
 @admin.post(f"{CRAWL}/clock", response_model=answers.Clock)
 def move_clock(service: ServiceOf, crawl: CrawlName, body: requests.ClockMove) -> Response:
     """Move a manual clock forward. An update that falls due has run by the time this answers."""
-    moved = update.move_clock(service, crawl, body["now"])
+    moved = manual_clock.move_clock(service, crawl, body["now"])
     return answer(answers.Clock(now=format_time(moved.now), next_update_at=stamp(moved.next_update_at)))
 
 
