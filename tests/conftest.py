@@ -48,3 +48,8 @@ def database_url(request, tmp_path):
     """An empty database on each engine."""
     with scratch_database(request.param, tmp_path) as url:
         yield url
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes make long names, and gzip's hold the time, so that parallel workers would disagree on them."""
+    return argname if isinstance(val, bytes) else None
