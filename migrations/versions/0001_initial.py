@@ -254,6 +254,8 @@ def _tune_postgres() -> None:
     for table in ("hosts", "urls", "schedules", "statistics", "news", "samples", "updates"):
         # Statistics would say that a new crawl has no rows, which makes every index that starts with it look alike.
         op.execute(f"ALTER TABLE {table} ALTER COLUMN crawl_id SET STATISTICS 0")
+    # Likewise they would take any recent range of ids for none of the table, and any older one for all of it.
+    op.execute("ALTER TABLE samples ALTER COLUMN id SET STATISTICS 0")
     for table in ("hosts", "schedules", "statistics", "news"):
         # These rows are rewritten all the time: leave room in each page, and vacuum early.
         op.execute(f"ALTER TABLE {table} SET (fillfactor = 80, autovacuum_vacuum_scale_factor = 0.05)")

@@ -14,12 +14,12 @@ from tests.support.waiting import eventually
 QUICK_TAKEOVER = "import mirrorsync.crawls.hold as hold; hold.HOLD_SECONDS = 1.5\n"
 # The process sends itself a signal once the third slice of an update has been committed.
 STRUCK_IN_AN_UPDATE = """
-import os, mirrorsync.crawls.update as update
+import signal, mirrorsync.crawls.update as update
 update.SLICE, slices = 50, update._slices
 def struck(*arguments):
     for number, part in enumerate(slices(*arguments)):
         if number == 3:
-            os.kill(os.getpid(), {signal:d})
+            signal.raise_signal({signal:d})
         yield part
 update._slices = struck
 """
@@ -75,6 +75,7 @@ def test_a_stalled_updater_is_replaced_and_writes_nothing_when_it_wakes(database
             request = pool.submit(crawl.at, 1000)
             try:
                 eventually(lambda: query(database_url, "SELECT count(*) FROM statistics") == [(150,)])
+                elsewhere.change(pages(1)[0], sync_now=True)
                 assert elsewhere.lease(), "requests are served during an update"
                 rates = elsewhere.at(1000).rates()
             finally:

@@ -33,7 +33,9 @@ def test_the_laboratory_agrees_with_the_service(service, name, duration, learner
     assert report.fetches == pytest.approx(learned.fetches, abs=1)
     assert report.staleness == pytest.approx(learned.staleness, rel=1e-3)
     # Rounding can move one sync over an edge of the world's noise, which gives that one page another sample.
-    differences = sorted(abs(report.rates / learned.rates - 1))
+    present = learned.rates > 0
+    assert not report.rates[~present].any()
+    differences = sorted(abs(report.rates[present] / learned.rates[present] - 1))
     assert differences[-2] < 2e-3 and differences[-1] < 5e-2
 
 
