@@ -87,6 +87,8 @@ def test_no_hot_statement_scans_and_each_names_its_crawl(crawl, database_url, an
             crawl.call("GET", f"/{path}", **filters)
     hot = {sql: parameters for sql, parameters in statements if re.search(rf"\b({LARGE_TABLES})\b(?! ?[=,])", sql)}
     assert len(hot) > 20
+    # In a table of a few rows every index is as good as any other.
+    crawl.report(*(synced(url, 2 * 10**5 - second, cost=0) for second in range(3000)))
     if analysed:
         query(database_url, "ANALYZE")
     with closing(Database(database_url)) as database, database.write() as transaction:
