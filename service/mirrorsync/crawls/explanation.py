@@ -1,5 +1,6 @@
 """Why a URL is fetched as often as it is."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -73,11 +74,13 @@ def explain(service: Service, name: str, address: str) -> Explanation:
     last_sync_at, samples = view.schedule.last_sync_at, float(memory.evidence.sample_counts[0])
     ages = np.geomspace(interval / 16, interval * 16, _CURVE_POINTS)
     low, mean, high = (part * crawl.settings.max_cost for part in cost_band(posterior, ages))
-    _, (at_sync, at_present), _ = cost_band(posterior, np.array([interval, max(crawl.now - (last_sync_at or 0), 0)]))
-    held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, float(at_sync))
+    hazard, pace = float(posterior.hazard(np.array([1 / interval]))[0]), float(memory.pace(trust)[0])
+    held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, -math.expm1(-hazard * interval))
     if held_by == "evidence":
-        reason += _lately(float(memory.pace(trust)[0]), by_neighbours)
-    stale_now = None if last_sync_at is None else 1 - (1 - float(at_present)) * (1 - by_neighbours)
+        reason += _lately(pace, by_neighbours)
+    stale_now = None
+    if last_sync_at is not None:
+        stale_now = 1 - math.exp(-hazard * pace * max(crawl.now - last_sync_at, 0)) * (1 - by_neighbours)
     curve = list(map(CurvePoint, ages.tolist(), mean.tolist(), low.tolist(), high.tolist()))
     return Explanation(url.url, view.rate, samples, stale_now, held_by, reason, curve)
 

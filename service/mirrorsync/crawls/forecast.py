@@ -7,8 +7,9 @@ import numpy as np
 from mirrorsync.crawls.knowledge import Lessons, Panel
 from mirrorsync.crawls.service import Service
 from mirrorsync.learning.arrays import Floats
-from mirrorsync.learning.fitted import Prior
-from mirrorsync.learning.outlook import Outlook
+from mirrorsync.learning.curves import curves_for
+from mirrorsync.learning.memory import Trust
+from mirrorsync.learning.outlook import Outlook, poisson_fit
 from mirrorsync.learning.region import Region, capped_floor, rate_bounds
 from mirrorsync.scheduling.regions import panel_caps
 from mirrorsync.scheduling.timing import column
@@ -41,15 +42,16 @@ class Forecast:
 class Prospects:
     """Staleness is the mean cost over time and URLs, weighted by importance, as a part of `max_cost`."""
 
-    def __init__(self, panel: Panel, prior: Prior, lowest_budget: float) -> None:
+    def __init__(self, panel: Panel, lowest_budget: float) -> None:
         self._panel, self._settings = panel, panel.crawl.settings
         self._caps = panel_caps(panel.crawl, panel.hosts, panel.schedules)
         slowest = min(float(np.min(self._region(lowest_budget).lowest)), float(panel.rates.min()))
-        importance = column(panel.schedules, "importance")
-        self._outlook = Outlook(panel.posterior(prior), importance, self._settings.min_interval, 1 / slowest)
+        fit = poisson_fit(panel.memory.evidence, curves_for(panel.crawl.bounds))
+        self._outlook = Outlook(fit, column(panel.schedules, "importance"), self._settings.min_interval, 1 / slowest)
 
-    def now(self) -> float:
-        return self._outlook.staleness(self._panel.rates)
+    def now(self, trust: Trust) -> float:
+        """Present rates answer present bursts. A page at twice its usual pace is as stale as at half its rate."""
+        return self._outlook.staleness(self._panel.rates / self._panel.memory.pace(trust))
 
     def round_robin(self, budget: float) -> float:
         """It makes no probes, so it has the whole budget."""
@@ -85,16 +87,16 @@ class Prospects:
 
 
 def has_enough_samples(panel: Panel) -> bool:
-    return float(panel.evidence.sample_counts.sum()) >= max(_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL * len(panel.rates))
+    return panel.sample_count >= max(_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL * len(panel.rates))
 
 
 def forecast(service: Service, name: str, budget: float | None = None, freshness: float | None = None) -> Forecast:
     """With `budget`, the curve holds that one point. With `freshness`, the budget that it needs is sought."""
     with service.reading(name) as work:
         panel = Panel.draw(work, 0, Lessons())
-        prior = Prior.from_bytes(updates.updater_of(work.transaction, work.crawl_id).prior)
+        trust = Trust.from_bytes(updates.updater_of(work.transaction, work.crawl_id).trust)
     present = work.crawl.settings.budget
-    answer = Forecast(present, float(panel.evidence.sample_counts.sum()) / max(len(panel.rates), 1))
+    answer = Forecast(present, panel.sample_count / max(len(panel.rates), 1))
     if not has_enough_samples(panel):
         answer.note = (
             f"There are too few samples to tell: updates have used {answer.samples_per_url:.1f} a URL, and a forecast "
@@ -103,9 +105,9 @@ def forecast(service: Service, name: str, budget: float | None = None, freshness
         return answer
     budgets = (present * _BUDGET_FACTORS).tolist() if budget is None else [budget]
     lowest = min(present / 64, budgets[0])
-    prospects = Prospects(panel, prior, lowest)
+    prospects = Prospects(panel, lowest)
     answer.enough_samples = True
-    answer.staleness, answer.round_robin_staleness = prospects.now(), prospects.round_robin(present)
+    answer.staleness, answer.round_robin_staleness = prospects.now(trust), prospects.round_robin(present)
     answer.curve = [Point(each, prospects.learned(each), prospects.round_robin(each)) for each in budgets]
     if freshness is not None:
         answer.budget_needed = prospects.budget_for(1 - freshness, lowest)

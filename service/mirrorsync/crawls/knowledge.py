@@ -11,7 +11,7 @@ from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import Evidence
-from mirrorsync.learning.fitted import PANEL_SIZE, Posterior, Prior
+from mirrorsync.learning.fitted import PANEL_SIZE, Prior
 from mirrorsync.learning.memory import Memory, groups_of
 from mirrorsync.learning.neighbours import News
 from mirrorsync.learning.plays import Purpose, draw
@@ -116,18 +116,19 @@ class Panel:
     schedules: Sequence[Schedule]
     hosts: dict[int, Host]
     rates: Floats
-    evidence: Evidence
+    memory: Memory
 
     @classmethod
     def draw(cls, work: Workset, number: int, lessons: Lessons) -> Self:
         start = float(draw(work.crawl.seed, Purpose.PANEL, np.array([number]))[0])
         drawn = work.load(urls.drawn_uniformly(work.transaction, work.crawl_id, start, PANEL_SIZE))
         schedules = [each for each in drawn if work.draws_on_budget(each)]
-        evidence = Knowledge(work, [each.id for each in schedules], lessons).memory.evidence
-        return cls(work.crawl, schedules, work.hosts, work.rates(schedules), evidence)
+        memory = Knowledge(work, [each.id for each in schedules], lessons).memory
+        return cls(work.crawl, schedules, work.hosts, work.rates(schedules), memory)
+
+    @property
+    def sample_count(self) -> float:
+        return float(self.memory.evidence.sample_counts.sum())
 
     def refit(self, prior: Prior) -> Prior:
-        return fitted.refit(prior, self.evidence, curves_for(self.crawl.bounds))
-
-    def posterior(self, prior: Prior) -> Posterior:
-        return fitted.posterior(prior, self.evidence, curves_for(self.crawl.bounds))
+        return fitted.refit(prior, self.memory.evidence, curves_for(self.crawl.bounds))

@@ -80,15 +80,15 @@ def _learn_window(hold: Hold, crawl: Crawl, update: Update, updater: Updater) ->
     through = min(crawl.last_sample_id, updater.used_through + WINDOW)
     lessons = _read_lessons(hold, updater.used_through, through)
     url_ids = np.union1d(lessons.url_ids, _pending(hold))
-    prior = Prior.from_bytes(updater.prior)
+    prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
     if len(lessons.url_ids) and is_refit_due(update.id, updater.used_through, through, crawl.active_count):
         with hold.reading() as work:
             panel = Panel.draw(work, update.id, lessons)
         prior = panel.refit(prior)
         if has_enough_samples(panel):
-            prospects = Prospects(panel, prior, update.budget)
-            update.staleness, update.round_robin_staleness = prospects.now(), prospects.round_robin(update.budget)
-    window = learn.Window(lessons, prior, Trust.from_bytes(updater.trust), slices=-(-len(url_ids) // SLICE))
+            prospects = Prospects(panel, update.budget)
+            update.staleness, update.round_robin_staleness = prospects.now(trust), prospects.round_robin(update.budget)
+    window = learn.Window(lessons, prior, trust, slices=-(-len(url_ids) // SLICE))
 
     def note_progress(work: Workset, stepped: int, used: int) -> None:
         update.urls, update.samples = update.urls + stepped, update.samples + used

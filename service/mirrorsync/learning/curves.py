@@ -25,6 +25,10 @@ class Curves:
     intervals: Floats
     """A grid, even in log, that spans the bounds."""
 
+    def poisson_only(self) -> "Curves":
+        kept = self.power == 1
+        return Curves(self.keys[kept], self.scale[kept], self.power[kept], self.intervals)
+
     def exposure(self, ages: Floats) -> Floats:
         """z·τ^p by age and curve."""
         return self.scale * ages[:, None] ** self.power

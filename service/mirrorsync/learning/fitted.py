@@ -77,7 +77,7 @@ def is_refit_due(update_number: int, fetches_before: int, fetches_after: int, ar
     return update_number <= _SETTLING_UPDATES or fetches_after // enough > fetches_before // enough
 
 
-def refit(prior: Prior, panel: Evidence, curves: Curves) -> Prior:
+def refit(prior: Prior, panel: Evidence, curves: Curves, steps: int = _EM_STEPS) -> Prior:
     """A few steps of expectation-maximisation on a uniform draw of arms."""
     panel = panel.take(np.flatnonzero(panel.sample_counts > 0))
     if not len(panel.sample_counts):
@@ -85,7 +85,7 @@ def refit(prior: Prior, panel: Evidence, curves: Curves) -> Prior:
     fit = _log_likelihood(panel, curves)
     dispersion = _dispersion(panel, curves, fit.argmax(axis=1))
     likelihood, weights = _likelihood(fit, dispersion), prior.weights_over(curves)
-    for _ in range(_EM_STEPS):
+    for _ in range(steps):
         arms = weights * ((1 / (likelihood @ weights.astype(np.float32))) @ likelihood)
         weights = (arms + _PSEUDO_ARMS / len(weights)) / (arms.sum() + _PSEUDO_ARMS)
     return Prior(curves.keys, weights, dispersion)

@@ -5,12 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
+from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Floats
-from mirrorsync.learning.fitted import Posterior
+from mirrorsync.learning.curves import Curves
+from mirrorsync.learning.evidence import Evidence
+from mirrorsync.learning.fitted import Posterior, Prior
 from mirrorsync.learning.region import Region
 
 _GRID_POINTS = 72
 _PRICES = 48
+_EM_STEPS = 20
+
+
+def poisson_fit(panel: Evidence, curves: Curves) -> Posterior:
+    """Staleness builds up at ages below the interval, where samples are few. Bursty curves overstate it there."""
+    poisson = curves.poisson_only()
+    return fitted.posterior(fitted.refit(Prior.flat(), panel, poisson, _EM_STEPS), panel, poisson)
 
 
 @dataclass(frozen=True)
@@ -32,12 +42,13 @@ class Outlook:
 
     def best_rates(self, region: Region) -> Floats:
         """Where the learner would settle on what is known now: every arm's gradient meets one price."""
-        totals = region.clip(self._rates_by_price).sum(axis=1)
+        by_price = region.clip(self._rates_by_price)
         # Totals fall as the price rises.
-        place = float(np.interp(-region.total, -totals, np.arange(_PRICES)))
+        place = float(np.interp(-region.total, -by_price.sum(axis=1), np.arange(_PRICES)))
         lower = min(int(place), _PRICES - 2)
-        below, above = self._rates_by_price[lower : lower + 2]
-        return region.rescale(region.clip(below * (above / below) ** (place - lower)))
+        below, above = by_price[lower : lower + 2]
+        # A busy arm drops to its floor within one step of the price, and only a linear mix then keeps the total.
+        return region.rescale(below + (above - below) * (place - lower))
 
     @cached_property
     def _intervals(self) -> Floats:
