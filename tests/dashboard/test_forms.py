@@ -17,8 +17,8 @@ def errors(answer):
     return {hint.id.removesuffix("-hint"): hint.text() for hint in LexborHTMLParser(answer.text).css(".error")}
 
 
-def settings_form(crawl):
-    html = LexborHTMLParser(crawl.http.get(f"/crawls/{crawl.name}/settings").text)
+def settings_form(crawl, answer=None):
+    html = LexborHTMLParser((answer or crawl.http.get(f"/crawls/{crawl.name}/settings")).text)
     chosen = {each.id: each.css_first("[selected]").text() for each in html.css("main select")}
     return chosen | {each.attributes["name"]: each.attributes["value"] or "" for each in html.css("main input")}
 
@@ -29,6 +29,17 @@ def test_saving_changes_only_what_was_edited(service):
     expected = crawl.call("PATCH", host_concurrency=5) | {"min_interval": 7200, "burst": 30}
     assert send(crawl, "settings", **form | {"min_interval": " 2 Hours ", "burst": ""}).status_code == 303
     assert crawl.call("GET") == expected
+
+
+@pytest.mark.parametrize(("text", "days"), [("3d", 3), ("", 90)])
+def test_a_shorter_retention_asks_first(service, text, days):
+    crawl = service.crawl(retention="200d")
+    asked = send(crawl, "settings", **settings_form(crawl) | {"retention": text})
+    assert "deletes every observation older than" in asked.text
+    assert crawl.call("GET")["retention"] == 200 * 86_400
+    assert send(crawl, "settings", **settings_form(crawl, asked)).status_code == 303
+    assert crawl.call("GET")["retention"] == days * 86_400
+    assert send(crawl, "settings", **settings_form(crawl) | {"retention": "300d"}).status_code == 303
 
 
 @pytest.mark.parametrize(
@@ -45,9 +56,9 @@ def test_saving_changes_only_what_was_edited(service):
 def test_a_bad_setting_is_marked_and_nothing_is_saved(service, name, text, words):
     crawl = service.crawl()
     before = crawl.call("GET")
-    answer = send(crawl, "settings", **settings_form(crawl) | {name: text, "retention": "3d"})
+    answer = send(crawl, "settings", **settings_form(crawl) | {name: text, "retention": "300d"})
     assert words in errors(answer)[name]
-    assert 'value="3d"' in answer.text
+    assert 'value="300d"' in answer.text
     assert crawl.call("GET") == before
 
 

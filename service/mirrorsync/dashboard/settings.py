@@ -73,6 +73,12 @@ def read(texts: Mapping[str, str]) -> tuple[Mapping[str, Any], dict[str, str]]:
         return {}, {field_of(fault): describe([fault], "The form") for fault in error.errors()}
 
 
+def retention_to_confirm(present: Settings, given: Mapping[str, Any], fields: Mapping[str, str]) -> float | None:
+    """A shorter retention deletes observations, so the form comes back once to ask."""
+    retention = given.get("retention", present.retention) or Settings.retention
+    return retention if retention < present.retention and fields.get("agreed_retention") != str(retention) else None
+
+
 def typed(text: str) -> object:
     """A form has only text, and the API's numbers are strict."""
     for kind in (int, float):

@@ -1,5 +1,6 @@
 """The list of crawls, and a crawl's overview, settings and deletion."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 from fastapi import Response
@@ -56,24 +57,28 @@ def crawl_page(visit: Visit) -> Response:
 
 @pages.get(f"{CRAWL}/settings")
 def settings_page(visit: Visit) -> Response:
-    crawl = visit.crawl()
-    return visit.page(
-        "settings.html", crawl=crawl, groups=settings.GROUPS, fields=settings.shown(crawl.settings), errors={}
-    )
+    return _settings_form(visit, settings.shown(visit.crawl().settings), {})
 
 
 @pages.post(f"{CRAWL}/settings")
 def change_settings(visit: Visit) -> Response:
     given, errors = settings.read(settings.edited(visit.fields))
-    if not errors:
-        try:
-            lifecycle.change(visit.service, visit.name, given)
-            return visit.done("The settings are saved.", "settings")
-        except Invalid as refusal:
-            errors = {refusal.field: str(refusal)}
-    return visit.page(
-        "settings.html", 422, crawl=visit.crawl(), groups=settings.GROUPS, fields=visit.fields, errors=errors
-    )
+    if errors:
+        return _settings_form(visit, visit.fields, errors)
+    if shorter := settings.retention_to_confirm(visit.crawl().settings, given, visit.fields):
+        return _settings_form(visit, visit.fields, {}, shorter)
+    try:
+        lifecycle.change(visit.service, visit.name, given)
+    except Invalid as refusal:
+        return _settings_form(visit, visit.fields, {refusal.field: str(refusal)})
+    return visit.done("The settings are saved.", "settings")
+
+
+def _settings_form(
+    visit: Visit, fields: Mapping[str, str], errors: Mapping[str, str], shorter_retention: float | None = None
+) -> Response:
+    form = {"groups": settings.GROUPS, "fields": fields, "errors": errors, "shorter_retention": shorter_retention}
+    return visit.page("settings.html", 422 if errors else 200, crawl=visit.crawl(), **form)
 
 
 @pages.get(f"{CRAWL}/delete", role="admin")
