@@ -100,12 +100,13 @@ def import_seconds(url: str, urls: int) -> float:
     return seconds
 
 
-def update_seconds(url: str) -> float:
-    """One pass that reads the samples and rewrites each URL's statistics, rate and indexed due time.
+def update_seconds(url: str, samples: int) -> float:
+    """One pass that reads that many samples and rewrites each URL's statistics, rate and indexed due time.
 
     It leaves the database of no further use.
     """
-    sums = "SELECT crawl_id, url_id, max(id) AS last, sum(cost) AS cost FROM samples GROUP BY crawl_id, url_id"
+    sums = "SELECT crawl_id, url_id, max(id) AS last, sum(cost) AS cost FROM samples"
+    sums += f" WHERE id <= {samples} GROUP BY crawl_id, url_id"
     into, values = _into(tables.statistics, crawl_id="crawl_id", id="url_id", used_through="last", gradient_sum="cost")
     statements = [
         f"CREATE TEMPORARY TABLE sums AS {sums}",

@@ -34,6 +34,15 @@ def small_update_seconds(load: Load, urls: int) -> float:
     return median(times)
 
 
+def large_update(load: Load, urls: int) -> tuple[float, float]:
+    """Its seconds, and the 99th percentile of the leases during it."""
+    load.report_syncs(urls)
+    with ThreadPoolExecutor() as pool:
+        update = pool.submit(load.update)
+        wait = lease_percentile(load, lambda: not update.done())
+    return update.result(), wait
+
+
 def measure(options: Options, engine: str) -> None:
     smaller = options.urls // 20
     with options.database(engine) as url, replica(url) as served:
@@ -43,28 +52,27 @@ def measure(options: Options, engine: str) -> None:
         load.update()
         in_smaller = small_update_seconds(load, smaller)
     with options.database(engine) as url:
-        with replica(url) as served, ThreadPoolExecutor() as pool:
+        with replica(url) as served:
             load = Load(served.address)
             load.create(options.urls)
             load.update()  # Repairs what the import has outdated.
             idle_until = time.monotonic() + 5
             idle = lease_percentile(load, lambda: time.monotonic() < idle_until)
-            load.report_syncs(options.urls)
-            update = pool.submit(load.update)
-            busy = lease_percentile(load, lambda: not update.done())
-            show(
-                engine, "a lease's 99th percentile during an update", f"{busy * 1000:.0f} ms, idle {idle * 1000:.0f} ms"
-            )
+            large = {which: large_update(load, options.urls) for which in ("the first", "a later")}
+            result = f"{max(wait for _, wait in large.values()) * 1000:.0f} ms, idle {idle * 1000:.0f} ms"
+            show(engine, "a lease's 99th percentile during an update", result)
             in_larger = small_update_seconds(load, options.urls)
             result = f"{in_larger * 1000:.0f} ms, {in_larger / in_smaller:.1f} times that among {smaller:,}"
             show(engine, f"an update of {FEW:,} URLs among {options.urls:,}", result)
             forecast = seconds_of(lambda: load.call("GET", "/forecast", freshness=0.9))
             show(engine, "a forecast", f"{forecast * 1000:.0f} ms")
-        per_url = bare.bytes_in(url, "urls schedules statistics hosts") / options.urls
-        per_sample = bare.bytes_in(url, "samples") / (options.urls + 5 * FEW)
+        per_url = bare.bytes_in(url, "urls schedules statistics news hosts") / options.urls
+        per_sample = bare.bytes_in(url, "samples") / (2 * options.urls + 5 * FEW)
         show(engine, "on disk", f"{per_url:.0f} bytes a URL, {per_sample:.0f} a sample")
-        result = f"{update.result():.1f} s, {update.result() / bare.update_seconds(url):.1f} times a bare pass"
-        show(engine, f"an update of all {options.urls:,} URLs", result)
+        bare_pass = bare.update_seconds(url, options.urls)
+        for which, (seconds, _) in large.items():
+            result = f"{seconds:.1f} s, {seconds / bare_pass:.1f} times a bare pass"
+            show(engine, f"{which} update of all {options.urls:,} URLs", result)
 
 
 if __name__ == "__main__":
