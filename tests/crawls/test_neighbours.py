@@ -44,9 +44,11 @@ def test_a_change_brings_its_neighbours_forward_within_the_budget(any_service):
     assert delay < 0.8 * INTERVAL / 2
 
     groups = "SELECT count(*) FROM news WHERE crawl_id = (SELECT crawl_id FROM crawl_names WHERE name = ?)"
-    assert query(any_service.database_url, groups, crawl.name) == [(8 + 80,)]
+    assert query(any_service.database_url, groups, crawl.name) == [(8,)], (
+        "a file name that no other page has needs no row"
+    )
     crawl.call("POST", "/urls/remove", urls=URLS[5:])
-    assert query(any_service.database_url, groups, crawl.name) == [(1 + 5,)]
+    assert query(any_service.database_url, groups, crawl.name) == [(1,)]
 
 
 def test_neighbours_that_change_apart_cost_nothing(service):

@@ -83,10 +83,14 @@ def test_no_hot_statement_scans_and_each_names_its_crawl(crawl, database_url, an
     with recorded() as statements:
         work_through(crawl, 50, 10)
         url = crawl.at(2 * 10**5).call("GET", "/urls", host="site7.test", limit=2)["urls"][0]["url"]
+        for now in (3 * 10**5, 4 * 10**5):  # Only a URL that has a curve tells its groups anything.
+            crawl.report(synced(url, now - 10**5, cost=1))
+            crawl.at(now)
         for path, filters in [("observations", {"url": url}), ("explanation", {"url": url}), ("changes", {})]:
             crawl.call("GET", f"/{path}", **filters)
     hot = {sql: parameters for sql, parameters in statements if re.search(rf"\b({LARGE_TABLES})\b(?! ?[=,])", sql)}
     assert len(hot) > 20
+    assert any("news" in sql for sql, _ in statements)
     # In a table of a few rows every index is as good as any other.
     crawl.report(*(synced(url, 2 * 10**5 - second, cost=0) for second in range(3000)))
     if analysed:

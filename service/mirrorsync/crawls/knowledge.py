@@ -18,7 +18,7 @@ from mirrorsync.learning.plays import Purpose, draw
 from mirrorsync.learning.surprise import Recent, Samples
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
-from mirrorsync.store import urls
+from mirrorsync.store import learned, urls
 from mirrorsync.store.learned import GROUPS, STATISTICS, Group, Statistics
 
 _NO_NEWS = Group(0, 0.0, bytes(7 * 8))
@@ -101,6 +101,9 @@ class StoredGroups:
         groups = [found.get(key, _NO_NEWS) for key in keys.tolist()]
         sums = np.frombuffer(b"".join([group.news for group in groups]), "<f8").reshape(-1, 7)
         return News(sums).faded(np.maximum(work.crawl.now - column(groups, "faded_at"), 0) / work.crawl.mean_interval)
+
+    def have_company(self, keys: Integers) -> Flags:
+        return np.isin(keys, learned.with_two_members(self.work.transaction, self.work.crawl_id, keys.tolist()))
 
     def store(self, keys: Integers, news: News) -> None:
         packed = news.sums.astype("<f8").view("V56").ravel().tolist()

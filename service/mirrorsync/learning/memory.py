@@ -33,6 +33,9 @@ class Groups(Protocol):
     def news_of(self, keys: Integers) -> News:
         """Faded to the present, and all zero for a group that has none."""
 
+    def have_company(self, keys: Integers) -> Flags:
+        """Whether each has two arms or more that an update has seen."""
+
     def store(self, keys: Integers, news: News) -> None: ...
 
 
@@ -103,10 +106,14 @@ class Memory:
         chance = self.recent.chance(syncs, self.pace(trust))
         keys, place = np.unique(self.groups[:, syncs.arm].ravel(), return_inverse=True)
         news, by_kind, strength = groups.news_of(keys), place.reshape(2, -1), np.zeros(len(keys))
+        # Most file names are one page's alone. Their news would wake nobody, and is the dearest thing to store.
+        shared: Flags = news.sums.any(axis=1)
+        shared[~shared] = groups.have_company(keys[~shared])
         for kind in (DIRECTORY, NAMESAKES):
             news, score = news.after(by_kind[kind], syncs, chance)
             trust.in_groups[kind] += score
             changed = np.unique(by_kind[kind][syncs.cost > chance])
             strength[changed] = news.stale_chance(changed, np.zeros(len(changed)), trust.in_groups[kind])
-        groups.store(keys, news)
-        return Alarms(keys[strength > 0], strength[strength > 0])
+        groups.store(keys[shared], News(news.sums[shared]))
+        loud = shared & (strength > 0)
+        return Alarms(keys[loud], strength[loud])

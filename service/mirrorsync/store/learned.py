@@ -43,6 +43,16 @@ def members(transaction: Transaction, crawl_id: int, group: int, after: int, lim
     return [row[0] for row in transaction.rows(f"{sql} AND id > ? ORDER BY id LIMIT ?", crawl_id, group, after, limit)]
 
 
+def with_two_members(transaction: Transaction, crawl_id: int, groups: Sequence[int]) -> list[int]:
+    found = []
+    for bit, kind in enumerate(_KINDS):
+        table = transaction.table("statistics", f"statistics_by_{kind}")
+        second = f"SELECT 1 FROM {table} WHERE crawl_id = ? AND {kind} = k.value ORDER BY id LIMIT 1 OFFSET 1"
+        keys = [group for group in groups if group & 1 == bit]
+        found += for_each_key(transaction, "(SELECT 1) once", "k.value", f"({second}) IS NOT NULL", keys, crawl_id)
+    return [row[0] for row in found]
+
+
 def forget(transaction: Transaction, crawl_id: int, url_ids: Sequence[int]) -> list[Statistics]:
     """Delete the statistics of these URLs, and the groups that this leaves empty."""
     deleted = STATISTICS.fetch(transaction, crawl_id, url_ids)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mirrorsim.worlds.world import Pages
 from mirrorsync.learning import fitted
-from mirrorsync.learning.arrays import Floats, Integers
+from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import Evidence
 from mirrorsync.learning.fitted import Posterior
@@ -73,18 +73,26 @@ class FittedUpdate:
         place = np.searchsorted(self._keys, keys)
         return News(self._news[place]).faded((self._now - self._news_at[place]) / self._mean_interval)
 
+    def have_company(self, keys: Integers) -> Flags:
+        known, sizes = np.unique(self._groups[:, self._are_members], return_counts=True)
+        return np.isin(keys, known[sizes > 1])
+
     def store(self, keys: Integers, news: News) -> None:
         place = np.searchsorted(self._keys, keys)
         self._news[place], self._news_at[place] = news.sums, self._now
 
     def members(self, group: int, after: int, count: int) -> Sequence[int]:
-        belongs = (self._groups[group & 1] == group) & (self._recent[0] > 0) & (self._rates > 0)
+        belongs = (self._groups[group & 1] == group) & self._are_members
         ids: list[int] = (np.flatnonzero(belongs[after:])[:count] + after + 1).tolist()
         return ids
 
     def candidates(self, ids: Integers) -> Candidates:
         arms = ids[self._rates[ids - 1] > 0] - 1
         return Candidates.of(arms + 1, self._rates[arms], self._synced_at[arms], self._memory(arms), self, self._trust)
+
+    @property
+    def _are_members(self) -> Flags:
+        return (self._recent[0] > 0) & (self._rates > 0)
 
     def _wake(self, alarms: Alarms, updated: Integers, bounds: RateBounds) -> Integers:
         if not len(alarms.keys):
