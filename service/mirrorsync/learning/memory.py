@@ -107,7 +107,7 @@ class Memory:
         keys, place = np.unique(self.groups[:, syncs.arm].ravel(), return_inverse=True)
         news, by_kind, strength = groups.news_of(keys), place.reshape(2, -1), np.zeros(len(keys))
         # Most file names are one page's alone. Their news would wake nobody, and is the dearest thing to store.
-        shared: Flags = news.sums.any(axis=1)
+        shared = np.asarray(news.sums.any(axis=1))
         shared[~shared] = groups.have_company(keys[~shared])
         for kind in (DIRECTORY, NAMESAKES):
             news, score = news.after(by_kind[kind], syncs, chance)

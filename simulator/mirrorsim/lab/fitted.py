@@ -92,7 +92,8 @@ class FittedUpdate:
 
     @property
     def _are_members(self) -> Flags:
-        return (self._recent[0] > 0) & (self._rates > 0)
+        members: Flags = (self._recent[0] > 0) & (self._rates > 0)
+        return members
 
     def _wake(self, alarms: Alarms, updated: Integers, bounds: RateBounds) -> Integers:
         if not len(alarms.keys):
