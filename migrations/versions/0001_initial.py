@@ -57,6 +57,7 @@ def upgrade() -> None:
         sa.Column("url_count", sa.BigInteger(), nullable=False),
         sa.Column("active_count", sa.BigInteger(), nullable=False),
         sa.Column("lanes", sa.BigInteger(), nullable=False),
+        sa.Column("head", sa.BigInteger(), nullable=False),
         sa.Column("crawl_delay", sa.Double(), nullable=False),
         sa.Column("blocked_until", sa.Double(), nullable=False),
         sa.Column("backoff_until", sa.Double(), nullable=False),

@@ -31,6 +31,12 @@ def assert_books_balance(database_url, crawl_name):
             crawl_id,
         )
         ((texts,),) = transaction.rows("SELECT count(*) FROM urls WHERE crawl_id = ? AND alias_of IS NULL", crawl_id)
+        stale_heads = transaction.rows(
+            "SELECT id FROM hosts h WHERE crawl_id = ? AND ready_at IS NOT NULL AND NOT EXISTS (SELECT 1 FROM "
+            "schedules s WHERE s.crawl_id = h.crawl_id AND s.id = h.head AND s.queue = h.id * 64 + h.lane)",
+            crawl_id,
+        )
+    assert not stale_heads
     by_host = {row[0]: row[1:] for row in rows}
     for host_id, _, *stored in hosts:
         assert stored == pytest.approx(by_host.get(host_id, (0, 0, 0, 0))[:4], abs=1e-6)

@@ -11,7 +11,7 @@ from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import leases, pacing, queues
 from mirrorsync.scheduling.leases import Lease
 from mirrorsync.scheduling.queues import LANES, LEASED, SHARED, Waiting
-from mirrorsync.scheduling.state import Schedule, Url
+from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import Timing
 from mirrorsync.store import hosts, urls
 from mirrorsync.units import whole_microseconds
@@ -31,7 +31,8 @@ class Grant(NamedTuple):
 @dataclass
 class Leased:
     grants: list[Grant] = field(default_factory=list)
-    urls: dict[int, Url] = field(default_factory=dict)
+    texts: dict[int, tuple[str, str | None]] = field(default_factory=dict)
+    """The address and metadata of each URL."""
     secret: bytes = b""
     expires_at: float = 0.0
     next_due_at: float | None = None
@@ -49,8 +50,8 @@ def lease(service: Service, name: str, limit: int, worker: str | None) -> Leased
     if leased.grants:
         # This needs no lock, so the crawl's next request goes ahead meanwhile. It may remove one of these URLs.
         with service.database.read() as transaction:
-            leased.urls = urls.by_id(transaction, crawl_id, [grant.lease.url_id for grant in leased.grants])
-        leased.grants = [grant for grant in leased.grants if grant.lease.url_id in leased.urls]
+            leased.texts = urls.texts(transaction, crawl_id, [grant.lease.url_id for grant in leased.grants])
+        leased.grants = [grant for grant in leased.grants if grant.lease.url_id in leased.texts]
     return leased
 
 
@@ -166,10 +167,9 @@ def _schedules_of(work: Workset, chosen: list[Waiting], count: int) -> tuple[lis
     work.load_hosts([queue // LANES for queue in own_queues])
     # A host without a delay has a queue of its own only because it was closed for a while.
     reopened = {queue for queue in own_queues if not work.hosts[queue // LANES].delay_under(crawl.settings)}
-    heads = urls.fronts(transaction, work.crawl_id, [q for q in own_queues if q not in reopened], 1, crawl.now)
-    head_of = {head.queue: head.id for head in heads}
-    ids = [head_of.get(each.queue, 0) if each.queue >= LANES else each.id for each in chosen]
+    by_head = {queue: work.hosts[queue // LANES].head for queue in own_queues if queue not in reopened}
+    ids = [each.id if each.queue < LANES else by_head[each.queue] for each in chosen if each.queue not in reopened]
     if reopened:
         each_gets = (count - len(chosen)) // len(reopened) + 1
         ids += [each.id for each in urls.fronts(transaction, work.crawl_id, sorted(reopened), each_gets, crawl.now)]
-    return work.load(ids), len(heads) < len(own_queues)
+    return work.load(ids), bool(reopened)

@@ -67,7 +67,7 @@ def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next:
 
 
 def set_head(host: Host, fronts: Sequence[Waiting], settings: Settings, now: float) -> None:
-    """Note on an open host when, and in which lane, its next play can go out, given the front of each of its lanes."""
+    """Note on an open host which play is its next, and when that can go out, given the front of each of its lanes."""
     host.lanes = sum(1 << front.queue % LANES for front in fronts)
     opens_at = host.opens_at(settings)
     if not fronts or opens_at is None:
@@ -78,4 +78,4 @@ def set_head(host: Host, fronts: Sequence[Waiting], settings: Settings, now: flo
     if len(fronts) > 1:
         then = max(host.ready_at, now)
         (head,) = choose((front for front in fronts if front.due_at <= then), 1, then, host.first_fetch_next)
-    host.lane = head.queue % LANES
+    host.lane, host.head = head.queue % LANES, head.id

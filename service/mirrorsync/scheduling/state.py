@@ -94,8 +94,9 @@ class Host:
     lanes: int = 0
     """A bit for each lane of its own queue that may hold a URL."""
     lane: int = 0
+    head: int = 0
     ready_at: float | None = None
-    """When the play at the head of its own queue can go out, in `lane`. None if it has none, or is closed."""
+    """When the URL `head`, the first of its own queue in `lane`, can go out. None if it has none, or is closed."""
 
     @property
     def closed_until(self) -> float:

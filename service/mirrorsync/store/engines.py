@@ -35,9 +35,10 @@ def sqlite_engine(url: URL, connections: int, cache_mebibytes: int) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         connection.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
+            # A batch dirties one page for each row, so half the usual page halves what a commit writes.
+            "PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
             # Batches rewrite the same pages often, and a longer log copies each of them back once.
-            "PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728;"
+            "PRAGMA wal_autocheckpoint = 32000; PRAGMA journal_size_limit = 134217728;"
             f"PRAGMA cache_size = -{cache_mebibytes * 1024}"
         )
 

@@ -92,7 +92,7 @@ updaters = _crawl_table(
 hosts = _crawl_table(
     "hosts",
     "crawl_id id",
-    *_required(BigInteger, "url_count active_count lanes"),
+    *_required(BigInteger, "url_count active_count lanes head"),
     *_required(Double, "crawl_delay blocked_until backoff_until share_total last_leased_at"),
     *_optional(Double, "delay ready_at"),
     *_required(Integer, "failures leases_out lane"),

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from itertools import starmap
 
+import orjson
+
 from mirrorsync.scheduling.queues import LEASED, Waiting
 from mirrorsync.scheduling.state import Schedule, Url
 from mirrorsync.store import tables
-from mirrorsync.store.batches import QueueIndex, Records
+from mirrorsync.store.batches import QueueIndex, Records, for_each_key
 from mirrorsync.store.database import Row, Transaction
 
 URLS = Records(tables.urls, Url)
@@ -26,6 +28,19 @@ def find(transaction: Transaction, crawl_id: int, hashes: Iterable[int]) -> dict
 
 def by_id(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, Url]:
     return {url.id: url for url in URLS.fetch(transaction, crawl_id, sorted(ids))}
+
+
+def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, tuple[str, str | None]]:
+    """The address and metadata of each."""
+    columns, condition = "t.id, t.url, t.metadata", "t.crawl_id = ? AND t.id = k.value"
+    if transaction.on_postgres:
+        rows = for_each_key(transaction, "urls t", columns, condition, sorted(ids), crawl_id)
+    else:
+        # As one row. The driver hands the interpreter over at each, which would hold up the thread that is writing.
+        as_one = f"json_group_array(json_array({columns}))"
+        found = for_each_key(transaction, "urls t", as_one, condition, sorted(ids), crawl_id)
+        rows = orjson.loads(found[0][0]) if found else []
+    return {url_id: (url, metadata) for url_id, url, metadata in rows}
 
 
 def fronts(

@@ -92,7 +92,7 @@ def _shown(leased: leases.Leased) -> answers.Leased:
     expires_at, due_times = format_time(leased.expires_at), stamps([grant.due_at for grant in leased.grants])
     plays: list[answers.LeasedPlay] = [
         {
-            "url": leased.urls[schedule.id].url,
+            "url": leased.texts[schedule.id][0],
             "mode": MODES[granted.is_probe],
             "due_at": due_at,
             "lease": write_lease(granted, leased.secret),
@@ -100,7 +100,7 @@ def _shown(leased: leases.Leased) -> answers.Leased:
             "etag": schedule.etag,
             "last_modified": schedule.last_modified,
             "fingerprint": schedule.fingerprint,
-            "metadata": embedded(leased.urls[schedule.id].metadata),
+            "metadata": embedded(leased.texts[schedule.id][1]),
             "host_delay": host_delay,
         }
         for (granted, schedule, _, host_delay), due_at in zip(leased.grants, due_times, strict=True)
