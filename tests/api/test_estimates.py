@@ -38,6 +38,11 @@ def test_the_forecast_is_near_the_truth(crawl):
     assert crawl.listed("updates")[-1]["staleness"] == pytest.approx(forecast["staleness"], rel=0.1)
 
 
+def test_the_forecast_holds_at_intervals_far_below_those_sampled(crawl):
+    (point,) = crawl.call("GET", "/forecast", budget=6)["curve"]
+    assert point["round_robin_staleness"] == pytest.approx(true_staleness(dict.fromkeys(CHANGES, 0.1)), rel=0.15)
+
+
 def test_the_budget_for_a_freshness_gives_that_freshness(crawl):
     needed = crawl.call("GET", "/forecast", freshness=0.95)["budget_needed"]
     assert crawl.call("GET", "/forecast", budget=needed)["curve"][0]["staleness"] == pytest.approx(0.05, rel=0.02)

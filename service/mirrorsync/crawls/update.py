@@ -22,7 +22,7 @@ from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import samples, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
 
-SLICE = 2_500
+SLICE = 2_000
 """URLs a transaction. Requests to the crawl wait for one slice at most."""
 WINDOW = 1_000_000
 """Samples held in memory at once."""
