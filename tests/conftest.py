@@ -1,5 +1,6 @@
 """Real servers on loopback. The shared ones live for the whole run, so each test makes crawls of its own."""
 
+import signal
 from contextlib import contextmanager
 
 import pytest
@@ -15,6 +16,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 threadpool_limits(1)
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager

@@ -68,6 +68,6 @@ def test_a_full_disk_is_named_and_harms_nothing(engine):
         assert (response.status_code, "disk" in response.json()["detail"]) == (507, True)
         assert crawl.call("GET")["url_count"] == added > 0
         (disk / "ballast").unlink()
-        assert crawl.add(urls[: added + 1000])["added"] == 1000
+        assert crawl.add(urls[added - 1000 : added + 1000])["added"] == 1000
         assert_books_balance(url, crawl.name)
         assert engine != "sqlite" or query(url, "PRAGMA integrity_check") == [("ok",)]
