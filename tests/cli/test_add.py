@@ -64,6 +64,17 @@ def test_prune_removes_what_left_and_keeps_what_moved(api, run):
     assert set(held(api)) == {A + "/new", C}
 
 
+@pytest.mark.parametrize("moves", [[(A, A + "/2"), (A + "/2", A + "/3")], [(A, B)]], ids=["twice", "merged"])
+def test_prune_keeps_the_page_that_a_listed_address_leads_to(api, run, moves):
+    run("add", "docs", listed(A, B), "--budget", "1/h")
+    for old, new in moves:
+        now = api.get_crawl("docs")["now"]
+        api.report("docs", [{"url": old, "mode": "sync", "observed_at": now, "cost": 0, "moved_to": new}])
+    run("add", "docs", listed(C))
+    run("add", "docs", listed(A), "--prune")
+    assert set(held(api)) == {moves[-1][1]}
+
+
 @pytest.mark.parametrize("second", [Reply(status=404), Reply(""), sitemap([]), Reply(sitemap([C, B]).body[:-30])])
 def test_nothing_is_pruned_after_a_failed_empty_or_cut_read(api, site, run, second):
     run("add", "docs", listed(A, B), "--budget", "1/h")

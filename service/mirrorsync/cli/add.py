@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import nullcontext
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,7 @@ import typer
 from mirrorsync.cli.crawls import find_crawl, warn
 from mirrorsync.cli.options import PATIENT_RETRIES, AsJson, CrawlName, Server, Token, connect, parsed
 from mirrorsync.cli.output import CommandError, count, progress, say, show_json
+from mirrorsync.cli.pruning import Listed, scratch_file
 from mirrorsync.client import Client, MirrorSyncError
 from mirrorsync.units import DAY, parse_duration, parse_rate, say_duration, say_rate
 
@@ -124,17 +126,17 @@ def _send(
     budget: float | None = None,
     is_new: bool = False,
 ) -> None:
-    from mirrorsync.cli.importing import Seen
-
-    entries, seen = reading.entries(), Seen() if prune else None
-    # A source that cannot be read must not leave an empty crawl behind.
-    if first := next(entries, None):
-        if budget:
-            (client.put_crawl if is_new else client.change_crawl)(crawl, budget=budget)
-            say(f"{'Created' if is_new else 'Changed'} {crawl}, with a budget of {say_rate(budget)}.")
-        reading.add(client, crawl, chain([first], entries), seen)
-    if seen is not None:
-        reading.prune(client, crawl, seen)
+    entries = reading.entries()
+    with scratch_file() if prune else nullcontext() as spool:
+        listed = None if spool is None else Listed(spool)
+        # A source that cannot be read must not leave an empty crawl behind.
+        if first := next(entries, None):
+            if budget:
+                (client.put_crawl if is_new else client.change_crawl)(crawl, budget=budget)
+                say(f"{'Created' if is_new else 'Changed'} {crawl}, with a budget of {say_rate(budget)}.")
+            reading.add(client, crawl, chain([first], entries), listed)
+        if listed is not None:
+            reading.prune(client, crawl, listed)
     counts = reading.counts
     if as_json:
         show_json(counts)

@@ -1,30 +1,15 @@
-"""One pass over the sources of `mirrorsync add`, and the pruning that may follow it."""
+"""One pass over the sources of `mirrorsync add`."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 
 from mirrorsync.cli.output import progress, say
+from mirrorsync.cli.pruning import Listed, remove_unlisted
 from mirrorsync.client import Client
 from mirrorsync.client.calls import MAX_BATCH
 from mirrorsync.client.shapes import NewUrl
 from mirrorsync.sources import Entry, Problem, ReadOptions, SourceError, read_source
-
-
-class Seen:
-    """A set of URLs in eight bytes each. A chance match only spares a URL from pruning."""
-
-    def __init__(self) -> None:
-        self._buckets: defaultdict[bytes, bytearray] = defaultdict(bytearray)
-
-    def add(self, url: str) -> None:
-        digest = hash(url).to_bytes(8, signed=True)
-        self._buckets[digest[:2]] += digest
-
-    def __contains__(self, url: str) -> bool:
-        digest = hash(url).to_bytes(8, signed=True)
-        return digest in self._buckets.get(digest[:2], b"")
 
 
 class Pass:
@@ -58,7 +43,7 @@ class Pass:
             raise SourceError(f"{'standard input' if source == '-' else source} holds no URL")
         self.is_complete &= reading.complete
 
-    def add(self, client: Client, crawl: str, entries: Iterator[Entry], seen: Seen | None) -> None:
+    def add(self, client: Client, crawl: str, entries: Iterator[Entry], listed: Listed | None) -> None:
         with progress("URLs sent:") as advance:
             while batch := list(islice(entries, MAX_BATCH)):
                 answer = client.add_urls(crawl, map(_item, batch))
@@ -67,26 +52,17 @@ class Pass:
                 self.counts["skipped"] += len(answer["rejected"])
                 for rejection in answer["rejected"]:
                     say(f"{batch[rejection['index']].url}: {rejection['message']}")
-                if seen is not None:
-                    for entry in batch:
-                        seen.add(entry.url)
+                if listed is not None:
+                    rejected = {rejection["index"] for rejection in answer["rejected"]}
+                    listed.extend(entry.url for index, entry in enumerate(batch) if index not in rejected)
                 advance(len(batch))
 
-    def prune(self, client: Client, crawl: str, seen: Seen) -> None:
+    def prune(self, client: Client, crawl: str, listed: Listed) -> None:
         if not self.is_complete:
             say("Nothing was pruned, because a source was empty or was not read in full.")
             self.has_failed = True
             return
-        with progress("URLs checked:") as advance:
-
-            def departed() -> Iterable[str]:
-                for row in client.urls(crawl, page_size=MAX_BATCH):
-                    advance(1)
-                    # A source may still list a page by the address that it moved from.
-                    if row["url"] not in seen and not (row["moved_from"] and row["moved_from"] in seen):
-                        yield row["url"]
-
-            self.counts["removed"] = client.remove_urls(crawl, departed())["removed"]
+        self.counts["removed"] = remove_unlisted(client, crawl, listed)
 
 
 def _item(entry: Entry) -> str | NewUrl:
