@@ -203,6 +203,14 @@ def upgrade() -> None:
         sa.UniqueConstraint("digest", name="one_token_a_digest"),
     )
     op.create_table(
+        "logins",
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("token_id", sa.Text(), nullable=False),
+        sa.Column("seal", sa.Text(), nullable=True),
+        sa.Column("expires_at", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("digest"),
+    )
+    op.create_table(
         "updaters",
         sa.Column("crawl_id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("holder", sa.Text(), nullable=True),

@@ -1,6 +1,8 @@
 """Who may see and do what."""
 
 import socket
+import time
+from base64 import urlsafe_b64decode
 from urllib.parse import urlsplit
 
 import httpx
@@ -80,6 +82,24 @@ def test_another_replica_honours_the_cookie_and_a_bearer_header(guarded, visitor
     log_in(visitor, guarded, role="reader")
     with running(guarded.database_url, guarded.token) as replica:
         assert visitor.get(replica).status_code == guarded.http.get(replica).status_code == 200
+
+
+def test_the_cookie_holds_no_token_and_a_copy_dies_at_logout(guarded, visitor):
+    copy = log_in(visitor, guarded).cookies["mirrorsync_login"]
+    key = urlsafe_b64decode(copy + "==").decode()
+    assert visitor.get("/v1/crawls", headers={"Authorization": f"Bearer {key}"}).status_code == 401
+    visitor.post("/logout")
+    visitor.cookies.set("mirrorsync_login", copy)
+    assert visitor.get("/").status_code == 401
+
+
+@pytest.mark.parametrize(("days", "admin_token", "status"), [(6, "first", 200), (8, "first", 401), (0, "second", 401)])
+def test_a_login_ends_with_time_and_with_its_token(database_url, days, admin_token, status):
+    with httpx.Client(trust_env=False) as visitor:
+        with running(database_url, "first") as address:
+            visitor.post(f"{address}/login", data={"token": "first"})
+        with running(database_url, admin_token, read_clock=lambda: time.time() + days * 86_400) as address:
+            assert visitor.get(address).status_code == status
 
 
 @pytest.mark.parametrize("wanted", ["//evil.test", "https://evil.test/", "/\\evil.test", "/crawls/a\r\nX: y", ""])

@@ -16,7 +16,6 @@ from mirrorsync.crawls.tokens import Role, Token
 ANYONE = Token("anyone", "admin")
 """The caller of a service that has no tokens."""
 
-_FIRST_ADMIN = Token("environment", "admin")
 _RANKS: dict[Role, int] = {"reader": 0, "worker": 1, "admin": 2}
 
 
@@ -33,7 +32,7 @@ class Access:
     def identify(self, request: HTTPConnection, secret: str | None) -> Token:
         """This may wait for the database."""
         if secret and self.admin_token and compare_digest(*map(tokens.digest_of, (secret, self.admin_token))):
-            return _FIRST_ADMIN
+            return tokens.FIRST_ADMIN
         if secret and (token := tokens.find(self.service, secret)):
             return token
         if self.is_open():

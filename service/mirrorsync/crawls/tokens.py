@@ -9,7 +9,10 @@ from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.store import tokens
 from mirrorsync.store.tokens import Role, Token
 
-__all__ = ["Role", "Token", "any_exist", "create", "digest_of", "find", "page", "revoke"]
+__all__ = ["FIRST_ADMIN", "Role", "Token", "any_exist", "create", "digest_of", "find", "page", "revoke"]
+
+FIRST_ADMIN = Token("environment", "admin")
+"""The holder of MIRRORSYNC_ADMIN_TOKEN, which is not stored."""
 
 
 def digest_of(secret: str) -> str:

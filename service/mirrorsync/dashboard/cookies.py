@@ -1,11 +1,13 @@
-"""The login, and the notice that an action leaves for the next page. No replica remembers either."""
+"""The login, and the notice that an action leaves for the next page."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 
 from fastapi import Request, Response
 
+from mirrorsync.crawls import logins
+
 LOGIN, NOTICE = "mirrorsync_login", "mirrorsync_notice"
-_LIFETIMES = {LOGIN: 7 * 86_400, NOTICE: 60}
+_LIFETIMES = {LOGIN: logins.LIFETIME, NOTICE: 60}
 
 
 def read(request: Request, name: str) -> str | None:

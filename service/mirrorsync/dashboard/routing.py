@@ -12,7 +12,8 @@ from starlette.types import Message
 from mirrorsync.api.access import bearer_of, is_cross_site, permit
 from mirrorsync.api.problems import HttpProblem, problem_of
 from mirrorsync.api.routing import access_of
-from mirrorsync.crawls.tokens import Role
+from mirrorsync.crawls import logins
+from mirrorsync.crawls.tokens import Role, Token
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.rendering import MAX_UPLOAD
 from mirrorsync.dashboard.visits import Visit
@@ -70,14 +71,20 @@ async def _answer(visit: Visit, handler: Handler, role: Role | None, limit: int)
     if request.method == "POST" and is_cross_site(request):
         raise HttpProblem(403, "foreign_origin", "Another site sent this form, so nothing was done. Use the dashboard.")
     if role is not None:
-        secret = bearer_of(request) or cookies.read(request, cookies.LOGIN)
-        visit.token = await run_in_threadpool(access_of(request).identify, request, secret)
+        visit.token = await run_in_threadpool(_identify, request)
         # A page that names no crawl keeps to the token's own.
         permit(visit.token, role, request.path_params.get("crawl", visit.token.crawl))
     if request.method != "POST":
         return await run_in_threadpool(handler, visit)
     async with _limited(request, limit).form(max_files=100, max_fields=100, max_part_size=limit) as visit.form:
         return await run_in_threadpool(handler, visit)
+
+
+def _identify(request: Request) -> Token:
+    access, secret, key = access_of(request), bearer_of(request), cookies.read(request, cookies.LOGIN)
+    if key and not secret and (token := logins.token_of(access.service, key, access.admin_token)):
+        return token
+    return access.identify(request, secret)
 
 
 def _limited(request: Request, limit: int) -> Request:

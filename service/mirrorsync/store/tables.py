@@ -1,7 +1,7 @@
 """The schema. `scheduling.state` says what the columns mean.
 
 Every table of a crawl's data has a key that starts with `crawl_id`, and no foreign keys, which is the shape that Citus
-distributes. `crawl_names` and `tokens` are the two small tables that stand apart.
+distributes. `crawl_names`, `tokens` and `logins` are the small tables that stand apart.
 """
 
 from typing import Any
@@ -63,6 +63,15 @@ tokens = Table(
     *_required(Double, "created_at"),
     UniqueConstraint("digest", name="one_token_a_digest"),
     CheckConstraint("role IN ('admin', 'worker', 'reader')", name="known_role"),
+)
+
+logins = Table(
+    "logins",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    *_required(Text, "token_id"),
+    *_optional(Text, "seal"),
+    *_required(Double, "expires_at"),
 )
 
 crawls = _crawl_table(

@@ -30,6 +30,11 @@ def find(transaction: Transaction, digest: str) -> Token | None:
     return Token(*rows[0]) if rows else None
 
 
+def by_id(transaction: Transaction, token_id: str) -> Token | None:
+    rows = transaction.rows(f"{_SELECT} WHERE id = ?", token_id)
+    return Token(*rows[0]) if rows else None
+
+
 def page(transaction: Transaction, after: str, limit: int) -> list[Token]:
     return [Token(*row) for row in transaction.rows(f"{_SELECT} WHERE id > ? ORDER BY id LIMIT ?", after, limit)]
 

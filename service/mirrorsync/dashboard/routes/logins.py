@@ -1,11 +1,13 @@
-"""Logging in and out. The cookie carries the token, so every request checks it anew and on any replica."""
+"""Logging in and out."""
 
 import re
 
 from fastapi import Response
 
+from mirrorsync.api.access import ANYONE
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.api.routing import access_of
+from mirrorsync.crawls import logins
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.routing import Pages
 from mirrorsync.dashboard.visits import Visit
@@ -26,8 +28,9 @@ def login_page(visit: Visit) -> Response:
 @pages.post("/login", role=None)
 def log_in(visit: Visit) -> Response:
     secret, wanted = visit.fields.get("token", "").strip(), visit.fields.get("wanted", "/")
+    access = access_of(visit.request)
     try:
-        access_of(visit.request).identify(visit.request, secret)
+        token = access.identify(visit.request, secret)
     except HttpProblem as problem:
         if problem.status_code != 401:
             raise
@@ -35,12 +38,15 @@ def log_in(visit: Visit) -> Response:
         response.headers.update(problem.headers or {})
         return response
     response = visit.redirect(wanted if _OWN_PAGE.fullmatch(wanted) else "/")
-    cookies.write(visit.request, response, cookies.LOGIN, secret)
+    if token is not ANYONE:
+        cookies.write(visit.request, response, cookies.LOGIN, logins.begin(visit.service, token, access.admin_token))
     return response
 
 
 @pages.post("/logout", role=None)
 def log_out(visit: Visit) -> Response:
+    if key := cookies.read(visit.request, cookies.LOGIN):
+        logins.end(visit.service, key)
     response = visit.redirect("/login")
     response.delete_cookie(cookies.LOGIN)
     return response
