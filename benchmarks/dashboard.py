@@ -39,6 +39,7 @@ PAGES = {
     "URLs of a host, sorted": "/crawls/{}/urls?host=large.example.org&order=-rate",
     "search, no match": "/crawls/{}/urls?search=nowhere",
     "search, all match, sorted": "/crawls/{}/urls?search=articles&order=-rate",
+    "search, a fifth match, sorted": "/crawls/{}/urls?search=large&order=-rate",
     "a URL": "/crawls/{}/url?url=" + quote(address_of(0), safe=""),
     "hosts": "/crawls/{}/hosts",
     "hosts, capped": "/crawls/{}/hosts?state=capped",
@@ -91,13 +92,13 @@ def main() -> None:
             for count in (SMALL, size):
                 if f"urls-{count}" not in kept:
                     build(client, database_url, f"urls-{count}", count)
-            print(f"{size:,} URLs\n{'page':28}{'ms':>7}{'CPU ms':>8}{f'CPU/{SMALL:,} URLs':>16}")
+            print(f"{size:,} URLs\n{'page':32}{'ms':>7}{'CPU ms':>8}{f'CPU/{SMALL:,} URLs':>16}")
             slow = []
             with httpx.Client(base_url=address, timeout=60, trust_env=False) as http:
                 for label, path in PAGES.items():
                     _, small = measure(http, path.format(f"urls-{SMALL}"))
                     passed, used = measure(http, path.format(f"urls-{size}"))
-                    print(f"{label:28}{passed * 1000:7.0f}{used * 1000:8.0f}{used / small:16.1f}", flush=True)
+                    print(f"{label:32}{passed * 1000:7.0f}{used * 1000:8.0f}{used / small:16.1f}", flush=True)
                     if passed > LIMIT_SECONDS:
                         slow.append(label)
     if slow:

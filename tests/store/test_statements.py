@@ -8,6 +8,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from mirrorsync.server import running
+from mirrorsync.store import search
 from mirrorsync.store.database import Database
 from tests.support.ledger import query
 from tests.support.remote import START, RemoteService, pages, synced
@@ -101,3 +102,17 @@ def test_no_hot_statement_scans_and_each_names_its_crawl(crawl, database_url, an
             # Citus sends a statement to one shard if it fixes the crawl, and calls nothing that varies by node.
             assert re.search(r"crawl_id = |^INSERT INTO \w+ \(crawl_id", sql), sql
             assert not re.search(r"now\(|random\(|nextval|current_time", sql, re.IGNORECASE), sql
+
+
+def test_a_sorted_search_looks_up_what_it_has_found(crawl, database_url, monkeypatch):
+    monkeypatch.setattr(search, "_FEW", 100)
+    with recorded() as statements:
+        for text in ("site7.test", "site"):
+            assert crawl.call("GET", "/urls", search=text, order="-rate", limit=2)["urls"]
+    by_ids = [each for each in statements if re.search(r"json_each\(\?\) AS|BIGINT\[\]\)\)", each[0])]
+    assert len(by_ids) == 2
+    with closing(Database(database_url)) as database, database.read() as transaction:
+        if transaction.on_postgres:
+            transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
+        for sql, parameters in by_ids:
+            assert not scans_in(transaction, sql, parameters), sql

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from sqlalchemy import ARRAY, BigInteger, ColumnElement, Select, and_, any_, cast, func, literal, not_, or_, select
+from sqlalchemy import ARRAY, BigInteger, ColumnElement, Select, and_, cast, func, literal, not_, or_, select, true
 
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.store import tables
@@ -51,9 +51,9 @@ def matching(
     if wanted.is_by_address and (wanted.order != "added" or wanted.state is not None):
         # Joining all of both tables is slow. Either few addresses fit, or enough of the first in order are likely to.
         if len(few := run(addresses.limit(_FEW)).scalars().all()) < _FEW:
-            return [tuple(row) for row in run(in_order.where(_among(transaction, _SCHEDULE.id, few)).limit(limit))]
+            return sorted(_looked_up(transaction, in_order.order_by(None), _SCHEDULE.id, few))[:limit]
         first = [tuple(row) for row in run(in_order.limit(_FIRST + limit))]
-        fitting = set(run(addresses.where(_among(transaction, _URL.id, [row[1] for row in first]))).scalars())
+        fitting = {row[0] for row in _looked_up(transaction, addresses, _URL.id, [row[1] for row in first])}
         if len(fitting) >= limit or len(first) < _FIRST + limit:
             return [row for row in first if row[1] in fitting][:limit]
         in_order = in_order.where(_SCHEDULE.id.in_(addresses))
@@ -63,11 +63,19 @@ def matching(
     return [tuple(row) for row in run(in_order.limit(limit))]
 
 
-def _among(transaction: Transaction, column: ColumnElement[int], ids: Sequence[int]) -> ColumnElement[bool]:
-    """With the ids in one parameter."""
+def _looked_up(
+    transaction: Transaction, query: Select[*tuple[Any, ...]], key: ColumnElement[int], ids: Sequence[int]
+) -> list[Row]:
+    """The query's rows for these ids, found one by one through the index, in no order."""
     if transaction.on_postgres:
-        return column == any_(cast(literal("{" + ",".join(map(str, ids)) + "}"), ARRAY(BigInteger)))
-    return column.in_(select(func.json_each(str(list(ids))).table_valued("value")))
+        array = cast(literal("{" + ",".join(map(str, ids)) + "}"), ARRAY(BigInteger))
+        each = func.unnest(array).table_valued("value").render_derived()
+        # OFFSET keeps the planner from scanning the crawl, and holding every row against the whole array.
+        found = query.where(key == each.c.value).offset(0).lateral()
+        query = select(found).select_from(each.join(found, true()))
+    else:
+        query = query.where(key.in_(select(func.json_each(str(list(ids))).table_valued("value"))))
+    return [tuple(row) for row in transaction.connection.execute(query)]
 
 
 def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Select[int]:
@@ -87,6 +95,8 @@ def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -
         value = -value
     query = select(ids if value is None else value, ids).where(_SCHEDULE.crawl_id == crawl_id)
     query = query.order_by(ids) if value is None else query.order_by(value, ids)
+    if wanted.host_id is not None:
+        query = query.where(_SCHEDULE.host_id == wanted.host_id)
     if after is not None:
         later = ids > int(after[1])
         query = query.where(later if value is None else or_(value > after[0], and_(value == after[0], later)))
