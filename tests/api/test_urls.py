@@ -120,3 +120,10 @@ def test_a_sorted_search_is_the_same_by_each_of_its_ways(any_service, monkeypatc
     crawl.call("POST", "/urls", urls=[{"url": url, "importance": value} for url, value in importance.items()])
     found = [row["url"] for row in crawl.listed("urls", search=text, order="importance", limit=2)]
     assert found == sorted((url for url in importance if text in url), key=importance.get)
+
+
+def test_a_large_host_is_sorted_without_the_others(any_service, monkeypatch):
+    monkeypatch.setattr(search, "_FEW", 3)
+    crawl, urls = any_service.crawl(), pages(5, "a.test") + pages(5, "b.test")
+    crawl.call("POST", "/urls", urls=[{"url": url, "importance": 1 + number} for number, url in enumerate(urls)])
+    assert [row["url"] for row in crawl.listed("urls", host="a.test", order="-importance", limit=2)] == urls[4::-1]

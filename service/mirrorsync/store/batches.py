@@ -18,7 +18,7 @@ from mirrorsync.store.database import Row, Transaction
 Record = TypeVar("Record")
 
 
-def _array(values: Sequence[Any], kind: str) -> object:
+def postgres_array(values: Sequence[Any], kind: str) -> object:
     """A PostgreSQL array. Numbers go as one literal, which is ten times quicker than the driver's own adapter."""
     return list(values) if kind in ("TEXT", "BYTEA") else "{" + orjson.dumps(values).decode()[1:-1] + "}"
 
@@ -51,7 +51,7 @@ def for_each_key(
         # OFFSET keeps the subquery from being flattened into a join that could scan the crawl.
         lookup = f"SELECT {columns} FROM {table} WHERE {condition} OFFSET 0"
         sql = f"SELECT found.* FROM unnest(?::{kind}[]) k(value), LATERAL ({lookup}) found"
-        return transaction.rows(sql, _array(keys, kind), *parameters)
+        return transaction.rows(sql, postgres_array(keys, kind), *parameters)
     sql = f"SELECT {columns} FROM json_each(?) k CROSS JOIN {table} WHERE {condition}"
     return transaction.rows(sql, orjson.dumps(keys).decode(), *parameters)
 
@@ -158,7 +158,7 @@ class Records(Generic[Record]):
         name = self.table.name
         if transaction.on_postgres:
             sql = f"DELETE FROM {name} WHERE crawl_id = ? AND id = ANY(?::BIGINT[]) AND id BETWEEN ? AND ?"
-            transaction.rows(sql, crawl_id, _array(ids, "BIGINT"), min(ids), max(ids))
+            transaction.rows(sql, crawl_id, postgres_array(ids, "BIGINT"), min(ids), max(ids))
         else:
             transaction.run_many(
                 f"DELETE FROM {name} WHERE crawl_id = ? AND id = ?", [(crawl_id, each) for each in ids]
@@ -190,4 +190,4 @@ class Records(Generic[Record]):
                 kinds.append(kind)
         arrays = ", ".join(f"{'%b' if kind in ('BYTEA', 'TEXT') else '?'}::{kind}[]" for kind in kinds)
         sql = f"{into} SELECT ?, {', '.join(values)} FROM unnest({arrays}) AS batch({', '.join(names)}) {on_conflict}"
-        transaction.rows(sql, crawl_id, *map(_array, varying, kinds))
+        transaction.rows(sql, crawl_id, *map(postgres_array, varying, kinds))

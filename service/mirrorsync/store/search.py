@@ -11,6 +11,7 @@ from sqlalchemy import ARRAY, BigInteger, ColumnElement, Select, and_, cast, fun
 
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.store import tables
+from mirrorsync.store.batches import postgres_array
 from mirrorsync.store.database import Row, Transaction
 
 UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
@@ -52,6 +53,8 @@ def matching(
         # Joining all of both tables is slow. Either few addresses fit, or enough of the first in order are likely to.
         if len(few := run(addresses.limit(_FEW)).scalars().all()) < _FEW:
             return sorted(_looked_up(transaction, in_order.order_by(None), _SCHEDULE.id, few))[:limit]
+        if wanted.search is None:  # A schedule names its host, so only a search needs the addresses.
+            return [tuple(row) for row in run(in_order.limit(limit))]
         first = [tuple(row) for row in run(in_order.limit(_FIRST + limit))]
         fitting = {row[0] for row in _looked_up(transaction, addresses, _URL.id, [row[1] for row in first])}
         if len(fitting) >= limit or len(first) < _FIRST + limit:
@@ -68,9 +71,9 @@ def _looked_up(
 ) -> list[Row]:
     """The query's rows for these ids, found one by one through the index, in no order."""
     if transaction.on_postgres:
-        array = cast(literal("{" + ",".join(map(str, ids)) + "}"), ARRAY(BigInteger))
+        array = cast(literal(postgres_array(ids, "BIGINT")), ARRAY(BigInteger))
         each = func.unnest(array).table_valued("value").render_derived()
-        # OFFSET keeps the planner from scanning the crawl, and holding every row against the whole array.
+        # The plan of `batches.for_each_key`, for a composed query. Without OFFSET the planner may scan the crawl.
         found = query.where(key == each.c.value).offset(0).lateral()
         query = select(found).select_from(each.join(found, true()))
     else:
