@@ -23,8 +23,8 @@ def diff(
     ] = None,
 ) -> None:
     """Show what the worker sees as changed between two saved pages. The last line is the cost, 0 or 1."""
-    from mirrorsync.fetcher.content.selectors import BadSelector
-    from mirrorsync.fetcher.content.views import fingerprint, view_of
+    from mirrorsync.content.fingerprints import fingerprint, view_of
+    from mirrorsync.content.selectors import BadSelector
     from mirrorsync.sources.items import printable
 
     content_type = content_type or _TYPES.get(new.suffix.lower()) or _TYPES.get(old.suffix.lower())

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mirrorsync.addresses import BadUrl, normalise
-from mirrorsync.sources.encodings import codec_named
+from mirrorsync.content.charsets import codec_named
 from mirrorsync.sources.items import SourceError, quoted
 
 FORMATS = ("list", "csv", "tsv", "xlsx", "json", "jsonl", "xml", "robots")

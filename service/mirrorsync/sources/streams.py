@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING
 
-from mirrorsync.sources.encodings import codec_named, marked_encoding
+from mirrorsync.content.charsets import codec_named, marked_encoding
 from mirrorsync.sources.items import Unreadable
 
 if TYPE_CHECKING:

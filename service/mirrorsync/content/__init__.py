@@ -1,6 +1,6 @@
 """What counts as a change: a digest of the part of a download that matters."""
 
-from mirrorsync.fetcher.content.selectors import BadSelector
-from mirrorsync.fetcher.content.views import fingerprint
+from mirrorsync.content.fingerprints import fingerprint
+from mirrorsync.content.selectors import BadSelector
 
 __all__ = ["BadSelector", "fingerprint"]

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mirrorsync.fetcher.content import BadSelector, fingerprint
+from mirrorsync.content import BadSelector, fingerprint
 
 PAGE = """<!doctype html><html><head><link href="site.111.css"><script>build = "111"</script></head><body>
 <header><a href="/">Brand</a></header><nav><a href="/a">Guide</a></nav>

@@ -10,7 +10,7 @@ from itertools import islice
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from mirrorsync.fetcher.content.selectors import Selectors
+from mirrorsync.content.selectors import Selectors
 
 BREAK = "\u2029"  # Ends a block of text. It counts as white space.
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from hashlib import sha256
 from typing import Literal, NamedTuple
 
-from mirrorsync.fetcher.content.charsets import decode
-from mirrorsync.fetcher.content.feeds import feed_text
-from mirrorsync.fetcher.content.pages import BREAK, page_text
-from mirrorsync.fetcher.content.selectors import selectors_of
-from mirrorsync.fetcher.content.values import json_text
+from mirrorsync.content.charsets import decode
+from mirrorsync.content.feeds import feed_text
+from mirrorsync.content.json_values import json_text
+from mirrorsync.content.pages import BREAK, page_text
+from mirrorsync.content.selectors import selectors_of
 
 _UNLABELLED = ("", "application/octet-stream", "binary/octet-stream")
 _FIRST_TAG = re.compile(r"(?:\s|<\?[^>]*>|<!--.*?-->)*+<(?:!doctype\s+)?(?:\w+:)?(\w+)", re.IGNORECASE | re.DOTALL)
