@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from mirrorsync.client import Client
 from mirrorsync.client.shapes import Observation
-from mirrorsync.crawls.knowledge import Lessons, Panel
+from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.server import opened, running
 from mirrorsync.units import DAY
 
@@ -53,7 +53,7 @@ def build(client: Client, database_url: str, name: str, size: int) -> None:
     client.put_crawl(name, budget=size / DAY, manual_clock=START, update_every=DAY, seed=1)
     client.add_urls(name, ({"url": address_of(number), "synced_at": START} for number in range(size)))
     with opened(database_url) as service, service.reading(name) as work:
-        panel = work.urls(each.id for each in Panel.draw(work, 0, Lessons()).schedules)
+        panel = work.urls(each.id for each in Panel.draw(work, 0, NewSamples()).schedules)
     fetched = sorted({url.url for url in panel.values()} | set(map(address_of, range(0, size, 100))))
     chance = random.Random(1)
     for day in range(1, ROUNDS + 1):

@@ -16,7 +16,8 @@ from threadpoolctl import threadpool_limits
 
 from mirrorsync.api.access import Access, is_loopback
 from mirrorsync.api.app import create_app
-from mirrorsync.crawls import tokens, upkeep
+from mirrorsync.auth import tokens
+from mirrorsync.background import runner
 from mirrorsync.crawls.service import Service
 from mirrorsync.dashboard.app import mount_dashboard
 from mirrorsync.store.database import Database
@@ -98,7 +99,7 @@ def _assembled(
                 f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "
                 "long random text, or listen on 127.0.0.1."
             )
-        with _listen(host, port) as listener, upkeep.running(service):
+        with _listen(host, port) as listener, runner.running(service):
             yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
 
 

@@ -11,10 +11,10 @@ from tests.support.processes import ServiceProcess
 from tests.support.remote import START, RemoteCrawl, pages, synced
 from tests.support.waiting import eventually
 
-QUICK_TAKEOVER = "import mirrorsync.crawls.hold as hold; hold.HOLD_SECONDS = 1.5\n"
+QUICK_TAKEOVER = "import mirrorsync.background.update_lock as hold; hold.LOCK_SECONDS = 1.5\n"
 # The process sends itself a signal once the third slice of an update has been committed.
 STRUCK_IN_AN_UPDATE = """
-import signal, mirrorsync.crawls.update as update
+import signal, mirrorsync.background.update as update
 update.SLICE, slices = 50, update._slices
 def struck(*arguments):
     for number, part in enumerate(slices(*arguments)):

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 from starlette.requests import HTTPConnection
 
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.crawls import tokens
+from mirrorsync.auth import tokens
+from mirrorsync.auth.tokens import Role, Token
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.tokens import Role, Token
 
 ANYONE = Token("anyone", "admin")
 """The caller of a service that has no tokens."""

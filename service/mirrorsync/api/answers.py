@@ -8,8 +8,8 @@ import orjson
 from pydantic import WithJsonSchema
 from typing_extensions import TypedDict
 
+from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
-from mirrorsync.crawls.tokens import Role
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.store.search import UrlState
 from mirrorsync.units import END_OF_TIME, format_time

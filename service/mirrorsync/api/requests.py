@@ -18,8 +18,8 @@ from typing_extensions import TypedDict
 from mirrorsync.api import values
 from mirrorsync.api.problems import describe
 from mirrorsync.api.values import MAX_ITEMS, Address, Duration, Flag, Interval, Label, Metadata, Time, Weight
+from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
-from mirrorsync.crawls.tokens import Role
 from mirrorsync.learning.learner import Algorithm, Gradient
 
 _PAGE = "https://example.org/news"

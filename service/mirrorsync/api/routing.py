@@ -10,9 +10,9 @@ from starlette.concurrency import run_in_threadpool
 
 from mirrorsync.api.access import Access, bearer_of, permit
 from mirrorsync.api.bodies import JsonRequest
+from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Invalid
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.tokens import Role
 
 CRAWL = "/v1/crawls/{crawl}"
 

@@ -8,9 +8,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from mirrorsync.api.problems import describe
 from mirrorsync.api.requests import NewToken
+from mirrorsync.auth import tokens
 from mirrorsync.cli.output import CommandError
 from mirrorsync.client import shapes
-from mirrorsync.crawls import tokens
 from mirrorsync.crawls.errors import Refusal
 from mirrorsync.crawls.service import Service
 from mirrorsync.server import opened

@@ -1,1 +1,1 @@
-"""The use cases. Each write holds the lock of its crawl for one transaction."""
+"""What requests change. Each write holds the lock of its crawl for one transaction."""

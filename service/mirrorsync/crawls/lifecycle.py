@@ -1,30 +1,22 @@
-"""Creating, reading, changing and deleting crawls."""
+"""Creating, changing and deleting crawls."""
 
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import pacing, shares
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl
-from mirrorsync.scheduling.warnings import HOSTS_NAMED, warnings_for
-from mirrorsync.store import crawls, hosts, updates
+from mirrorsync.store import crawls
 
 _FIXED = ("seed", "manual_clock")
 _SCHEDULES = ("update_every", "update_at")
-
-
-@dataclass(frozen=True)
-class Status:
-    crawl: Crawl
-    warnings: list[str]
 
 
 def put(service: Service, name: str, given: Mapping[str, Any]) -> bool:
@@ -53,25 +45,6 @@ def delete(service: Service, name: str) -> None:
         work.crawl.deleted = True
         crawls.release_name(work.transaction, work.crawl_id)
     service.metrics.forget(name)
-
-
-def status(service: Service, name: str) -> Status:
-    with service.reading(name) as work:
-        capped = hosts.listed(work.transaction, work.crawl, "capped", 0, HOSTS_NAMED + 1)
-        error = updates.updater_of(work.transaction, work.crawl_id).error
-        return Status(work.crawl, warnings_for(work.crawl, capped, error))
-
-
-def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:
-    cursors = Cursors(b"", "crawls")
-    after = str(cursors.read(cursor, ""))
-    with service.database.read() as transaction:
-        names = crawls.names_after(transaction, after, limit + 1) if only is None else [only]
-    statuses = []
-    for name in names[:limit]:
-        with suppress(NotFound):
-            statuses.append(status(service, name))
-    return Page(statuses, cursors.after(names, limit))
 
 
 def _settings(given: Mapping[str, Any]) -> Settings:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple, TypedDict
 
-from mirrorsync.crawls import moves, repair
+from mirrorsync.crawls import redirects, repair
 from mirrorsync.crawls.errors import Batch, Invalid, unknown_url
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import read_lease
@@ -11,9 +11,8 @@ from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import leases, observations
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE
 from mirrorsync.scheduling.observations import Observation
-from mirrorsync.scheduling.state import Crawl, Sample, Url
-from mirrorsync.store import samples
-from mirrorsync.store.samples import SAMPLES
+from mirrorsync.scheduling.state import Crawl, StoredObservation, Url
+from mirrorsync.store.observations import OBSERVATIONS, reported_since
 
 
 class RetryAfter(NamedTuple):
@@ -50,8 +49,8 @@ def report(service: Service, name: str, batch: Batch[Report]) -> Reported:
         # A probe at the very time of a sync saw the old copy.
         fresh.sort(key=lambda each: (each.at, not each.is_probe))
         new_samples = [_apply(work, each) for each in fresh]
-        moves.follow_redirects(work, fresh, new_samples)
-        SAMPLES.insert(work.transaction, work.crawl_id, new_samples)
+        redirects.follow_redirects(work, fresh, new_samples)
+        OBSERVATIONS.insert(work.transaction, work.crawl_id, new_samples)
         if fresh:
             crawl.last_report_at = crawl.now
         repair.at_once(work, 0)
@@ -70,7 +69,7 @@ def _identify(work: Workset, batch: Batch[Report]) -> list[Observation]:
             batch.reject(index, refusal)
     work.load([each.url_id for each in seen.values()])
     if strays := {index: each for index, each in seen.items() if each.url_id not in work.schedules}:
-        merged_into = moves.merged_into(work, [each.url_id for each in strays.values()])
+        merged_into = redirects.merged_into(work, [each.url_id for each in strays.values()])
         for index, each in strays.items():
             if each.url_id in merged_into:
                 each.url_id = merged_into[each.url_id]
@@ -118,7 +117,7 @@ def _without_duplicates(work: Workset, seen: Sequence[Observation]) -> list[Obse
             min(each.at, each.lease.leased_at - FUTURE_TOLERANCE) if each.lease else each.at for each in doubtful
         )
         url_ids = sorted({each.url_id for each in doubtful})
-        for url_id, is_probe, at, lease in samples.reported_since(work.transaction, work.crawl_id, url_ids, since):
+        for url_id, is_probe, at, lease in reported_since(work.transaction, work.crawl_id, url_ids, since):
             reported |= {(url_id, bool(is_probe), at, lease is not None), lease}
     fresh = []
     for each in seen:
@@ -138,7 +137,7 @@ def _is_surely_new(work: Workset, seen: Observation) -> bool:
     return is_latest and (seen.lease is None or seen.lease.number == schedule.lease)
 
 
-def _apply(work: Workset, seen: Observation) -> Sample:
+def _apply(work: Workset, seen: Observation) -> StoredObservation:
     schedule = work.schedules[seen.url_id]
     host = work.hosts[schedule.host_id]
     if seen.lease is not None and seen.lease.number == schedule.lease:
@@ -146,7 +145,7 @@ def _apply(work: Workset, seen: Observation) -> Sample:
     return observations.apply(work.crawl, host, schedule, seen)
 
 
-def _count(service: Service, name: str, new_samples: Sequence[Sample]) -> None:
+def _count(service: Service, name: str, new_samples: Sequence[StoredObservation]) -> None:
     metrics, costs = service.metrics, [sample.cost for sample in new_samples if sample.cost is not None]
     metrics.fetches.labels(name).inc(len(new_samples))
     metrics.failures.labels(name).inc(sum([sample.failed for sample in new_samples]))

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.metrics import Metrics
-from mirrorsync.crawls.recent_rows import Keeper
+from mirrorsync.crawls.row_cache import RowCache
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import clock
 from mirrorsync.scheduling.state import Crawl
@@ -21,7 +21,7 @@ class Service:
         self.database, self._read_clock = database, read_clock
         self.metrics = Metrics()
         self.stopping = threading.Event()
-        self._keeper = Keeper()
+        self._row_cache = RowCache()
         self._ids: dict[str, int] = {}
 
     def now(self) -> float:
@@ -41,11 +41,11 @@ class Service:
             crawl = self._existing(transaction, name_or_id, lock=True)
             before = crawls.snapshot(crawl)
             clock.follow_real_clock(crawl, self.now())
-            recent = self._keeper.take(crawl)
+            recent = self._row_cache.take(crawl)
             work = Workset(transaction, crawl, recent)
             yield work
             work.save()
-            self._keeper.put_back(crawl, recent)
+            self._row_cache.put_back(crawl, recent)
             crawl.next_update_at = crawl.update_after(crawl.last_update_at)
             crawls.save(transaction, crawl, before)
 

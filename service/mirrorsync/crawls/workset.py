@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from mirrorsync.crawls.recent_rows import RecentRows
+from mirrorsync.crawls.row_cache import CachedRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
 from mirrorsync.scheduling.state import Crawl, Host, Schedule, Url
@@ -17,9 +17,9 @@ from mirrorsync.store.urls import SCHEDULES
 
 
 class Workset:
-    def __init__(self, transaction: Transaction, crawl: Crawl, recent: RecentRows | None = None) -> None:
+    def __init__(self, transaction: Transaction, crawl: Crawl, recent: CachedRows | None = None) -> None:
         self.transaction, self.crawl, self.crawl_id = transaction, crawl, crawl.crawl_id
-        self._recent = recent or RecentRows()
+        self._recent = recent or CachedRows()
         self.schedules: dict[int, Schedule] = {}
         self.hosts: dict[int, Host] = {}
         self._stored_schedules: dict[int, Row] = {}

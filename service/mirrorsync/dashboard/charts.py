@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirrorsync.crawls.explanation import Explanation
-from mirrorsync.crawls.forecast import Forecast
 from mirrorsync.dashboard import axes
 from mirrorsync.dashboard.axes import ROUND_DURATIONS, Axis
 from mirrorsync.dashboard.wording import brief, pace, percent, relative
 from mirrorsync.learning.arrays import Floats
+from mirrorsync.queries.explanation import Explanation
+from mirrorsync.queries.forecast import Forecast
 from mirrorsync.store.updates import Update
 from mirrorsync.units import parse_duration, say_duration, say_rate
 

@@ -4,7 +4,7 @@ from base64 import urlsafe_b64decode, urlsafe_b64encode
 
 from fastapi import Request, Response
 
-from mirrorsync.crawls import logins
+from mirrorsync.auth import logins
 
 LOGIN, NOTICE = "mirrorsync_login", "mirrorsync_notice"
 _LIFETIMES = {LOGIN: logins.LIFETIME, NOTICE: 60}

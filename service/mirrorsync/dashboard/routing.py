@@ -12,8 +12,8 @@ from starlette.types import Message
 from mirrorsync.api.access import bearer_of, is_cross_site, permit
 from mirrorsync.api.problems import HttpProblem, problem_of
 from mirrorsync.api.routing import access_of
-from mirrorsync.crawls import logins
-from mirrorsync.crawls.tokens import Role, Token
+from mirrorsync.auth import logins
+from mirrorsync.auth.tokens import Role, Token
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.rendering import MAX_UPLOAD
 from mirrorsync.dashboard.visits import Visit

@@ -14,8 +14,8 @@ from mirrorsync.api import values
 from mirrorsync.api.access import ANYONE, may
 from mirrorsync.api.problems import HttpProblem, describe
 from mirrorsync.api.routing import access_of
+from mirrorsync.auth.tokens import Token
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.tokens import Token
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.rendering import path_of, render
 from mirrorsync.scheduling.state import Crawl

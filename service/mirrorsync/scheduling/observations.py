@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mirrorsync.learning.probe import gradient_sample
 from mirrorsync.scheduling import backoff, shares
 from mirrorsync.scheduling.leases import Lease
-from mirrorsync.scheduling.state import Crawl, Host, Sample, Schedule
+from mirrorsync.scheduling.state import Crawl, Host, Schedule, StoredObservation
 from mirrorsync.units import DAY, whole_microseconds
 
 _MISSES_UNTIL_GONE = 2
@@ -50,11 +50,11 @@ class Observation:
         return self.failed and (self.status is None or self.status >= 500 or self.status == 429)
 
 
-def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation) -> Sample:
+def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation) -> StoredObservation:
     """Move the URL's and the host's state by one observation, and give the sample to store."""
     crawl.last_sample_id += 1
     failed, lease = seen.failed, None if seen.lease is None else seen.lease.number
-    sample = Sample(crawl.last_sample_id, schedule.id, seen.is_probe, seen.at, None, None, None, lease)
+    sample = StoredObservation(crawl.last_sample_id, schedule.id, seen.is_probe, seen.at, None, None, None, lease)
     sample.status, sample.error, sample.failed = seen.status, seen.error, failed
     if schedule.last_observed_at is None or seen.at > schedule.last_observed_at:
         schedule.last_observed_at = seen.at

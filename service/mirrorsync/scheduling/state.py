@@ -180,7 +180,7 @@ class Schedule:
 
 
 @dataclass(slots=True)
-class Sample:
+class StoredObservation:
     id: int
     url_id: int
     is_probe: bool

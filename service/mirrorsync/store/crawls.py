@@ -52,7 +52,7 @@ def load_all(transaction: Transaction) -> list[Crawl]:
     return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE NOT deleted")]
 
 
-def needing_upkeep(transaction: Transaction, now: float, stepped_back: float) -> list[Crawl]:
+def needing_background_work(transaction: Transaction, now: float, stepped_back: float) -> list[Crawl]:
     """Those that await a purge or, on the real clock, perhaps an update or a repair."""
     condition = "deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?)"
     return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE {condition}", now, stepped_back)]

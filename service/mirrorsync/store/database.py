@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Engine, exc
 
 from mirrorsync.store import engines
 from mirrorsync.store.errors import StorageFull, Unavailable
-from mirrorsync.store.turnstile import Turnstile
+from mirrorsync.store.fifo_lock import FifoLock
 
 Row = tuple[Any, ...]
 
@@ -68,7 +68,7 @@ class Database:
         else:
             self._reader = engines.sqlite_engine(self.url, connections=8, cache_mebibytes=8)
             self._writer = engines.sqlite_engine(self.url, connections=1, cache_mebibytes=256)
-        self._turnstile = Turnstile()
+        self._writer_lock = FifoLock()
 
     def __str__(self) -> str:
         return self.url.set(query={}).render_as_string(hide_password=True)
@@ -82,7 +82,7 @@ class Database:
         if self.on_postgres:
             begin = f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_POSTGRES_SETTINGS}"
             return self._transaction(self._writer, begin, nullcontext())
-        return self._transaction(self._writer, "BEGIN IMMEDIATE", self._turnstile.passed())
+        return self._transaction(self._writer, "BEGIN IMMEDIATE", self._writer_lock.passed())
 
     def close(self) -> None:
         self._reader.dispose()

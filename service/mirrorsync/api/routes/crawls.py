@@ -8,7 +8,9 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import stamp
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
-from mirrorsync.crawls import lifecycle, listing, manual_clock
+from mirrorsync.background import manual_clock
+from mirrorsync.crawls import lifecycle
+from mirrorsync.queries import crawl_status, lists
 from mirrorsync.units import format_time
 
 index = router_for("reader", "crawls", filters_by_crawl=True)
@@ -18,7 +20,7 @@ routers = index, admin, reader
 
 @index.get("/v1/crawls", response_model=answers.Crawls)
 def list_crawls(request: Request, service: ServiceOf, limit: Limit = 100, cursor: Cursor = None) -> Response:
-    page = lifecycle.page(service, limit, cursor, only=request.state.token.crawl)
+    page = crawl_status.page(service, limit, cursor, only=request.state.token.crawl)
     return answer(answers.Crawls(crawls=list(map(_shown, page.items)), next_cursor=page.next_cursor))
 
 
@@ -26,19 +28,19 @@ def list_crawls(request: Request, service: ServiceOf, limit: Limit = 100, cursor
 def put_crawl(service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
     """Create a crawl, or replace all of its settings."""
     created = lifecycle.put(service, crawl, body)
-    return answer(_shown(lifecycle.status(service, crawl)), 201 if created else 200)
+    return answer(_shown(crawl_status.status(service, crawl)), 201 if created else 200)
 
 
 @admin.patch(CRAWL, response_model=answers.Crawl)
 def change_crawl(service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
     """Change the settings given, and keep the others."""
     lifecycle.change(service, crawl, body)
-    return answer(_shown(lifecycle.status(service, crawl)))
+    return answer(_shown(crawl_status.status(service, crawl)))
 
 
 @reader.get(CRAWL, response_model=answers.Crawl)
 def read_crawl(service: ServiceOf, crawl: CrawlName) -> Response:
-    return answer(_shown(lifecycle.status(service, crawl)))
+    return answer(_shown(crawl_status.status(service, crawl)))
 
 
 @admin.delete(CRAWL, response_model=answers.Deleted)
@@ -62,7 +64,7 @@ def list_updates(
     limit: Limit = 1000,
     cursor: Cursor = None,
 ) -> Response:
-    page = listing.update_page(service, crawl, order == "newest", limit, cursor)
+    page = lists.update_page(service, crawl, order == "newest", limit, cursor)
     shown = [
         answers.Update(
             ran_at=format_time(each.ran_at),
@@ -78,7 +80,7 @@ def list_updates(
     return answer(answers.Updates(updates=shown, next_cursor=page.next_cursor))
 
 
-def _shown(status: lifecycle.Status) -> answers.Crawl:
+def _shown(status: crawl_status.Status) -> answers.Crawl:
     crawl, settings = status.crawl, status.crawl.settings
     return answers.Crawl(
         name=crawl.name,

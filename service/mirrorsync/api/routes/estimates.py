@@ -6,8 +6,8 @@ from fastapi import Query, Response
 
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Rate
-from mirrorsync.crawls.explanation import Explanation, explain
-from mirrorsync.crawls.forecast import Forecast, forecast
+from mirrorsync.queries.explanation import Explanation, explain
+from mirrorsync.queries.forecast import Forecast, forecast
 
 reader = router_for("reader", "estimates")
 routers = (reader,)

@@ -8,7 +8,8 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import MODES, embedded, rejections
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit
-from mirrorsync.crawls import listing, reports
+from mirrorsync.crawls import reports
+from mirrorsync.queries import lists
 from mirrorsync.units import format_time
 
 reader, worker = router_for("reader", "observations"), router_for("worker", "observations")
@@ -32,7 +33,7 @@ def list_observations(
     limit: Limit = 1000,
     cursor: Cursor = None,
 ) -> Response:
-    page = listing.fetch_page(service, crawl, url, order == "newest", limit, cursor)
+    page = lists.fetch_page(service, crawl, url, order == "newest", limit, cursor)
     shown: list[answers.Observation] = [
         {
             "url": each.url.url,
@@ -52,7 +53,7 @@ def list_observations(
 @reader.get(f"{CRAWL}/changes", response_model=answers.Changes)
 def list_changes(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000, cursor: Cursor = None) -> Response:
     """The syncs that found a change. Come back with `resume_cursor` as `cursor`, and none is missed."""
-    page, resume_cursor = listing.change_feed(service, crawl, limit, cursor)
+    page, resume_cursor = lists.change_feed(service, crawl, limit, cursor)
     shown: list[answers.Change] = [
         {
             "url": each.url.url,

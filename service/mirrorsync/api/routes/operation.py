@@ -6,7 +6,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from mirrorsync.api import answers
 from mirrorsync.api.routing import ServiceOf, answer, router_for
-from mirrorsync.crawls import vitals
+from mirrorsync.queries import health
 
 public, reader = APIRouter(tags=["operation"]), router_for("reader", "operation")
 routers = public, reader
@@ -20,11 +20,11 @@ async def is_up() -> Response:
 @public.get("/readyz", response_model=answers.Health)
 def is_ready(service: ServiceOf) -> Response:
     """The database answers and is migrated."""
-    vitals.check_ready(service)
+    health.check_ready(service)
     return answer(answers.Health(status="ok"))
 
 
 @reader.get("/metrics", response_class=PlainTextResponse)
 def read_metrics(service: ServiceOf) -> Response:
-    text = generate_latest(service.metrics.registry) + generate_latest(vitals.gauges(service))
+    text = generate_latest(service.metrics.registry) + generate_latest(health.gauges(service))
     return Response(text, media_type=CONTENT_TYPE_LATEST)

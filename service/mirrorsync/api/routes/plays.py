@@ -12,9 +12,10 @@ from mirrorsync.api.answers import MODES, embedded, rejections, stamps
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
-from mirrorsync.crawls import leases, plan
+from mirrorsync.crawls import leases
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
+from mirrorsync.queries import plan
 from mirrorsync.units import format_time
 
 _LONGEST_NAP = 0.25

@@ -6,7 +6,7 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.access import ANYONE
 from mirrorsync.api.routing import ServiceOf, answer, router_for
 from mirrorsync.api.values import Cursor, Label, Limit
-from mirrorsync.crawls import tokens
+from mirrorsync.auth import tokens
 from mirrorsync.units import format_time
 
 admin = router_for("admin", "tokens")

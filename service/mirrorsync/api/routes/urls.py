@@ -9,8 +9,9 @@ from mirrorsync.api.answers import MODES, rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Header, Limit
-from mirrorsync.crawls import hosts, listing, urls
+from mirrorsync.crawls import hosts, urls
 from mirrorsync.crawls.signing import Page
+from mirrorsync.queries import lists
 from mirrorsync.store.hosts import HostState
 from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
 from mirrorsync.units import format_time
@@ -52,9 +53,9 @@ def list_urls(
     cursor: Cursor = None,
 ) -> Response:
     if url is None:
-        page = listing.url_page(service, crawl, UrlFilter(state, None, search, order), host, limit, cursor)
+        page = lists.url_page(service, crawl, UrlFilter(state, None, search, order), host, limit, cursor)
     else:
-        page = Page([view] if (view := listing.one_url(service, crawl, url)) else [], None)
+        page = Page([view] if (view := lists.one_url(service, crawl, url)) else [], None)
     return answer(answers.Urls(urls=list(map(_shown_url, page.items)), next_cursor=page.next_cursor))
 
 
@@ -76,7 +77,7 @@ def change_host(
     return answer(_shown_host(hosts.change(service, crawl, host, body)))
 
 
-def _shown_url(view: listing.UrlView) -> answers.Url:
+def _shown_url(view: lists.UrlView) -> answers.Url:
     schedule, due_at = view.schedule, view.next_play_at
     return {
         "url": view.url.url,

@@ -11,6 +11,7 @@ from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.uploads import Upload
 from mirrorsync.dashboard.visits import NAME, Visit
 from mirrorsync.dashboard.wording import counted
+from mirrorsync.queries import crawl_status
 from mirrorsync.sources import SourceError
 
 pages = Pages()
@@ -56,7 +57,7 @@ def _problem_with(visit: Visit, name: str) -> str | None:
         return "Use up to 100 letters, digits, dots, dashes and underscores, and start with a letter or a digit."
     if not (visit.token and may(visit.token, "admin", name)):
         return "Your token is limited to a crawl of another name."
-    if lifecycle.page(visit.service, 1, None, only=name).items:
+    if crawl_status.page(visit.service, 1, None, only=name).items:
         return "A crawl of this name exists. Choose another name, or add the URLs to it."
     return None
 

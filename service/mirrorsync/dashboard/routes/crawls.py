@@ -5,11 +5,12 @@ from contextlib import suppress
 
 from fastapi import Response
 
-from mirrorsync.crawls import forecast, hosts, lifecycle, listing, overview
+from mirrorsync.crawls import hosts, lifecycle
 from mirrorsync.crawls.errors import Invalid, NotFound
 from mirrorsync.dashboard import charts, settings
 from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.visits import Visit
+from mirrorsync.queries import crawl_status, forecast, lists, overview
 from mirrorsync.store.hosts import HostState
 
 _CRAWLS_A_PAGE, _ROWS, _UPDATES = 25, 8, 1000
@@ -21,11 +22,11 @@ pages = Pages()
 @pages.get("/")
 def crawls_page(visit: Visit) -> Response:
     only = visit.token.crawl if visit.token else None
-    page = lifecycle.page(visit.service, _CRAWLS_A_PAGE, visit.query.get("cursor"), only)
+    page = crawl_status.page(visit.service, _CRAWLS_A_PAGE, visit.query.get("cursor"), only)
     rows = []
     for status in page.items:
         with suppress(NotFound):
-            rows.append((status, overview.pulse(visit.service, status.crawl.name)))
+            rows.append((status, overview.activity(visit.service, status.crawl.name)))
     if not rows and "cursor" not in visit.query:
         return visit.page("new.html", is_first=True, fields={"name": only or ""}, errors={})
     return visit.page("crawls.html", rows=rows, next_cursor=page.next_cursor)
@@ -34,21 +35,21 @@ def crawls_page(visit: Visit) -> Response:
 @pages.get(CRAWL)
 def crawl_page(visit: Visit) -> Response:
     service, name = visit.service, visit.name
-    log, status = overview.history(service, name, _UPDATES), lifecycle.status(service, name)
+    log, status = overview.history(service, name, _UPDATES), crawl_status.status(service, name)
     outlook, rates = forecast.forecast(service, name), overview.panel_rates(service, name)
     troubled = {host.host: host for state in _TROUBLES for host in hosts.page(service, name, state, _ROWS, None).items}
     return visit.page(
         "crawl.html",
         crawl=status.crawl,
         warnings=status.warnings,
-        pulse=overview.pulse(service, name),
+        activity=overview.activity(service, name),
         staleness=charts.staleness(log, status.crawl.now),
         fetches=charts.fetches(log, status.crawl.now),
         forecast=outlook,
         outlook=charts.outlook(outlook),
         bands=charts.spread(rates),
         panel_size=len(rates),
-        changes=listing.latest_changes(service, name, _ROWS),
+        changes=lists.latest_changes(service, name, _ROWS),
         coming=overview.coming_plays(service, name, _ROWS),
         hosts=list(troubled.values())[:_ROWS],
         server=str(visit.request.base_url).rstrip("/"),

@@ -7,7 +7,7 @@ from fastapi import Response
 from mirrorsync.api.access import ANYONE
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.api.routing import access_of
-from mirrorsync.crawls import logins
+from mirrorsync.auth import logins
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.routing import Pages
 from mirrorsync.dashboard.visits import Visit

@@ -10,12 +10,13 @@ from typing_extensions import TypedDict
 from mirrorsync.addresses import host_of
 from mirrorsync.api import requests, values
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.crawls import explanation, listing, urls
+from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch, NotFound
-from mirrorsync.crawls.listing import UrlView
 from mirrorsync.dashboard import axes, charts, settings
 from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.visits import Visit, checked
+from mirrorsync.queries import explanation, lists
+from mirrorsync.queries.lists import UrlView
 from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
 
 _URLS_A_PAGE, _TIMELINE, _FETCHES_A_PAGE = 50, 60, 12
@@ -45,7 +46,7 @@ def urls_page(visit: Visit) -> Response:
     given = checked(_FILTERS, visit.query)
     wanted = UrlFilter(given.get("state"), None, given.get("search"), given.get("order", "added"))
     cursor = visit.query.get("cursor")
-    page = listing.url_page(visit.service, visit.name, wanted, given.get("host"), _URLS_A_PAGE, cursor)
+    page = lists.url_page(visit.service, visit.name, wanted, given.get("host"), _URLS_A_PAGE, cursor)
     return visit.page("urls.html", crawl=visit.crawl(), page=page)
 
 
@@ -83,7 +84,7 @@ def remove_url(visit: Visit) -> Response:
 
 
 def _view(visit: Visit) -> UrlView:
-    view = listing.one_url(visit.service, visit.name, checked(_ADDRESS, visit.query.get("url"), "url"))
+    view = lists.one_url(visit.service, visit.name, checked(_ADDRESS, visit.query.get("url"), "url"))
     if view is None:
         raise NotFound("unknown_url", "That URL is not in this crawl. It may have been removed.")
     return view
@@ -92,7 +93,7 @@ def _view(visit: Visit) -> UrlView:
 def _show(visit: Visit, fields: dict[str, str], errors: dict[str, str]) -> Response:
     service, name, view = visit.service, visit.name, _view(visit)
     address, metadata = view.url.url, view.url.metadata
-    latest = [each.sample for each in listing.fetch_page(service, name, address, True, _TIMELINE, None).items]
+    latest = [each.sample for each in lists.fetch_page(service, name, address, True, _TIMELINE, None).items]
     why, crawl = explanation.explain(service, name, address), visit.crawl()
     return visit.page(
         "url.html",
@@ -104,7 +105,7 @@ def _show(visit: Visit, fields: dict[str, str], errors: dict[str, str]) -> Respo
         curve=charts.cost_curve(why, crawl.settings.max_cost),
         latest=latest,
         time_axis=axes.until_now(latest[-1].observed_at if latest else crawl.now, crawl.now),
-        fetches=listing.fetch_page(service, name, address, True, _FETCHES_A_PAGE, visit.query.get("cursor")),
+        fetches=lists.fetch_page(service, name, address, True, _FETCHES_A_PAGE, visit.query.get("cursor")),
         metadata=metadata and json.dumps(json.loads(metadata), indent=2, ensure_ascii=False),
         fields={"importance": f"{view.schedule.importance:.12g}"} | fields,
         errors=errors,

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from mirrorsync.scheduling.state import Sample
+from mirrorsync.scheduling.state import StoredObservation
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records, for_each_key
 from mirrorsync.store.database import Row, Transaction
 
-SAMPLES = Records(tables.samples, Sample)
+OBSERVATIONS = Records(tables.samples, StoredObservation)
 
 
 def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[int], since: float) -> list[Row]:
@@ -19,7 +19,7 @@ def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[in
     )
 
 
-def lessons(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
+def samples_between(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
     """Of the samples in a range that teach something."""
     sql = "SELECT id, url_id, age, cost, gradient, observed_at, is_probe FROM samples WHERE crawl_id = ?"
     return transaction.rows(f"{sql} AND id > ? AND id <= ? AND age IS NOT NULL ORDER BY id", crawl_id, after, through)
@@ -27,23 +27,23 @@ def lessons(transaction: Transaction, crawl_id: int, after: int, through: int) -
 
 def page(
     transaction: Transaction, crawl_id: int, after: int | None, limit: int, newest_first: bool, changes_only: bool
-) -> list[Sample]:
+) -> list[StoredObservation]:
     beyond, order = ("<", "DESC") if newest_first else (">", "")
     start = after if after is not None else 2**62 * newest_first
     wanted, index = ("AND cost > 0 AND NOT is_probe", "samples_with_changes") if changes_only else ("", None)
     rest = f"AND id {beyond} ? {wanted} ORDER BY id {order} LIMIT ?"
-    return SAMPLES.select(transaction, crawl_id, rest, start, limit, index=index)
+    return OBSERVATIONS.select(transaction, crawl_id, rest, start, limit, index=index)
 
 
 def history(
     transaction: Transaction, crawl_id: int, url_id: int, after: Sequence[float] | None, limit: int, newest_first: bool
-) -> list[Sample]:
+) -> list[StoredObservation]:
     """One URL's samples in time order, beyond a pair of time and id."""
     beyond, order = ("<", "DESC") if newest_first else (">", "")
     at, last_id = after or (1e300 if newest_first else -1.0, 0)
     rest = f"AND url_id = ? AND observed_at {beyond}= ? AND (observed_at <> ? OR id + 0 {beyond} ?)"
     rest += f" ORDER BY observed_at {order}, id {order} LIMIT ?"
-    return SAMPLES.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit, index="samples_by_url")
+    return OBSERVATIONS.select(transaction, crawl_id, rest, url_id, at, at, int(last_id), limit, index="samples_by_url")
 
 
 def drop_oldest(transaction: Transaction, crawl_id: int, used_through: int, before: float, limit: int) -> bool:

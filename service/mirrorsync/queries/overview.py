@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mirrorsync.crawls import leases
-from mirrorsync.crawls.knowledge import Lessons, Panel
-from mirrorsync.crawls.listing import UrlView, view_urls
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Floats
+from mirrorsync.queries.lists import UrlView, view_urls
 from mirrorsync.scheduling import queues
 from mirrorsync.scheduling.queues import LEASED, SHARED
 from mirrorsync.store import hosts, updates, urls
@@ -20,7 +20,7 @@ _BURSTS, _LEAST_FETCHES = 10, 10
 
 
 @dataclass(frozen=True)
-class Pulse:
+class Activity:
     staleness: float | None
     round_robin_staleness: float | None
     budget_use: float | None
@@ -31,7 +31,7 @@ class Pulse:
     """Plays are due, and no worker has been seen lately."""
 
 
-def pulse(service: Service, name: str) -> Pulse:
+def activity(service: Service, name: str) -> Activity:
     with service.reading(name) as work:
         crawl, due_at = work.crawl, leases.earliest_due(work)
         log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
@@ -47,7 +47,7 @@ def pulse(service: Service, name: str) -> Pulse:
         allowed += (update.ran_at - update.since) * update.budget
     seen_at = max((at for at in (crawl.allowance_at, crawl.last_report_at) if at is not None), default=None)
     is_silent = seen_at is None or crawl.now - seen_at > _SILENCE
-    return Pulse(
+    return Activity(
         log[0].staleness if log else None,
         log[0].round_robin_staleness if log else None,
         fetches / allowed if allowed >= _LEAST_FETCHES else None,
@@ -64,7 +64,7 @@ def history(service: Service, name: str, limit: int) -> Sequence[Update]:
 
 def panel_rates(service: Service, name: str) -> Floats:
     with service.reading(name) as work:
-        return Panel.draw(work, 0, Lessons()).rates
+        return Panel.draw(work, 0, NewSamples()).rates
 
 
 def coming_plays(service: Service, name: str, count: int) -> list[UrlView]:

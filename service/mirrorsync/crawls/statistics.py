@@ -24,7 +24,7 @@ from mirrorsync.store.learned import GROUPS, STATISTICS, Group, Statistics
 _NO_NEWS = Group(0, 0.0, bytes(7 * 8))
 
 
-class Lessons:
+class NewSamples:
     """Samples that teach something, sorted by URL."""
 
     COLUMNS = 7
@@ -44,20 +44,23 @@ class Lessons:
         return arm[is_new], place[is_new]
 
 
-class Knowledge:
+class UrlStatistics:
     """Of some URLs. Its evidence and gradients hold the new samples, and its short memory does not yet."""
 
-    def __init__(self, work: Workset, ids: Sequence[int], lessons: Lessons) -> None:
+    def __init__(self, work: Workset, ids: Sequence[int], new_samples: NewSamples) -> None:
         self._work, self._ids, crawl = work, ids, work.crawl
         self._rows = {row[0]: row for row in STATISTICS.fetch_rows(work.transaction, work.crawl_id, ids)}
         blank = STATISTICS.row_of(Statistics(0))
         stored = STATISTICS.build([self._rows.get(url_id, blank) for url_id in ids])
         self._used_through = whole_column(stored, "used_through")
-        arm, place = lessons.unused(np.array(ids, np.int64), self._used_through)
-        np.maximum.at(self._used_through, arm, lessons.ids[place])
-        costs, gradients = np.minimum(lessons.costs[place] / crawl.settings.max_cost, 1), lessons.gradients[place]
-        self.samples = Samples(arm, lessons.ages[place], costs, lessons.times[place])
-        self.is_sync: Flags = lessons.probes[place] == 0
+        arm, place = new_samples.unused(np.array(ids, np.int64), self._used_through)
+        np.maximum.at(self._used_through, arm, new_samples.ids[place])
+        costs, gradients = (
+            np.minimum(new_samples.costs[place] / crawl.settings.max_cost, 1),
+            new_samples.gradients[place],
+        )
+        self.samples = Samples(arm, new_samples.ages[place], costs, new_samples.times[place])
+        self.is_sync: Flags = new_samples.probes[place] == 0
         self.gradient_sum = column(stored, "gradient_sum") + np.bincount(arm, np.nan_to_num(gradients), len(ids))
         self.gradient_count = whole_column(stored, "gradient_count")
         self.gradient_count += np.bincount(arm[~np.isnan(gradients)], minlength=len(ids))
@@ -122,11 +125,11 @@ class Panel:
     memory: Memory
 
     @classmethod
-    def draw(cls, work: Workset, number: int, lessons: Lessons) -> Self:
+    def draw(cls, work: Workset, number: int, new_samples: NewSamples) -> Self:
         start = float(draw(work.crawl.seed, Purpose.PANEL, np.array([number]))[0])
         drawn = work.load(urls.drawn_uniformly(work.transaction, work.crawl_id, start, PANEL_SIZE))
         schedules = [each for each in drawn if work.draws_on_budget(each)]
-        memory = Knowledge(work, [each.id for each in schedules], lessons).memory
+        memory = UrlStatistics(work, [each.id for each in schedules], new_samples).memory
         return cls(work.crawl, schedules, work.hosts, work.rates(schedules), memory)
 
     @property

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mirrorsync.crawls.knowledge import Lessons, Panel
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.memory import Trust
-from mirrorsync.learning.outlook import Outlook, poisson_fit
 from mirrorsync.learning.region import Region, capped_floor, rate_bounds
+from mirrorsync.learning.staleness import StalenessModel, poisson_fit
 from mirrorsync.scheduling.regions import panel_caps
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import updates
@@ -39,7 +39,7 @@ class Forecast:
     budget_needed: float | None = None
 
 
-class Prospects:
+class Forecaster:
     """Staleness is the mean cost over time and URLs, weighted by importance, as a part of `max_cost`."""
 
     def __init__(self, panel: Panel, lowest_budget: float) -> None:
@@ -47,20 +47,22 @@ class Prospects:
         self._caps = panel_caps(panel.crawl, panel.hosts, panel.schedules)
         slowest = min(float(np.min(self._region(lowest_budget).lowest)), float(panel.rates.min()))
         fit = poisson_fit(panel.memory.evidence, curves_for(panel.crawl.bounds))
-        self._outlook = Outlook(fit, column(panel.schedules, "importance"), self._settings.min_interval, 1 / slowest)
+        self._model = StalenessModel(
+            fit, column(panel.schedules, "importance"), self._settings.min_interval, 1 / slowest
+        )
 
     def now(self, trust: Trust) -> float:
         """Present rates answer present bursts. A page at twice its usual pace is as stale as at half its rate."""
-        return self._outlook.staleness(self._panel.rates / self._panel.memory.pace(trust))
+        return self._model.staleness(self._panel.rates / self._panel.memory.pace(trust))
 
     def round_robin(self, budget: float) -> float:
         """It makes no probes, so it has the whole budget."""
-        return self._outlook.staleness(self._even_rates(budget * (1 + self._settings.epsilon)))
+        return self._model.staleness(self._even_rates(budget * (1 + self._settings.epsilon)))
 
     def learned(self, budget: float) -> float:
         if self._settings.learner == "uniform":
             return self.round_robin(budget)
-        return self._outlook.staleness(self._outlook.best_rates(self._region(budget)))
+        return self._model.staleness(self._model.best_rates(self._region(budget)))
 
     def budget_for(self, staleness: float, lowest: float) -> float | None:
         """The least budget from `lowest` up that gets there, if the bounds and the hosts' caps let any."""
@@ -93,7 +95,7 @@ def has_enough_samples(panel: Panel) -> bool:
 def forecast(service: Service, name: str, budget: float | None = None, freshness: float | None = None) -> Forecast:
     """With `budget`, the curve holds that one point. With `freshness`, the budget that it needs is sought."""
     with service.reading(name) as work:
-        panel = Panel.draw(work, 0, Lessons())
+        panel = Panel.draw(work, 0, NewSamples())
         trust = Trust.from_bytes(updates.updater_of(work.transaction, work.crawl_id).trust)
     present = work.crawl.settings.budget
     answer = Forecast(present, panel.sample_count / max(len(panel.rates), 1))
@@ -105,12 +107,12 @@ def forecast(service: Service, name: str, budget: float | None = None, freshness
         return answer
     budgets = (present * _BUDGET_FACTORS).tolist() if budget is None else [budget]
     lowest = min(present / 64, budgets[0])
-    prospects = Prospects(panel, lowest)
+    forecaster = Forecaster(panel, lowest)
     answer.enough_samples = True
-    answer.staleness, answer.round_robin_staleness = prospects.now(trust), prospects.round_robin(present)
-    answer.curve = [Point(each, prospects.learned(each), prospects.round_robin(each)) for each in budgets]
+    answer.staleness, answer.round_robin_staleness = forecaster.now(trust), forecaster.round_robin(present)
+    answer.curve = [Point(each, forecaster.learned(each), forecaster.round_robin(each)) for each in budgets]
     if freshness is not None:
-        answer.budget_needed = prospects.budget_for(1 - freshness, lowest)
+        answer.budget_needed = forecaster.budget_for(1 - freshness, lowest)
         if answer.budget_needed is None:
             answer.note = "No budget reaches that freshness. Lower min_interval, or the delays of the hosts."
     return answer

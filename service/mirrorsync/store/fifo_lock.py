@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class Turnstile:
+class FifoLock:
     """With a plain lock, an update that writes slice after slice could keep requests out for all of its length."""
 
     def __init__(self) -> None:

@@ -2,7 +2,8 @@ import time
 
 import pytest
 
-from mirrorsync.crawls import repair, update
+from mirrorsync.background import update
+from mirrorsync.crawls import repair
 from mirrorsync.server import running
 from tests.support.ledger import assert_books_balance, query
 from tests.support.remote import START, RemoteService, offset, pages, synced

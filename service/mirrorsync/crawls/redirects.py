@@ -7,13 +7,13 @@ from mirrorsync.addresses import host_of
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import leases, shares
 from mirrorsync.scheduling.observations import Observation
-from mirrorsync.scheduling.state import Sample, Url
+from mirrorsync.scheduling.state import StoredObservation, Url
 from mirrorsync.store import learned, urls
 from mirrorsync.store.learned import STATISTICS
 from mirrorsync.store.urls import URLS
 
 
-def follow_redirects(work: Workset, seen: Sequence[Observation], new_samples: Sequence[Sample]) -> None:
+def follow_redirects(work: Workset, seen: Sequence[Observation], new_samples: Sequence[StoredObservation]) -> None:
     """Redirects are rare, and may chain within a batch, so they go one by one."""
     targets = {
         each.url_id: each.moved_to

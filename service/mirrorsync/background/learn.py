@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mirrorsync.crawls.knowledge import Knowledge, Lessons, StoredGroups
+from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Floats, Integers
@@ -22,7 +22,7 @@ from mirrorsync.scheduling.timing import column, stitch
 class Window:
     """What the slices of one window of samples have in common."""
 
-    lessons: Lessons
+    new_samples: NewSamples
     prior: Prior
     trust: Trust
     slices: int
@@ -32,7 +32,7 @@ class Window:
 def learn_slice(work: Workset, ids: Sequence[int], window: Window) -> tuple[int, int]:
     """Gives the number of URLs that took part in the step, and of samples used."""
     settings, schedules = work.crawl.settings, work.load(ids)
-    known = Knowledge(work, [each.id for each in schedules], window.lessons)
+    known = UrlStatistics(work, [each.id for each in schedules], window.new_samples)
     known.find_groups()
     has_news = known.gradient_count > 0
     if not settings.uses_probe_gradient:
@@ -58,7 +58,7 @@ def wake_slice(work: Workset, ids: Sequence[int], stale_chance: Floats, window: 
     if len(schedules) < 2:
         return 0
     present = [each.id for each in schedules]
-    memory = Knowledge(work, present, Lessons()).memory
+    memory = UrlStatistics(work, present, NewSamples()).memory
     rates, pace, age = work.rates(schedules), memory.pace(window.trust), crawl.now - column(schedules, "interval_start")
     region = slice_region(crawl, work.hosts, schedules, rates).until_due(rates, age)
     posterior = fitted.posterior(window.prior, memory.evidence, curves_for(crawl.bounds))
@@ -71,7 +71,7 @@ def wake_slice(work: Workset, ids: Sequence[int], stale_chance: Floats, window: 
 
 
 def _learn_from_probes(
-    work: Workset, updated: Sequence[Schedule], known: Knowledge, arms: Integers, slices: int
+    work: Workset, updated: Sequence[Schedule], known: UrlStatistics, arms: Integers, slices: int
 ) -> None:
     if updated:
         crawl, rates = work.crawl, work.rates(updated)
@@ -86,7 +86,7 @@ def _learn_from_probes(
 
 
 def _learn_from_curves(
-    work: Workset, schedules: Sequence[Schedule], known: Knowledge, arms: Integers, window: Window
+    work: Workset, schedules: Sequence[Schedule], known: UrlStatistics, arms: Integers, window: Window
 ) -> None:
     crawl, rates, trust = work.crawl, work.rates(schedules), window.trust
     window.alarms.append(known.memory.spread_news(known.samples, known.is_sync, StoredGroups(work), trust))

@@ -2,8 +2,8 @@
 
 import secrets
 
+from mirrorsync.auth.tokens import FIRST_ADMIN, Token, digest_of
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.tokens import FIRST_ADMIN, Token, digest_of
 from mirrorsync.store import logins, tokens
 from mirrorsync.store.logins import Login
 from mirrorsync.units import DAY

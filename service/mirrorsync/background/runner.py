@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Thread
 
-from mirrorsync.crawls import repair, update
-from mirrorsync.crawls.hold import Hold, holding
+from mirrorsync.background import repair, update
+from mirrorsync.background.update_lock import UpdateLock, locked
 from mirrorsync.crawls.service import Service
 from mirrorsync.scheduling import clock
 from mirrorsync.scheduling.repair import is_needed
@@ -24,7 +24,7 @@ _CALM_SECONDS = 2.0
 log = logging.getLogger(__name__)
 
 
-class _Upkeep:
+class _Runner:
     def __init__(self, service: Service, pool: ThreadPoolExecutor) -> None:
         self._service, self._pool = service, pool
         self._running: dict[int, Future[None]] = {}
@@ -45,7 +45,7 @@ class _Upkeep:
         now = self._service.now()
         self._running = {crawl_id: job for crawl_id, job in self._running.items() if not job.done()}
         with self._service.database.read() as transaction:
-            found = crawls.needing_upkeep(transaction, now, now + clock.FUTURE_TOLERANCE)
+            found = crawls.needing_background_work(transaction, now, now + clock.FUTURE_TOLERANCE)
         for crawl in found:
             if crawl.crawl_id not in self._running and (job := self._job_for(crawl, now)):
                 self._running[crawl.crawl_id] = self._pool.submit(job, crawl.crawl_id)
@@ -55,8 +55,8 @@ class _Upkeep:
             return self._purge
         clock.follow_real_clock(crawl, now)
         if update.is_due(crawl):
-            return partial(self._under_hold, update.run)
-        return partial(self._under_hold, repair.in_batches) if is_needed(crawl) and self._is_calm(crawl, now) else None
+            return partial(self._under_lock, update.run)
+        return partial(self._under_lock, repair.in_batches) if is_needed(crawl) and self._is_calm(crawl, now) else None
 
     def _is_calm(self, crawl: Crawl, now: float) -> bool:
         """A repair in the middle of an import would be outdated by its next batch."""
@@ -65,10 +65,10 @@ class _Upkeep:
             self._drift_since[crawl.crawl_id] = crawl.drift, now
         return drift == crawl.drift and abs(now - since) >= _CALM_SECONDS
 
-    def _under_hold(self, job: Callable[[Hold], None], crawl_id: int) -> None:
-        # `holding` has logged and stored whatever is the crawl's own error. The rest passes, and the next tick retries.
-        with suppress(Exception), holding(self._service, crawl_id) as hold:
-            job(hold)
+    def _under_lock(self, job: Callable[[UpdateLock], None], crawl_id: int) -> None:
+        # `locked` has logged and stored whatever is the crawl's own error. The rest passes, and the next tick retries.
+        with suppress(Exception), locked(self._service, crawl_id) as lock:
+            job(lock)
 
     def _purge(self, crawl_id: int) -> None:
         """One batch after another, for as long as no other crawl is waiting for this thread."""
@@ -87,7 +87,7 @@ class _Upkeep:
 def running(service: Service) -> Iterator[None]:
     """On the way out, an update stops after its present slice, and is left for the next process to finish."""
     with ThreadPoolExecutor(_CRAWLS_AT_ONCE, "upkeep") as pool:
-        watcher = Thread(target=_Upkeep(service, pool).watch, name="upkeep-watcher", daemon=True)
+        watcher = Thread(target=_Runner(service, pool).watch, name="upkeep-watcher", daemon=True)
         watcher.start()
         try:
             yield

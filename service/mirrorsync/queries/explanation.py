@@ -7,14 +7,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from mirrorsync.crawls.errors import NotFound
-from mirrorsync.crawls.knowledge import Knowledge, Lessons, StoredGroups
-from mirrorsync.crawls.listing import UrlView, view_urls
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.learning import fitted
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
 from mirrorsync.learning.memory import Trust
-from mirrorsync.learning.outlook import cost_band
+from mirrorsync.learning.staleness import cost_band
+from mirrorsync.queries.lists import UrlView, view_urls
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
@@ -64,7 +64,7 @@ def explain(service: Service, name: str, address: str) -> Explanation:
             raise NotFound("unknown_url", "That URL is not in this crawl. Add it first.")
         (view,) = view_urls(work, [url.id])
         memory, updater = (
-            Knowledge(work, [url.id], Lessons()).memory,
+            UrlStatistics(work, [url.id], NewSamples()).memory,
             updates.updater_of(work.transaction, work.crawl_id),
         )
         trust, synced_at = Trust.from_bytes(updater.trust), np.array([view.schedule.interval_start])

@@ -24,7 +24,7 @@ def poisson_fit(panel: Evidence, curves: Curves) -> Posterior:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class StalenessModel:
     posterior: Posterior
     importance: Floats
     shortest: float

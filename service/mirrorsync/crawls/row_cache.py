@@ -16,7 +16,7 @@ _MOST_ROWS = 20_000
 _MOST_CRAWLS = 8
 
 
-class KeptRows(dict[int, Row]):
+class BoundedRows(dict[int, Row]):
     def keep(self, rows: Iterable[tuple[int, Row]]) -> None:
         if len(self) > _MOST_ROWS:
             self.clear()
@@ -24,22 +24,22 @@ class KeptRows(dict[int, Row]):
 
 
 @dataclass
-class RecentRows:
-    hosts: KeptRows = field(default_factory=KeptRows)
-    leased: KeptRows = field(default_factory=KeptRows)
+class CachedRows:
+    hosts: BoundedRows = field(default_factory=BoundedRows)
+    leased: BoundedRows = field(default_factory=BoundedRows)
     """Schedules, which their reports will soon need."""
 
 
-class Keeper:
+class RowCache:
     def __init__(self) -> None:
-        self._by_stamp: dict[int, RecentRows] = {}
+        self._by_stamp: dict[int, CachedRows] = {}
         self._lock = threading.Lock()
 
-    def take(self, crawl: Crawl) -> RecentRows:
+    def take(self, crawl: Crawl) -> CachedRows:
         with self._lock:
-            return self._by_stamp.pop(crawl.stamp, None) or RecentRows()
+            return self._by_stamp.pop(crawl.stamp, None) or CachedRows()
 
-    def put_back(self, crawl: Crawl, rows: RecentRows) -> None:
+    def put_back(self, crawl: Crawl, rows: CachedRows) -> None:
         """Before the commit, while the crawl is still locked."""
         crawl.stamp = secrets.randbits(63)
         with self._lock:

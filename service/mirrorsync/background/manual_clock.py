@@ -2,9 +2,9 @@
 
 import time
 
-from mirrorsync.crawls import update
+from mirrorsync.background import update
+from mirrorsync.background.update_lock import LockTaken, locked
 from mirrorsync.crawls.errors import Conflict, Invalid
-from mirrorsync.crawls.hold import NotHeld, holding
 from mirrorsync.crawls.service import Service
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.units import format_time
@@ -22,9 +22,9 @@ def move_clock(service: Service, name: str, now: float) -> Crawl:
         crawl.now = now
     while update.is_due(crawl):
         try:
-            with holding(service, crawl.crawl_id, after_failure=True) as hold:
-                update.run(hold)
-        except NotHeld:
+            with locked(service, crawl.crawl_id, after_failure=True) as lock:
+                update.run(lock)
+        except LockTaken:
             time.sleep(_WAIT_SECONDS)
         with service.reading(name) as work:
             crawl = work.crawl

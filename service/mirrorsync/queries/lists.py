@@ -7,9 +7,9 @@ from mirrorsync.crawls import hosts
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
-from mirrorsync.scheduling.state import Sample, Schedule, Url
+from mirrorsync.scheduling.state import Schedule, StoredObservation, Url
 from mirrorsync.scheduling.timing import visible_timing
-from mirrorsync.store import samples, search, updates
+from mirrorsync.store import observations, search, updates
 from mirrorsync.store.search import UrlFilter, UrlState
 from mirrorsync.store.updates import Update
 
@@ -29,7 +29,7 @@ class UrlView:
 @dataclass(frozen=True)
 class Fetch:
     url: Url
-    sample: Sample
+    sample: StoredObservation
 
 
 def view_urls(work: Workset, ids: Sequence[int]) -> list[UrlView]:
@@ -70,12 +70,14 @@ def fetch_page(
         cursors = Cursors(work.crawl.secret, "observations", url is None, newest_first)
         after = cursors.read(cursor)
         if url is None:
-            found = samples.page(work.transaction, work.crawl_id, after, limit + 1, newest_first, changes_only=False)
+            found = observations.page(
+                work.transaction, work.crawl_id, after, limit + 1, newest_first, changes_only=False
+            )
             return Page(_with_urls(work, found[:limit]), cursors.after([each.id for each in found], limit))
         known = work.find([url]).get(url)
         if known is None:
             return Page([], None)
-        found = samples.history(work.transaction, work.crawl_id, known.id, after, limit + 1, newest_first)
+        found = observations.history(work.transaction, work.crawl_id, known.id, after, limit + 1, newest_first)
         positions = [(each.observed_at, each.id) for each in found]
         return Page([Fetch(known, each) for each in found[:limit]], cursors.after(positions, limit))
 
@@ -84,7 +86,9 @@ def change_feed(service: Service, name: str, limit: int, cursor: str | None) -> 
     """A page, and the cursor to come back with. Ids commit in order, so nothing can appear behind it."""
     with service.reading(name) as work:
         cursors = Cursors(work.crawl.secret, "changes")
-        found = samples.page(work.transaction, work.crawl_id, cursors.read(cursor), limit + 1, False, changes_only=True)
+        found = observations.page(
+            work.transaction, work.crawl_id, cursors.read(cursor), limit + 1, False, changes_only=True
+        )
         next_cursor = cursors.after([each.id for each in found], limit)
         return Page(_with_urls(work, found[:limit]), next_cursor), next_cursor or cursors.write(
             work.crawl.last_sample_id
@@ -93,7 +97,9 @@ def change_feed(service: Service, name: str, limit: int, cursor: str | None) -> 
 
 def latest_changes(service: Service, name: str, limit: int) -> list[Fetch]:
     with service.reading(name) as work:
-        return _with_urls(work, samples.page(work.transaction, work.crawl_id, None, limit, True, changes_only=True))
+        return _with_urls(
+            work, observations.page(work.transaction, work.crawl_id, None, limit, True, changes_only=True)
+        )
 
 
 def update_page(service: Service, name: str, newest_first: bool, limit: int, cursor: str | None) -> Page[Update]:
@@ -103,7 +109,7 @@ def update_page(service: Service, name: str, newest_first: bool, limit: int, cur
     return Page(found[:limit], cursors.after([each.id for each in found], limit))
 
 
-def _with_urls(work: Workset, found: Sequence[Sample]) -> list[Fetch]:
+def _with_urls(work: Workset, found: Sequence[StoredObservation]) -> list[Fetch]:
     """The samples of a removed URL stay until retention drops them, and are no longer shown."""
     known = work.urls(each.url_id for each in found)
     return [Fetch(known[each.url_id], each) for each in found if each.url_id in known]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirrorsync.crawls.hold import Hold
-from mirrorsync.crawls.knowledge import Knowledge, Lessons, StoredGroups
+from mirrorsync.background.update_lock import UpdateLock
+from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.memory import Trust
@@ -18,18 +18,18 @@ _READ_BATCH = 5_000
 
 @dataclass(frozen=True)
 class StoredArms:
-    hold: Hold
+    lock: UpdateLock
     work: Workset
     trust: Trust
 
     def members(self, group: int, after: int, count: int) -> list[int]:
-        self.hold.keep()
+        self.lock.keep()
         return learned.members(self.work.transaction, self.work.crawl_id, group, after, count)
 
     def candidates(self, ids: Integers) -> Candidates:
         parts = [Candidates(ids[:0], *np.empty((3, 0)))]
         for start in range(0, len(ids), _READ_BATCH):
-            self.hold.keep()
+            self.lock.keep()
             parts.append(self._among(ids[start : start + _READ_BATCH].tolist()))
             self.work.forget()
         return Candidates(*map(np.concatenate, zip(*parts, strict=True)))
@@ -38,7 +38,7 @@ class StoredArms:
         work = self.work
         schedules = [each for each in work.load(ids) if work.waits_at_its_rate(each)]
         ids = [each.id for each in schedules]
-        memory, synced_at = Knowledge(work, ids, Lessons()).memory, column(schedules, "interval_start")
+        memory, synced_at = UrlStatistics(work, ids, NewSamples()).memory, column(schedules, "interval_start")
         return Candidates.of(
             np.array(ids, np.int64), work.rates(schedules), synced_at, memory, StoredGroups(work), self.trust
         )

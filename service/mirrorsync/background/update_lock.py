@@ -15,17 +15,17 @@ from mirrorsync.crawls.workset import Workset
 from mirrorsync.store import updates
 from mirrorsync.store.errors import StoreError, Unavailable
 
-HOLD_SECONDS = 10.0
+LOCK_SECONDS = 10.0
 _RETRY_SECONDS = 30.0
 
 log = logging.getLogger(__name__)
 
 
-class NotHeld(Exception):
+class LockTaken(Exception):
     """Another holder has the crawl."""
 
 
-class Hold:
+class UpdateLock:
     def __init__(self, service: Service, crawl_id: int) -> None:
         self.service, self.crawl_id = service, crawl_id
         self._name, self._renewed_at = secrets.token_hex(8), 0.0
@@ -36,8 +36,8 @@ class Hold:
             raise Unavailable("The service is shutting down.")
         with self.service.writing(self.crawl_id) as work:
             self._renewed_at = self.service.now()
-            if not self.change(work, held_until=self._renewed_at + HOLD_SECONDS):
-                raise NotHeld
+            if not self.change(work, held_until=self._renewed_at + LOCK_SECONDS):
+                raise LockTaken
             yield work
 
     def reading(self) -> AbstractContextManager[Workset]:
@@ -45,7 +45,7 @@ class Hold:
         return self.service.reading(self.crawl_id)
 
     def keep(self) -> None:
-        if abs(self.service.now() - self._renewed_at) > HOLD_SECONDS / 4:
+        if abs(self.service.now() - self._renewed_at) > LOCK_SECONDS / 4:
             with self.writing():
                 pass
 
@@ -59,8 +59,8 @@ class Hold:
             # A time further ahead than any that is ever set was left by a clock that has since stepped back.
             taken = now < updater.held_until <= now + 2 * _RETRY_SECONDS
             if taken and (updater.holder is not None or not after_failure):
-                raise NotHeld
-            until = now + HOLD_SECONDS
+                raise LockTaken
+            until = now + LOCK_SECONDS
             updates.change_updater(work.transaction, self.crawl_id, updater.holder, holder=self._name, held_until=until)
         self._renewed_at = now
         return work.crawl.name
@@ -71,23 +71,23 @@ class Hold:
 
 
 @contextmanager
-def holding(service: Service, crawl_id: int, after_failure: bool = False) -> Iterator[Hold]:
+def locked(service: Service, crawl_id: int, after_failure: bool = False) -> Iterator[UpdateLock]:
     """An error is noted for the crawl's warnings, and the crawl is left alone for a while, unless `after_failure`."""
-    hold = Hold(service, crawl_id)
-    name = hold.take(after_failure)
+    lock = UpdateLock(service, crawl_id)
+    name = lock.take(after_failure)
     try:
-        yield hold
-    except (NotHeld, NotFound):
+        yield lock
+    except (LockTaken, NotFound):
         raise
     except Unavailable:
         with suppress(StoreError):
-            hold.release()
+            lock.release()
         raise
     except Exception as error:
         log.exception("The update of crawl %s failed", name)
         service.metrics.update_failures.labels(name).inc()
         cause = f"{type(error).__name__}: {error}".partition("\n")[0][:300]
         with suppress(StoreError):
-            hold.release(error=cause, held_until=service.now() + _RETRY_SECONDS)
+            lock.release(error=cause, held_until=service.now() + _RETRY_SECONDS)
         raise
-    hold.release(error=None)
+    lock.release(error=None)

@@ -1,0 +1,1 @@
+"""What requests read: lists, the plan, events, the forecast, explanations and health. Nothing here takes a lock."""
