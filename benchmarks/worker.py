@@ -23,9 +23,9 @@ import httpx
 
 from mirrorsync.client import AsyncClient, Client
 from mirrorsync.fetcher.content import fingerprint
-from mirrorsync.fetcher.guard import Guard
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.fetcher.worker import Worker
+from mirrorsync.web.guard import Guard
 
 TARGET = 0.7
 CONCURRENCY = 32

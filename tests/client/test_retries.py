@@ -31,3 +31,8 @@ def test_retry_after_as_a_date():
 @pytest.mark.parametrize("header", [None, "", "-5", "soon", "nan", "²", "Sun, 99 Nov 99999 08:49:37 GMT"])
 def test_nonsense_is_ignored(header):
     assert parse_retry_after(header) is None
+
+
+@pytest.mark.parametrize("until", ["Mon, 05 Jan 2026 00:10:00 GMT", "1767571800", "1767571800000", "600"])
+def test_a_time_counts_from_the_sites_own_date(until):
+    assert parse_retry_after(until, "Mon, 05 Jan 2026 00:00:00 GMT") == 600

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from mirrorsync.client import AsyncClient, ServiceError
-from mirrorsync.fetcher.guard import Guard, is_public
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.fetcher.worker import Worker
 from mirrorsync.units import parse_time
+from mirrorsync.web.guard import Guard, is_public
 from tests.support.commands import fill, sync_again
 from tests.support.site import PATIENCE, Reply, Site, page, redirect, relay
 
@@ -251,7 +251,7 @@ def test_reports_outlast_an_outage_and_keep_their_time(api, own_service, site, m
         faults.extend([Reply("", 503, {"Retry-After": "1"})] * 3)
         return page("Text")
 
-    monkeypatch.setattr("mirrorsync.client.desk._LATE", 0.5)
+    monkeypatch.setattr("mirrorsync.client.lease_keeper._LATE", 0.5)
     faults, site.pages["/"] = [], cut_off
     fill(api, [site.url("/")])
     with Site({"*": relay(own_service, faults)}) as proxy:

@@ -4,9 +4,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from mirrorsync.fetcher.guard import Guard
 from mirrorsync.sources import Entry, ReadOptions, SourceError, read_source
 from mirrorsync.sources.walk import MAX_DEPTH, Walk
+from mirrorsync.web.guard import Guard
 
 A, B = "https://example.org/a", "https://example.org/b"
 

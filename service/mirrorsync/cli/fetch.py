@@ -40,8 +40,9 @@ def fetch(
     token: Token = None,
 ) -> None:
     """Fetch a crawl's pages as they fall due. Prints one JSON line for each change."""
-    from mirrorsync.fetcher.guard import Guard
-    from mirrorsync.fetcher.options import USER_AGENT, FetchOptions
+    from mirrorsync.fetcher.options import FetchOptions
+    from mirrorsync.web.guard import Guard
+    from mirrorsync.web.options import USER_AGENT
 
     seconds, agent = parsed("--timeout", timeout, parse_duration), (user_agent or "").strip() or USER_AGENT
     if seconds <= 0:

@@ -20,7 +20,7 @@ from twisted.python.failure import Failure
 
 from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.client import AsyncClient, MirrorSyncError
-from mirrorsync.client.desk import Desk
+from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.retries import parse_retry_after
 from mirrorsync.client.shapes import LeasedPlay, Observation
 from mirrorsync.client.validators import conditions, storable
@@ -42,7 +42,7 @@ class _NothingToParse(IgnoreRequest):
 class Addon:
     def __init__(self, crawler: Crawler) -> None:
         self._crawler = crawler
-        self._desk: Desk | None = None
+        self._keeper: LeaseKeeper | None = None
         self._feeder: asyncio.Task[None] | None = None
         self._open: dict[str, Observation | None] = {}  # By lease: what was seen, once the download is done.
         crawler.signals.connect(self._start, signals.engine_started)
@@ -72,18 +72,18 @@ class Addon:
         try:
             self._client = AsyncClient(settings.get("MIRRORSYNC_SERVER"), settings.get("MIRRORSYNC_TOKEN"), retries=0)
             slots, once = settings.getint("CONCURRENT_REQUESTS") or 16, settings.getbool("MIRRORSYNC_ONCE")
-            desk = Desk(self._client, settings["MIRRORSYNC_CRAWL"], slots, once)
-            await desk.open()
-            self._desk = desk
-            async for play in desk.plays():
+            keeper = LeaseKeeper(self._client, settings["MIRRORSYNC_CRAWL"], slots, once)
+            await keeper.open()
+            self._keeper = keeper
+            async for play in keeper.plays():
                 self._open[play["lease"]] = None
                 try:
                     engine.crawl(self._request(play))
                 except Exception as error:
                     log.exception("No request could be made for %s", play["url"])
                     self._fail(play, error, _NOT_THE_HOST)
-            if desk.failure:
-                raise desk.failure
+            if keeper.failure:
+                raise keeper.failure
         except MirrorSyncError as error:
             log.error("%s", error)
             reason = "mirrorsync_error"
@@ -116,13 +116,13 @@ class Addon:
             raise DontCloseSpider
 
     async def _close(self) -> None:
-        if self._desk:
-            self._desk.stop()
+        if self._keeper:
+            self._keeper.stop()
         if self._feeder:
             await self._feeder
-        if self._desk:
+        if self._keeper:
             try:
-                await self._desk.close()
+                await self._keeper.close()
             except MirrorSyncError as error:
                 log.error("%s", error)
             await self._client.aclose()
@@ -164,9 +164,9 @@ class Addon:
         self._report(play["lease"], {"error": f"{type(error).__name__}: {error}", "status": status})
 
     def _report(self, lease: str, observation: Observation) -> None:
-        if self._desk and lease in self._open:
+        if self._keeper and lease in self._open:
             del self._open[lease]
-            self._desk.report({**observation, "lease": lease})
+            self._keeper.report({**observation, "lease": lease})
 
 
 class _Middleware:

@@ -8,16 +8,16 @@ from functools import partial
 from typing import Literal, TypedDict
 
 from mirrorsync.client import AsyncClient
-from mirrorsync.client.desk import Desk
-from mirrorsync.client.retries import parse_retry_after
+from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.shapes import Json, LeasedPlay, Observation
 from mirrorsync.client.validators import conditions, storable
 from mirrorsync.fetcher.content import BadSelector, fingerprint
 from mirrorsync.fetcher.copies import Copies
-from mirrorsync.fetcher.downloads import Download, FetchFailed
 from mirrorsync.fetcher.options import FetchOptions
-from mirrorsync.fetcher.visits import Visit, Web
 from mirrorsync.units import format_time
+from mirrorsync.web.download import Download
+from mirrorsync.web.downloader import Downloader, Fetch
+from mirrorsync.web.errors import FetchFailed, LimitReached
 
 log = logging.getLogger("mirrorsync.worker")
 
@@ -40,63 +40,67 @@ class Worker:
     ) -> None:
         self.counts: Counter[str] = Counter()
         self._options, self._on_change = options, on_change
-        self._desk = Desk(client, crawl, options.concurrency, options.once)
-        self._web = Web(options)
+        self._keeper = LeaseKeeper(client, crawl, options.concurrency, options.once)
+        self._web = Downloader(options)
         self._copies: Copies | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._downloading: dict[str, asyncio.Task[None]] = {}
 
     def stop(self) -> None:
         """Make `run` report what it has, give the rest back and return."""
-        self._desk.stop()
+        self._keeper.stop()
 
     async def run(self) -> None:
-        await self._desk.open()
+        await self._keeper.open()
         try:
             self._copies = Copies(self._options.out) if self._options.out else None
-            async for play in self._desk.plays():
+            async for play in self._keeper.plays():
                 task = self._downloading[play["lease"]] = asyncio.create_task(self._play(play))
                 self._tasks.add(task)
                 task.add_done_callback(self._end)
         except Exception as error:
-            self._desk.stop(error)
+            self._keeper.stop(error)
         finally:
             for task in self._downloading.values():
                 task.cancel()
             await asyncio.gather(*self._tasks, return_exceptions=True)
-            await self._web.downloader.aclose()
-            await self._desk.close()
+            await self._web.aclose()
+            await self._keeper.close()
 
     def _end(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         if not task.cancelled() and (error := task.exception()):
-            self._desk.stop(error)  # Such as a full disk, which every other page would meet too.
+            self._keeper.stop(error)  # Such as a full disk, which every other page would meet too.
 
     async def _play(self, play: LeasedPlay) -> None:
-        on_wait = partial(self._desk.set_aside, play)
-        visit = Visit(self._web, play["url"], play["host_delay"], self._desk.crawl["host_delay"], on_wait)
+        def on_wait(seconds: float) -> None:
+            self._keeper.set_aside(play, seconds > 0)
+
+        fetch = Fetch(self._web, play["url"], play["host_delay"], self._keeper.crawl["host_delay"], on_wait)
         observation: Observation
         asked = None
         try:
-            observation = await self._observe(play, visit)
+            observation = await self._observe(play, fetch)
         except FetchFailed as failure:
             log.warning("%s: %s", play["url"], failure)
             self.counts["failed"] += 1
             observation, asked = {"error": str(failure), "status": failure.status}, failure.retry_after
         # The service counts the delay from the lease, but the site counts it from our last request.
-        if pause := max(visit.rest(), asked or 0.0):
+        if pause := max(fetch.remaining_delay(), asked or 0.0):
             observation["retry_after"] = pause
-        if visit.crawl_delay is not None:
-            observation["crawl_delay"] = visit.crawl_delay
+        if fetch.crawl_delay is not None:
+            observation["crawl_delay"] = fetch.crawl_delay
         observation["lease"] = play["lease"]
         self.counts["fetched"] += 1
-        self._desk.report(observation)
+        self._keeper.report(observation)
 
-    async def _download(self, play: LeasedPlay, visit: Visit) -> Download:
+    async def _download(self, play: LeasedPlay, fetch: Fetch) -> Download:
         has_copy = self._copies is None or self._copies.find(play["url"]) is not None
         headers = conditions(play) if has_copy else {}
         try:
-            page = await visit.page(headers)
+            page = await fetch.run(headers)
+        except LimitReached as error:
+            raise FetchFailed(f"{error}; --{error.limit.replace('_', '-')} allows more", error.status) from None
         except FetchFailed:
             raise
         except Exception as error:
@@ -107,33 +111,33 @@ class Worker:
         if page.status == 304 and not (headers and page.url == play["url"]):
             raise FetchFailed("the site answered 304 to a request with no validators", 304)
         if page.status == 206 or not (200 <= page.status < 300 or page.status == 304):
-            retry_after = parse_retry_after(page.headers.get("Retry-After"))
-            raise FetchFailed(f"the site answered {page.status}", min(page.status, 599), retry_after)
+            raise FetchFailed(f"the site answered {page.status}", min(page.status, 599), page.retry_after)
         return page
 
-    async def _observe(self, play: LeasedPlay, visit: Visit) -> Observation:
-        page = await self._download(play, visit)
+    async def _observe(self, play: LeasedPlay, fetch: Fetch) -> Observation:
+        page = await self._download(play, fetch)
         if page.status == 304:
             return {"status": 304}
         # The next lease is asked for while this page is read and saved, unless pages are piling up at the disk.
         if len(self._tasks) - len(self._downloading) <= self._options.concurrency:
-            self._desk.set_aside(play, True)
+            self._keeper.set_aside(play, True)
             await asyncio.sleep(0)
-        digest = await _fingerprint(page, play["metadata"])
+        body = page.read()
+        digest = await _fingerprint(page, body, play["metadata"])
         observation: Observation = {"status": page.status, "fingerprint": digest}
         if play["mode"] == "sync":
-            is_own = page.url == (visit.moved_to or play["url"])
+            is_own = page.url == (fetch.moved_to or play["url"])
             observation["etag"] = storable(page.headers.get("ETag") if is_own else None)
             observation["last_modified"] = storable(page.headers.get("Last-Modified") if is_own else None)
-            if visit.moved_to:
-                observation["moved_to"] = visit.moved_to
-            await self._keep(play, page, digest, visit.moved_to)
+            if fetch.moved_to:
+                observation["moved_to"] = fetch.moved_to
+            await self._keep(play, page, body, digest, fetch.moved_to)
         return observation
 
-    async def _keep(self, play: LeasedPlay, page: Download, digest: str, moved_to: str | None) -> None:
+    async def _keep(self, play: LeasedPlay, page: Download, body: bytes, digest: str, moved_to: str | None) -> None:
         url, path = moved_to or play["url"], None
         if self._copies:
-            path = str(await asyncio.to_thread(self._copies.save, url, page.body, page.headers.get("Content-Type")))
+            path = str(await asyncio.to_thread(self._copies.save, url, body, page.headers.get("Content-Type")))
             if moved_to:
                 self._copies.remove(play["url"])
         if digest == play["fingerprint"] and not moved_to:
@@ -142,7 +146,7 @@ class Worker:
             url=url,
             change="new" if play["fingerprint"] is None else "moved" if digest == play["fingerprint"] else "changed",
             path=path,
-            observed_at=format_time(self._desk.now()),
+            observed_at=format_time(self._keeper.now()),
             fingerprint=digest,
             metadata=play["metadata"],
             moved_from=play["url"] if moved_to else None,
@@ -151,10 +155,10 @@ class Worker:
         self._on_change(change)
 
 
-async def _fingerprint(page: Download, metadata: Json | None) -> str:
-    digest = partial(fingerprint, page.body, page.headers.get("Content-Type"), metadata)
+async def _fingerprint(page: Download, body: bytes, metadata: Json | None) -> str:
+    digest = partial(fingerprint, body, page.headers.get("Content-Type"), metadata)
     try:
-        return digest() if len(page.body) <= _SMALL_BODY else await asyncio.to_thread(digest)
+        return digest() if len(body) <= _SMALL_BODY else await asyncio.to_thread(digest)
     except BadSelector as error:
         raise FetchFailed(str(error), page.status) from None
     except Exception as error:

@@ -11,9 +11,9 @@ import httpx
 from ada_url import join_url
 
 from mirrorsync.addresses import normalise
-from mirrorsync.fetcher.guard import Guard, GuardedTransport
 from mirrorsync.sources.items import Absent, Unreadable, quoted
 from mirrorsync.sources.streams import MAX_BYTES
+from mirrorsync.web.guard import Guard, GuardedTransport
 
 _MAX_REDIRECTS = 10
 _MAX_SECONDS = 600.0

@@ -10,8 +10,8 @@ from mirrorsync.sources.items import Absent, Child, Entry, Item, Problem, Unread
 from mirrorsync.sources.options import ReadOptions
 
 if TYPE_CHECKING:
-    from mirrorsync.fetcher.guard import Guard
     from mirrorsync.sources.downloads import Downloads
+    from mirrorsync.web.guard import Guard
 
 MAX_DEPTH = 5
 MAX_SITEMAPS = 50_000  # What sitemaps.org allows one index.
@@ -67,8 +67,8 @@ class Walk:
     def _fetch(self, url: str, options: ReadOptions, *, trusted: bool, depth: int) -> Found:
         if self._downloads is None:
             # httpx is slow to import, and a file needs none of it.
-            from mirrorsync.fetcher.guard import Guard
             from mirrorsync.sources.downloads import Downloads
+            from mirrorsync.web.guard import Guard
 
             self._downloads = Downloads(self._guard or Guard(allow_private=self.options.allow_private))
         self._seen.add(hash(url))

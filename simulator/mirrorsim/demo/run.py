@@ -13,10 +13,10 @@ from threadpoolctl import threadpool_limits
 from mirrorsim.demo.pages import make_pages, round_robin_staleness, staleness
 from mirrorsim.demo.site import Site, serving
 from mirrorsync.client import AsyncClient
-from mirrorsync.fetcher.guard import Guard
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.fetcher.worker import Change, Worker
 from mirrorsync.server import running
+from mirrorsync.web.guard import Guard
 
 CRAWL, BUDGET = "demo", 20.0
 _WINDOW = 10.0

@@ -1,4 +1,4 @@
-"""The gap between two requests to a host.
+"""Keeps the delay between two requests to a host.
 
 The service spaces leases, but one lease may take several requests: robots.txt, the page, redirects. So each request
 waits its turn here.
@@ -13,22 +13,28 @@ from dataclasses import dataclass, field
 
 from mirrorsync.units import DAY
 
-_MOST_HOSTS = 100_000
+_MAX_HOSTS = 100_000
 
 
 @dataclass(slots=True)
 class _Host:
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     asked_at: float = -math.inf
+    paused_until: float = -math.inf
 
 
-class Turns:
+class HostThrottle:
     def __init__(self) -> None:
         self._hosts: dict[str, _Host] = {}
 
     @asynccontextmanager
-    async def take(self, host: str, delay: float, on_wait: Callable[[bool], None]) -> AsyncIterator[Callable[[], None]]:
-        """Wait for the host's turn. Call what this yields once the request has reached the site."""
+    async def turn(
+        self, host: str, delay: float, on_wait: Callable[[float], None]
+    ) -> AsyncIterator[Callable[[], None]]:
+        """Waits for the host's turn. Call what this yields once the request has reached the site.
+
+        `on_wait` is given the length of each wait as it begins, and 0 when it ends.
+        """
         state = self._state(host)
         is_locked, has_arrived = delay > 0, False
 
@@ -43,9 +49,9 @@ class Turns:
             await state.lock.acquire()
         try:
             while (wait := self.remaining(host, delay)) > 0:
-                on_wait(True)
+                on_wait(wait)
                 await asyncio.sleep(wait)
-                on_wait(False)
+                on_wait(0.0)
             yield arrived
         finally:
             arrived()
@@ -53,11 +59,21 @@ class Turns:
     def remaining(self, host: str, delay: float) -> float:
         """Seconds until the host may be asked again."""
         state = self._hosts.get(host)
-        return max(state.asked_at + min(delay, DAY) - time.monotonic(), 0.0) if state else 0.0
+        if state is None:
+            return 0.0
+        return max(max(state.asked_at + min(delay, DAY), state.paused_until) - time.monotonic(), 0.0)
+
+    def pause(self, host: str, seconds: float) -> None:
+        """Holds back every request to the host, as a Retry-After asks."""
+        state = self._state(host)
+        state.paused_until = max(state.paused_until, time.monotonic() + seconds)
+
+    def has_seen(self, host: str) -> bool:
+        return host in self._hosts
 
     def _state(self, host: str) -> _Host:
         state = self._hosts.pop(host, None) or _Host()
         self._hosts[host] = state
-        if len(self._hosts) > _MOST_HOSTS:
+        if len(self._hosts) > _MAX_HOSTS:
             del self._hosts[next(iter(self._hosts))]
         return state

@@ -2,10 +2,12 @@ import asyncio
 
 import pytest
 
-from mirrorsync.fetcher.downloads import Downloader, FetchFailed
-from mirrorsync.fetcher.guard import Guard
-from mirrorsync.fetcher.options import FetchOptions
-from mirrorsync.fetcher.robots import MAX_SIZE, Robots, parse, product_token
+from mirrorsync.web.downloader import Downloader, Fetch
+from mirrorsync.web.errors import FetchFailed
+from mirrorsync.web.guard import Guard
+from mirrorsync.web.options import WebOptions
+from mirrorsync.web.robots import parse, product_token
+from mirrorsync.web.robots_cache import RobotsCache
 from tests.support.site import Reply, Site, redirect
 
 CLOSED = "User-agent: *\nDisallow: /\n"
@@ -13,19 +15,41 @@ CLOSED = "User-agent: *\nDisallow: /\n"
 
 def allows(site, robots=None, at_once=1):
     async def ask():
-        downloader = Downloader(FetchOptions(guard=Guard(allow_private=True)))
-        cache = robots or Robots("MirrorSync/1")
-
-        def get(url):
-            return downloader.get(url, {}, MAX_SIZE, 30, lambda: None)
-
-        try:
-            rules, *_ = await asyncio.gather(*(cache.rules(site.url("/page"), get) for _ in range(at_once)))
-        finally:
-            await downloader.aclose()
-        return rules.allow(site.url("/page"))
+        downloader = Downloader(WebOptions(guard=Guard(allow_private=True)))
+        downloader.robots = robots or downloader.robots
+        fetches = (Fetch(downloader, site.url("/page")).run() for _ in range(at_once))
+        outcome, *_ = await asyncio.gather(*fetches, return_exceptions=True)
+        await downloader.aclose()
+        if isinstance(outcome, Exception) and "robots.txt forbids" not in str(outcome):
+            raise outcome
+        return not isinstance(outcome, Exception)
 
     return asyncio.run(ask())
+
+
+@pytest.mark.parametrize(
+    ("text", "is_allowed"),
+    [
+        ("User-agent: Mirror\nAllow: /\n" + CLOSED, False),
+        ("User-agent: MirrorSync-Images\nAllow: /\n" + CLOSED, False),
+        ("User-agent: MirrorSync/0.1\nAllow: /\n" + CLOSED, True),
+        ("User-agent: MIRRORSYNC\nDisallow:\n" + CLOSED, True),
+        (CLOSED + "User-agent: MirrorSync", True),
+        ("User-agent: MirrorSync\nCrawl-delay: 1\nUser-agent: Other\nDisallow: /", False),
+        ("User-agent: MirrorSync\nNoindex: /x\n\nUser-agent: Other\nDisallow: /", False),
+        ("User-agent: MirrorSync\nDisallow:\nUser-agent: Other\nDisallow: /", True),
+        ("User-agent: MirrorSync\nAllow: /x\n" + CLOSED + "User-agent: mirrorsync\nDisallow: /page # no", False),
+        ("Disallow: /\nUser-agent: *bot\nDisallow: /", True),
+        ("User agent *\nDissallow /", False),
+    ],
+)
+def test_groups_are_chosen_by_the_rfc(text, is_allowed):
+    assert parse(text.encode(), True, "MirrorSync").allow("https://example.org/page") == is_allowed
+
+
+def test_a_crawl_delay_belongs_to_the_agents_above_it():
+    text = b"User-agent: archive.org_bot\nCrawl-delay: 10\nUser-agent: b\nDisallow: /x\nUser-agent: *\nCrawl-delay: 30"
+    assert [parse(text, True, agent).crawl_delay for agent in ("archive.org_bot", "b", "archive")] == [10, 0, 30]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -53,11 +77,21 @@ def test_a_rule_that_the_size_limit_cuts_is_dropped():
     assert not parse(f"{CLOSED}Allow: /p".encode(), False, "MirrorSync").allow("https://example.org/page")
 
 
+@pytest.mark.parametrize("name", ["DocsBot", "archive.org_bot"])
 @pytest.mark.parametrize(
-    "agent", ["DocsBot", "DocsBot/2 (+https://example.org)", "Mozilla/5.0 (compatible; DocsBot/2)"]
+    "agent",
+    [
+        "{}",
+        "{}/2 (+https://example.org)",
+        "{}/2 (compatible; Other/1)",
+        "Mozilla/5.0 (compatible; {} +https://example.org)",
+        "Mozilla/5.0 (X11; Linux) {}/1.0",
+        "Mozilla/5.0 AppleWebKit/537.36 (KHTML, like Gecko; compatible; {}/1.0) Chrome/120 Safari/537.36",
+        "Mozilla/5.0 (X11) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120 Safari/537.36 {}/1.0",
+    ],
 )
-def test_the_product_token(agent):
-    assert product_token(agent) == "DocsBot"
+def test_the_product_token(agent, name):
+    assert product_token(agent.format(name)) == name
 
 
 @pytest.mark.parametrize("status", [401, 403, 404, 410])
@@ -88,7 +122,7 @@ def test_the_start_of_a_huge_file_is_obeyed():
 
 def test_the_file_is_cached_and_an_old_copy_outlasts_an_outage():
     now = 0.0
-    robots = Robots("MirrorSync/1", lambda: now)
+    robots = RobotsCache(lambda: now)
     with Site({"/robots.txt": CLOSED}) as site:
         assert not allows(site, robots, at_once=5)
         assert len(site.log) == 1

@@ -3,7 +3,7 @@ import asyncio
 import httpx
 import pytest
 
-from mirrorsync.fetcher.guard import AsyncGuardedTransport, Guard, GuardedTransport, PrivateAddress, is_public
+from mirrorsync.web.guard import AsyncGuardedTransport, Guard, GuardedTransport, PrivateAddress, is_public
 from tests.support.site import Site, redirect
 
 

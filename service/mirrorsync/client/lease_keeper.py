@@ -36,7 +36,7 @@ class _Held:
     """Whether the play was already due when the worker started."""
 
 
-class Desk:
+class LeaseKeeper:
     """Give it a client with no retries: it outlasts an outage by itself, and must know when reports are late."""
 
     def __init__(self, client: AsyncClient, crawl: str, slots: int, once: bool) -> None:

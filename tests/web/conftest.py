@@ -1,0 +1,3 @@
+from tests.support.commands import site
+
+__all__ = ["site"]
