@@ -124,6 +124,17 @@ def test_a_heavy_batch_is_split_to_fit_the_body_limit(api):
     assert (answer["existing"], answer["rejected"][0]["index"]) == (2199, 2200)
 
 
+def test_a_batch_that_a_proxy_refuses_as_too_large_is_halved(api, own_service, site, connect):
+    fill(api, [])
+    forward = relay(own_service, [])
+    site.pages["*"] = lambda hit: Reply("<h1>Too large</h1>", 413) if len(hit.body) > 1000 else forward(hit)
+    answer = connect(site.origin).add_urls("docs", [*(f"{URLS[0]}/{number}" for number in range(99)), "bad"])
+    assert (answer["added"], answer["rejected"][0]["index"]) == (99, 99)
+    assert [hit.status for hit in site.log] == [413, 413, 200, 200, 200, 200]
+    with pytest.raises(ServiceError, match="raise its limit"):
+        connect(site.origin).add_urls("docs", [URLS[0] + "x" * 1000])
+
+
 def test_mistakes_that_would_pass_quietly_are_refused(api):
     with pytest.raises(TypeError, match="must be a list"):
         api.add_urls("docs", URLS[0])

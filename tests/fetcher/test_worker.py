@@ -251,7 +251,7 @@ def test_reports_outlast_an_outage_and_keep_their_time(api, own_service, site, m
         faults.extend([Reply("", 503, {"Retry-After": "1"})] * 3)
         return page("Text")
 
-    monkeypatch.setattr("mirrorsync.client.lease_keeper._LATE", 0.5)
+    monkeypatch.setattr("mirrorsync.client.lease_keeper._LATE_REPORT", 0.5)
     faults, site.pages["/"] = [], cut_off
     fill(api, [site.url("/")])
     with Site({"*": relay(own_service, faults)}) as proxy:

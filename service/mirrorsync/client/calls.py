@@ -4,7 +4,7 @@ An operation is a generator: it yields each call that it needs, is sent the deco
 """
 
 import json
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import islice
@@ -28,33 +28,35 @@ class Call:
     repeatable: bool = True
     done_if: str | None = None
     """The error code which, on a retry, means that an attempt whose answer was lost did the work."""
+    can_be_split: bool = False
+    """Whether a 413 gives the answer None, so that the operation can send less."""
 
 
 Steps: TypeAlias = Generator[Call, Any, Result]
 
 
 @dataclass(frozen=True)
-class Listing(Generic[Row]):
+class PagedList(Generic[Row]):
     """A list that comes in pages."""
 
     call: Call
     key: str
 
-    def turn(self, page: Mapping[str, Any]) -> tuple[list[Row], Call | None]:
+    def read_page(self, page: Mapping[str, Any]) -> tuple[list[Row], Call | None]:
         """A page's rows, and the call for the next page."""
         cursor = page["next_cursor"]
         return page[self.key], replace(self.call, query={**self.call.query, "cursor": cursor}) if cursor else None
 
 
-def listing(path: str, key: str, page_size: int, **query: object) -> Listing[Any]:
-    return Listing(Call("GET", path, query={**query, "limit": page_size}), key)
+def paged_list(path: str, key: str, page_size: int, **query: object) -> PagedList[Any]:
+    return PagedList(Call("GET", path, query={**query, "limit": page_size}), key)
 
 
 def ask(call: Call) -> Steps[Any]:
     return (yield call)
 
 
-def plain(value: object) -> object:
+def to_wire(value: object) -> object:
     """A time or a duration as the service reads it. Anything else stays as it is."""
     if isinstance(value, datetime):
         return value.isoformat()
@@ -62,7 +64,7 @@ def plain(value: object) -> object:
 
 
 def _encodable(value: object) -> object:
-    if (converted := plain(value)) is value:
+    if (converted := to_wire(value)) is value:
         raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
     return converted
 
@@ -77,29 +79,30 @@ def given(**fields: object) -> dict[str, object]:
 
 
 def in_batches(method: str, path: str, key: str, items: Iterable[object], **fields: object) -> Steps[Any]:
-    """Send any number of items, and give one answer, as if the service had taken them at once."""
+    """Sends any number of items, and gives one answer. A batch that is refused as too large is halved."""
     if isinstance(items, str | bytes | Mapping):
         raise TypeError(f"{key} must be a list; put a single one in brackets")
     total: dict[str, Any] = {"rejected": []}
-    sent = 0
-    for size, body in _bodies(key, iter(items), given(**fields)):
-        answer = yield Call(method, path, body)
-        total["rejected"] += [{**item, "index": item["index"] + sent} for item in answer.pop("rejected")]
-        for name, value in answer.items():
-            total[name] = total.get(name, 0) + value if isinstance(value, int) else total.get(name) or value
-        sent += size
-    return total
+    sent, size, remaining = 0, MAX_BATCH, iter(items)
+    waiting = list(islice(remaining, MAX_BATCH))
+    while True:  # Even an empty batch is sent, so that the answer has its counts.
+        batch = waiting[:size]
+        body, can_be_split = encode({key: batch, **given(**fields)}), len(batch) > 1
+        is_too_large = can_be_split and len(body) > _MAX_BODY
+        answer = None if is_too_large else (yield Call(method, path, body, can_be_split=can_be_split))
+        if answer is None:
+            size = len(batch) // 2
+            continue
+        add_answer(total, answer, sent)
+        sent += len(batch)
+        if not (waiting := waiting[size:] or list(islice(remaining, MAX_BATCH))):
+            return total
 
 
-def _bodies(key: str, items: Iterator[object], fields: dict[str, object]) -> Iterator[tuple[int, bytes]]:
-    def fitted(batch: list[object]) -> Iterator[tuple[int, bytes]]:
-        body = encode({key: batch, **fields})
-        if len(body) <= _MAX_BODY or len(batch) == 1:
-            yield len(batch), body
+def add_answer(total: dict[str, Any], answer: Mapping[str, Any], offset: int) -> None:
+    """Adds the counts and rejections of a batch that began at item `offset`."""
+    for name, value in answer.items():
+        if name == "rejected":
+            total[name] += [{**item, "index": item["index"] + offset} for item in value]
         else:
-            yield from fitted(batch[: len(batch) // 2])
-            yield from fitted(batch[len(batch) // 2 :])
-
-    yield from fitted(list(islice(items, MAX_BATCH)))  # Even an empty one, so that the answer has its counts.
-    while batch := list(islice(items, MAX_BATCH)):
-        yield from fitted(batch)
+            total[name] = total.get(name, 0) + value if isinstance(value, int) else total.get(name) or value

@@ -2,14 +2,16 @@
 
 import asyncio
 import inspect
+import ssl
 import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import httpx
+from socksio import SOCKSError
 
 from mirrorsync.client import operations
-from mirrorsync.client.calls import Call, Listing, Result, Row, Steps
+from mirrorsync.client.calls import Call, PagedList, Result, Row, Steps
 from mirrorsync.client.connection import Connection
 from mirrorsync.client.errors import ServiceError
 
@@ -18,7 +20,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def _described(method: Method, operation: Callable[..., Any]) -> Method:
-    """Make `help` show the operation's name, parameters and text."""
+    """Makes `help` show the operation's name, parameters and text."""
     own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
     method.__name__ = method.__qualname__ = operation.__name__
     method.__doc__ = operation.__doc__
@@ -56,25 +58,25 @@ def _awaited(
     return _described(method, operation)
 
 
-def _paged(operation: Callable[Given, Listing[Row]]) -> Callable[Concatenate["Client", Given], Iterator[Row]]:
+def _paged(operation: Callable[Given, PagedList[Row]]) -> Callable[Concatenate["Client", Given], Iterator[Row]]:
     def method(client: "Client", /, *args: Given.args, **kwargs: Given.kwargs) -> Iterator[Row]:
-        listing = operation(*args, **kwargs)
-        call: Call | None = listing.call
+        paged = operation(*args, **kwargs)
+        call: Call | None = paged.call
         while call:
-            rows, call = listing.turn(client._send(call))
+            rows, call = paged.read_page(client._send(call))
             yield from rows
 
     return _described(method, operation)
 
 
 def _streamed(
-    operation: Callable[Given, Listing[Row]],
+    operation: Callable[Given, PagedList[Row]],
 ) -> Callable[Concatenate["AsyncClient", Given], AsyncIterator[Row]]:
     async def method(client: "AsyncClient", /, *args: Given.args, **kwargs: Given.kwargs) -> AsyncIterator[Row]:
-        listing = operation(*args, **kwargs)
-        call: Call | None = listing.call
+        paged = operation(*args, **kwargs)
+        call: Call | None = paged.call
         while call:
-            rows, call = listing.turn(await client._send(call))
+            rows, call = paged.read_page(await client._send(call))
             for row in rows:
                 yield row
 
@@ -94,15 +96,20 @@ class Client(Connection):
     change_urls = _blocking(operations.change_urls)
     remove_urls = _blocking(operations.remove_urls)
     urls = _paged(operations.urls)
+    add_sources = _blocking(operations.add_sources)
+    remove_sources = _blocking(operations.remove_sources)
+    sources = _paged(operations.sources)
     hosts = _paged(operations.hosts)
     change_host = _blocking(operations.change_host)
     schedule = _paged(operations.schedule)
     lease = _blocking(operations.lease)
     extend = _blocking(operations.extend)
     release = _blocking(operations.release)
+    send_listing = _blocking(operations.send_listing)
     report = _blocking(operations.report)
     observations = _paged(operations.observations)
     changes = _blocking(operations.changes)
+    events = _blocking(operations.events)
     updates = _paged(operations.updates)
     forecast = _blocking(operations.forecast)
     explain = _blocking(operations.explain)
@@ -119,15 +126,15 @@ class Client(Connection):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _open(self, verify: bool, trust_env: bool) -> None:
-        self._http = httpx.Client(verify=verify, trust_env=trust_env)
+    def _open(self, verify: ssl.SSLContext | bool, proxy: httpx.Proxy | None) -> None:
+        self._http = httpx.Client(verify=verify, proxy=proxy, trust_env=False)
 
     def _send(self, call: Call) -> Any:
         failures = 0
         while True:
             try:
                 return self._decode(call, self._http.send(self._request(call)), failures)
-            except (httpx.RequestError, ServiceError) as error:
+            except (httpx.RequestError, SOCKSError, ServiceError) as error:
                 failures += 1
                 time.sleep(self._wait_or_raise(call, error, failures))
 
@@ -145,15 +152,20 @@ class AsyncClient(Connection):
     change_urls = _awaited(operations.change_urls)
     remove_urls = _awaited(operations.remove_urls)
     urls = _streamed(operations.urls)
+    add_sources = _awaited(operations.add_sources)
+    remove_sources = _awaited(operations.remove_sources)
+    sources = _streamed(operations.sources)
     hosts = _streamed(operations.hosts)
     change_host = _awaited(operations.change_host)
     schedule = _streamed(operations.schedule)
     lease = _awaited(operations.lease)
     extend = _awaited(operations.extend)
     release = _awaited(operations.release)
+    send_listing = _awaited(operations.send_listing)
     report = _awaited(operations.report)
     observations = _streamed(operations.observations)
     changes = _awaited(operations.changes)
+    events = _awaited(operations.events)
     updates = _streamed(operations.updates)
     forecast = _awaited(operations.forecast)
     explain = _awaited(operations.explain)
@@ -170,14 +182,14 @@ class AsyncClient(Connection):
     async def __aexit__(self, *exception: object) -> None:
         await self.aclose()
 
-    def _open(self, verify: bool, trust_env: bool) -> None:
-        self._http = httpx.AsyncClient(verify=verify, trust_env=trust_env)
+    def _open(self, verify: ssl.SSLContext | bool, proxy: httpx.Proxy | None) -> None:
+        self._http = httpx.AsyncClient(verify=verify, proxy=proxy, trust_env=False)
 
     async def _send(self, call: Call) -> Any:
         failures = 0
         while True:
             try:
                 return self._decode(call, await self._http.send(self._request(call)), failures)
-            except (httpx.RequestError, ServiceError) as error:
+            except (httpx.RequestError, SOCKSError, ServiceError) as error:
                 failures += 1
                 await asyncio.sleep(self._wait_or_raise(call, error, failures))

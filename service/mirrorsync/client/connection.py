@@ -1,14 +1,16 @@
 """What the two clients share: where the service is, how a call is sent, and what its answer means."""
 
 import os
+import ssl
 from typing import Any
 
 import httpx
 import orjson
 
 from mirrorsync import __version__
-from mirrorsync.client.calls import Call, plain
+from mirrorsync.client.calls import Call, to_wire
 from mirrorsync.client.errors import MirrorSyncError, ServiceError, Unreachable
+from mirrorsync.client.proxies import proxy_for
 from mirrorsync.client.retries import backoff, parse_retry_after
 
 DEFAULT_SERVER = "http://127.0.0.1:8000"
@@ -31,16 +33,15 @@ class Connection:
             if not (token.isascii() and token.isprintable()):
                 raise MirrorSyncError("the token holds characters that no token has; copy it again")
             self._headers["Authorization"] = f"Bearer {token}"
-        is_local = address.host in ("localhost", "::1") or address.host.startswith("127.")
-        # Loading the certificates is slow, and a proxy cannot reach this machine's loopback.
-        self._open(verify=address.scheme == "https", trust_env=address.scheme == "https" or not is_local)
+        # Loading the certificates is slow.
+        self._open(httpx.create_ssl_context() if address.scheme == "https" else False, proxy_for(address))
 
-    def _open(self, verify: bool, trust_env: bool) -> None:
+    def _open(self, verify: ssl.SSLContext | bool, proxy: httpx.Proxy | None) -> None:
         raise NotImplementedError
 
     def _request(self, call: Call) -> httpx.Request:
         timeout = httpx.Timeout(self._timeout + call.wait, connect=min(self._timeout, _CONNECT_TIMEOUT))
-        query = {name: str(plain(value)) for name, value in call.query.items() if value is not None}
+        query = {name: str(to_wire(value)) for name, value in call.query.items() if value is not None}
         try:
             url = httpx.URL(self.server + call.path, params=query)
         except (httpx.InvalidURL, UnicodeError):
@@ -64,15 +65,19 @@ class Connection:
         status = response.status_code
         if failures and call.done_if and problem.get("code") == call.done_if:
             return {}
+        if status == 413 and call.can_be_split:
+            return None
         if problem.get("code") and problem.get("detail"):
             message = str(problem["detail"])
+        elif status == 413:
+            message = f"a proxy in front of {self.server} refuses a body this large (413); raise its limit"
         elif response.has_redirect_location:
             message = f"{self.server} redirects to {response.headers['Location']}; use the service's own address"
         else:
             message = f"{self.server} answered {status}, but not as MirrorSync does; check the address and any proxy"
         raise ServiceError(message, status, problem.get("code"), parse_retry_after(response.headers.get("Retry-After")))
 
-    def _wait_or_raise(self, call: Call, cause: httpx.RequestError | ServiceError, failures: int) -> float:
+    def _wait_or_raise(self, call: Call, cause: Exception, failures: int) -> float:
         """The seconds to wait before the call is sent again."""
         error: MirrorSyncError
         if isinstance(cause, ServiceError):

@@ -1,4 +1,4 @@
-"""The leases of one worker, from taking them to reporting them. The fetch worker and Scrapy share this."""
+"""Takes, extends, reports and gives back the leases of one worker. The fetch worker and Scrapy share this."""
 
 import asyncio
 import logging
@@ -18,12 +18,12 @@ from mirrorsync.units import parse_time, say_duration, say_rate
 
 log = logging.getLogger("mirrorsync.worker")
 
-_MOST_SET_ASIDE = 1000
+_MAX_WITHOUT_SLOT = 1000
 _LONGEST_ERROR = 1000
-_SHORTEST_NAP, _LONGEST_NAP = 0.02, 2.0
-_GATHERING = 0.25  # While there is work for every slot, reports go in batches, and keep out of the leases' way.
-_LATE = 5.0  # A report that is held up for longer says when its fetch was.
-_LAST_WORDS = 10.0  # How long a worker that stops tries to reach the service.
+_SHORTEST_SLEEP, _LONGEST_SLEEP = 0.02, 2.0
+_BATCHING_DELAY = 0.25  # While every slot is in use, reports go in batches, so that they delay no lease.
+_LATE_REPORT = 5.0  # A report that is held up for longer says when its fetch was.
+_CLOSE_TIMEOUT = 10.0  # How long a worker that stops tries to reach the service.
 _OUTAGE_ONCE = 60.0  # How long a single round waits for a service that went away.
 _LONGEST_DELAY_ONCE = 60.0
 
@@ -37,7 +37,7 @@ class _Held:
 
 
 class LeaseKeeper:
-    """Give it a client with no retries: it outlasts an outage by itself, and must know when reports are late."""
+    """Keeps up to `slots` plays under way. Give it a client with no retries, since it waits out outages itself."""
 
     def __init__(self, client: AsyncClient, crawl: str, slots: int, once: bool) -> None:
         self._client, self._name, self._slots, self._once = client, crawl, slots, once
@@ -45,7 +45,7 @@ class LeaseKeeper:
         self._held: dict[str, _Held] = {}
         self._running: set[str] = set()
         self._outbox: list[tuple[float, Observation]] = []
-        self._moved, self._posted = asyncio.Event(), asyncio.Event()
+        self._wakeup, self._has_reports = asyncio.Event(), asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._stopping = self._is_busy = False
         self.failure: BaseException | None = None
@@ -78,17 +78,17 @@ class LeaseKeeper:
         """Plays for the free slots, until `stop`. In a single round, until the last one is reported."""
         failures = 0
         while not self._stopping and not self._round_is_over(self.now()):
-            self._moved.clear()
-            room = min(self._slots - len(self._running), self._slots + _MOST_SET_ASIDE - len(self._held))
+            self._wakeup.clear()
+            room = min(self._slots - len(self._running), self._slots + _MAX_WITHOUT_SLOT - len(self._held))
             if room <= 0:
-                await self._moved.wait()
+                await self._wakeup.wait()
                 continue
             was_idle = not self._held
             try:
                 answer = await self._client.lease(self._name, room, worker=self._worker)
             except MirrorSyncError as error:
                 failures += 1
-                await self._nap(self._bear(error, failures))
+                await self._sleep(self._wait_after(error, failures))
                 continue
             failures = 0
             self._recover()
@@ -104,14 +104,14 @@ class LeaseKeeper:
                     if due_at < math.inf:
                         log.info("The next play is in %s.", say_duration(max(due_at - self.now(), 0)))
                     break
-                await self._nap(min(max(due_at - self.now(), _SHORTEST_NAP), _LONGEST_NAP))
+                await self._sleep(min(max(due_at - self.now(), _SHORTEST_SLEEP), _LONGEST_SLEEP))
         while self._held and not self._stopping:
-            await self._moved.wait()
-            self._moved.clear()
+            await self._wakeup.wait()
+            self._wakeup.clear()
 
-    def set_aside(self, play: LeasedPlay, is_aside: bool) -> None:
-        """A play needs no slot while it waits for its host's delay, or once its download is done."""
-        (self._free_slot if is_aside else self._running.add)(play["lease"])
+    def use_slot(self, play: LeasedPlay, is_used: bool) -> None:
+        """Frees a play's slot or takes it again. It needs none while it waits for its host, or after its download."""
+        (self._running.add if is_used else self._free_slot)(play["lease"])
 
     def report(self, observation: Observation) -> None:
         self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)
@@ -120,21 +120,21 @@ class LeaseKeeper:
             observation["error"] = "".join(char if char.isprintable() else " " for char in error[:_LONGEST_ERROR])
         self._free_slot(observation["lease"])
         self._outbox.append((time.monotonic(), observation))
-        self._posted.set()
+        self._has_reports.set()
 
     def stop(self, failure: BaseException | None = None) -> None:
-        """End `plays`. `close` raises the first failure given."""
+        """Ends `plays`. `close` raises the first failure given."""
         self._stopping, self.failure = True, self.failure or failure
-        self._moved.set()
+        self._wakeup.set()
 
     async def close(self) -> None:
-        """Report what is done, and give the rest back."""
+        """Reports what is done, and gives the rest back."""
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
         self._once, self._outage_began = False, None
         try:
-            async with asyncio.timeout(_LAST_WORDS):
+            async with asyncio.timeout(_CLOSE_TIMEOUT):
                 await self._send_outbox()
                 if self._held:
                     await self._client.release(self._name, list(self._held))
@@ -155,26 +155,26 @@ class LeaseKeeper:
     def _free_slot(self, lease: str) -> None:
         # While there were slots to spare, the service has nothing new for us before it has the report.
         if len(self._running) >= self._slots:
-            self._moved.set()
+            self._wakeup.set()
         self._running.discard(lease)
 
     def _round_is_over(self, next_play_at: float) -> bool:
-        """A round waits out the hosts' delays, but neither the budget nor plays that keep falling due."""
+        """Whether a single round should end. It waits out hosts' delays, but not for budget or for later plays."""
         if not self._once or self._outage_began or any(held.was_due for held in self._held.values()):
             return False
         patience = 2 * min(self._longest_delay, _LONGEST_DELAY_ONCE) + 1
         return time.monotonic() + max(next_play_at - self.now(), 0) > self._progress_at + patience
 
-    async def _nap(self, seconds: float) -> None:
+    async def _sleep(self, seconds: float) -> None:
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                await self._moved.wait()
+                await self._wakeup.wait()
 
     async def _read_crawl(self) -> None:
         self.crawl = await self._client.get_crawl(self._name)
         self._clock, self._clock_read_at = parse_time(self.crawl["now"]), time.monotonic()
 
-    def _bear(self, error: MirrorSyncError, failures: int) -> float:
+    def _wait_after(self, error: MirrorSyncError, failures: int) -> float:
         """How long to wait after an error. One that waiting cannot mend is raised."""
         if not error.is_temporary:
             raise error
@@ -192,20 +192,20 @@ class LeaseKeeper:
 
     async def _send_reports(self) -> None:
         while True:
-            await self._posted.wait()
+            await self._has_reports.wait()
             if self._is_busy:
-                await asyncio.sleep(_GATHERING)
-            self._posted.clear()
+                await asyncio.sleep(_BATCHING_DELAY)
+            self._has_reports.clear()
             await self._send_outbox()
 
     async def _send_outbox(self) -> None:
         failures = 0
         while batch := self._outbox[:]:  # Until one attempt succeeds.
             try:
-                answer = await self._client.report(self._name, [self._dated(*item) for item in batch])
+                answer = await self._client.report(self._name, [self._with_time(*item) for item in batch])
             except MirrorSyncError as error:
                 failures += 1
-                await asyncio.sleep(self._bear(error, failures))
+                await asyncio.sleep(self._wait_after(error, failures))
                 continue
             del self._outbox[: len(batch)]
             ended = [self._held.pop(observation["lease"]) for _, observation in batch]
@@ -214,12 +214,12 @@ class LeaseKeeper:
                 log.warning("%s: the service refused the report: %s", url, rejection["message"])
             if any(held.was_due for held in ended):
                 self._progress_at = time.monotonic()
-            self._moved.set()
+            self._wakeup.set()
             return
 
-    def _dated(self, fetched_at: float, observation: Observation) -> Observation:
+    def _with_time(self, fetched_at: float, observation: Observation) -> Observation:
         age = time.monotonic() - fetched_at
-        is_late = age > _LATE and not self.crawl["manual_clock"]
+        is_late = age > _LATE_REPORT and not self.crawl["manual_clock"]
         return {**observation, "observed_at": self.now() - age} if is_late else observation
 
     async def _extend_leases(self) -> None:

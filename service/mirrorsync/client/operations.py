@@ -1,11 +1,22 @@
 """Each method of the clients, written once."""
 
 from collections.abc import Iterable
-from typing import Literal, Unpack
+from typing import Literal, Unpack, cast
 from urllib.parse import quote
 
 from mirrorsync.client import shapes
-from mirrorsync.client.calls import Call, Listing, Steps, ask, encode, given, in_batches, listing, plain
+from mirrorsync.client.calls import (
+    Call,
+    PagedList,
+    Steps,
+    add_answer,
+    ask,
+    encode,
+    given,
+    in_batches,
+    paged_list,
+    to_wire,
+)
 from mirrorsync.client.errors import MirrorSyncError
 from mirrorsync.client.shapes import Duration, Time
 from mirrorsync.units import parse_duration
@@ -44,9 +55,9 @@ def delete_crawl(crawl: str) -> Steps[None]:
     yield Call("DELETE", _path(crawl), done_if="unknown_crawl")
 
 
-def crawls(*, page_size: int = _PAGE) -> Listing[shapes.Crawl]:
+def crawls(*, page_size: int = _PAGE) -> PagedList[shapes.Crawl]:
     """Every crawl that the token may see."""
-    return listing("/v1/crawls", "crawls", page_size)
+    return paged_list("/v1/crawls", "crawls", page_size)
 
 
 def set_clock(crawl: str, now: Time) -> Steps[shapes.Clock]:
@@ -78,16 +89,31 @@ def urls(
     search: str | None = None,
     order: str | None = None,
     page_size: int = _PAGE,
-) -> Listing[shapes.Url]:
+) -> PagedList[shapes.Url]:
     """A crawl's URLs, with their rates and next plays."""
-    return listing(
+    return paged_list(
         _path(crawl, "/urls"), "urls", page_size, url=url, state=state, host=host, search=search, order=order
     )
 
 
-def hosts(crawl: str, *, state: str | None = None, page_size: int = _PAGE) -> Listing[shapes.Host]:
+def add_sources(crawl: str, sources: Iterable[str | shapes.NewSource]) -> Steps[shapes.Added]:
+    """Add sitemaps or feeds for workers to read, or change their options. A new one is due at once."""
+    return in_batches("POST", _path(crawl, "/sources"), "sources", sources)
+
+
+def remove_sources(crawl: str, sources: Iterable[str]) -> Steps[shapes.Removed]:
+    """Remove sources. The URLs that they listed stay."""
+    return in_batches("POST", _path(crawl, "/sources/remove"), "sources", sources)
+
+
+def sources(crawl: str, *, children: bool = False, page_size: int = _PAGE) -> PagedList[shapes.Source]:
+    """A crawl's sources. With `children`, also the sitemaps that its indexes list."""
+    return paged_list(_path(crawl, "/sources"), "sources", page_size, children="true" if children else None)
+
+
+def hosts(crawl: str, *, state: str | None = None, page_size: int = _PAGE) -> PagedList[shapes.Host]:
     """A crawl's hosts."""
-    return listing(_path(crawl, "/hosts"), "hosts", page_size, state=state)
+    return paged_list(_path(crawl, "/hosts"), "hosts", page_size, state=state)
 
 
 def change_host(crawl: str, host: str, **changes: Unpack[shapes.HostChange]) -> Steps[shapes.Host]:
@@ -97,15 +123,20 @@ def change_host(crawl: str, host: str, **changes: Unpack[shapes.HostChange]) -> 
 
 def schedule(
     crawl: str, *, until: Time | None = None, url: str | None = None, page_size: int = _PAGE
-) -> Listing[shapes.Play]:
+) -> PagedList[shapes.Play]:
     """The plan: every play that is due before `until`, which is the next update by default."""
-    return listing(_path(crawl, "/schedule"), "plays", page_size, until=until, url=url)
+    return paged_list(_path(crawl, "/schedule"), "plays", page_size, until=until, url=url)
 
 
-def lease(crawl: str, limit: int, *, worker: str | None = None, wait: Duration = 0) -> Steps[shapes.Leases]:
-    """Take up to `limit` plays that are due. With `wait`, the service waits so long for the first one."""
-    seconds = parse_duration(plain(wait))
-    body = encode(given(limit=limit, worker=worker, wait=seconds or None))
+def lease(
+    crawl: str, limit: int, *, worker: str | None = None, wait: Duration = 0, sources: bool = False
+) -> Steps[shapes.Leases]:
+    """Take up to `limit` plays that are due. With `wait`, the service waits so long for the first one.
+
+    With `sources`, a play's mode may also be "list": read that source, call `send_listing`, and then report.
+    """
+    seconds = parse_duration(to_wire(wait))
+    body = encode(given(limit=limit, worker=worker, wait=seconds or None, sources=sources or None))
     return ask(Call("POST", _path(crawl, "/leases"), body, wait=seconds))
 
 
@@ -119,6 +150,19 @@ def release(crawl: str, leases: Iterable[str]) -> Steps[shapes.Released]:
     return in_batches("POST", _path(crawl, "/leases/release"), "leases", leases)
 
 
+def send_listing(
+    crawl: str, lease: str, urls: Iterable[str | shapes.ListedUrl] = (), sources: Iterable[str | shapes.ListedUrl] = ()
+) -> Steps[shapes.Listed]:
+    """Hand in the pages and child sitemaps that the read of a source found. A rejection's index counts both."""
+    if isinstance(urls, str) or isinstance(sources, str):
+        raise TypeError("urls and sources must be lists; put a single one in brackets")
+    path, pages, children = _path(crawl, "/listings"), list(urls), list(sources)
+    total = yield from in_batches("POST", path, "urls", pages, lease=lease)
+    if children:
+        add_answer(total, (yield from in_batches("POST", path, "sources", children, lease=lease)), len(pages))
+    return cast(shapes.Listed, total)
+
+
 def report(crawl: str, observations: Iterable[shapes.Observation]) -> Steps[shapes.Reported]:
     """Say what fetches found. Sending one twice is safe."""
     return in_batches("POST", _path(crawl, "/observations"), "observations", observations)
@@ -126,9 +170,9 @@ def report(crawl: str, observations: Iterable[shapes.Observation]) -> Steps[shap
 
 def observations(
     crawl: str, *, url: str | None = None, order: Literal["oldest", "newest"] | None = None, page_size: int = _PAGE
-) -> Listing[shapes.Sample]:
+) -> PagedList[shapes.Sample]:
     """The stored observations of a crawl, or of one URL."""
-    return listing(_path(crawl, "/observations"), "observations", page_size, url=url, order=order)
+    return paged_list(_path(crawl, "/observations"), "observations", page_size, url=url, order=order)
 
 
 def changes(crawl: str, *, cursor: str | None = None, limit: int = _PAGE) -> Steps[shapes.Changes]:
@@ -136,9 +180,23 @@ def changes(crawl: str, *, cursor: str | None = None, limit: int = _PAGE) -> Ste
     return ask(Call("GET", _path(crawl, "/changes"), query={"cursor": cursor, "limit": limit}))
 
 
-def updates(crawl: str, *, page_size: int = _PAGE) -> Listing[shapes.Update]:
+def events(
+    crawl: str,
+    *,
+    cursor: str | None = None,
+    limit: int = _PAGE,
+    kind: str | None = None,
+    url: str | None = None,
+    order: Literal["oldest", "newest"] | None = None,
+) -> Steps[shapes.Events]:
+    """One page of what happened to the crawl's pages. Keep its `resume_cursor`. The cursor "end" skips the past."""
+    query = {"cursor": cursor, "limit": limit, "kind": kind, "url": url, "order": order}
+    return ask(Call("GET", _path(crawl, "/events"), query=query))
+
+
+def updates(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Update]:
     """The updates that ran."""
-    return listing(_path(crawl, "/updates"), "updates", page_size)
+    return paged_list(_path(crawl, "/updates"), "updates", page_size)
 
 
 def forecast(
@@ -158,9 +216,9 @@ def create_token(role: shapes.Role, *, crawl: str | None = None, name: str | Non
     return ask(Call("POST", "/v1/tokens", encode(given(role=role, crawl=crawl, name=name)), repeatable=False))
 
 
-def tokens(*, page_size: int = _PAGE) -> Listing[shapes.Token]:
+def tokens(*, page_size: int = _PAGE) -> PagedList[shapes.Token]:
     """Every token, less its secret."""
-    return listing("/v1/tokens", "tokens", page_size)
+    return paged_list("/v1/tokens", "tokens", page_size)
 
 
 def revoke_token(token_id: str) -> Steps[None]:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NotRequired, Required, TypeAlias, TypedDict
 
 Time: TypeAlias = float | str | datetime
 Duration: TypeAlias = float | str | timedelta
-Mode: TypeAlias = Literal["sync", "probe"]
+Mode: TypeAlias = Literal["sync", "probe", "list"]
 Role: TypeAlias = Literal["admin", "worker", "reader"]
 Json: TypeAlias = dict[str, Any]
 
@@ -29,6 +29,9 @@ class Settings(TypedDict, total=False):
     retention: Duration
     seed: int | None
     manual_clock: Time | None
+    metadata: Json | None
+    follow: Sequence[str] | None
+    max_urls: int | None
 
 
 class Crawl(TypedDict):
@@ -64,7 +67,42 @@ class NewUrl(TypedDict, total=False):
     url: Required[str]
     importance: float
     synced_at: Time
+    modified_at: Time
     metadata: Json
+
+
+class ListedUrl(TypedDict, total=False):
+    url: Required[str]
+    importance: float
+    modified_at: Time
+
+
+class NewSource(TypedDict, total=False):
+    url: Required[str]
+    prune: bool
+    include: Sequence[str]
+    exclude: Sequence[str]
+    confirm_prune: bool
+
+
+class Source(TypedDict):
+    url: str
+    parent: str | None
+    prune: bool
+    include: list[str]
+    exclude: list[str]
+    url_count: int
+    source_count: int
+    last_read_at: str | None
+    next_read_at: str | None
+    interval: float | None
+    error: str | None
+    held_removals: int
+    signals_checked: float
+    signals_true: float
+    changes_seen: float
+    changes_announced: float
+    record: str
 
 
 class UrlChange(TypedDict, total=False):
@@ -159,6 +197,10 @@ class Observation(TypedDict, total=False):
     last_modified: str | None
     moved_to: str | None
     crawl_delay: float | None
+    memo: str | None
+    links: list[str]
+    title: str | None
+    diff: str | None
 
 
 class Sample(TypedDict):
@@ -183,6 +225,26 @@ class Changes(TypedDict):
     changes: list[Change]
     next_cursor: str | None
     resume_cursor: str
+    missed: NotRequired[bool]
+
+
+class Event(TypedDict):
+    id: str
+    kind: str
+    url: str
+    at: str
+    fingerprint: str | None
+    metadata: Json | None
+    moved_from: str | None
+    title: str | None
+    diff: str | None
+
+
+class Events(TypedDict):
+    events: list[Event]
+    next_cursor: str | None
+    resume_cursor: str
+    missed: NotRequired[bool]
 
 
 class ForecastPoint(TypedDict):
@@ -234,6 +296,11 @@ class _Batch(TypedDict):
 class Added(_Batch):
     added: int
     existing: int
+
+
+class Listed(_Batch):
+    added: int
+    signals: int
 
 
 class Changed(_Batch):

@@ -74,7 +74,7 @@ class Worker:
 
     async def _play(self, play: LeasedPlay) -> None:
         def on_wait(seconds: float) -> None:
-            self._keeper.set_aside(play, seconds > 0)
+            self._keeper.use_slot(play, not seconds)
 
         fetch = Fetch(self._web, play["url"], play["host_delay"], self._keeper.crawl["host_delay"], on_wait)
         observation: Observation
@@ -120,7 +120,7 @@ class Worker:
             return {"status": 304}
         # The next lease is asked for while this page is read and saved, unless pages are piling up at the disk.
         if len(self._tasks) - len(self._downloading) <= self._options.concurrency:
-            self._keeper.set_aside(play, True)
+            self._keeper.use_slot(play, False)
             await asyncio.sleep(0)
         body = page.read()
         digest = await _fingerprint(page, body, play["metadata"])

@@ -1,0 +1,1 @@
+"""The Scrapy add-on. Its public name is `mirrorsync.client.scrapy.Addon`."""
