@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from mirrorsync.learning.memory import groups_of
+from mirrorsync.learning.neighbours import groups_of
 from tests.support.ledger import assert_books_balance, query
 from tests.support.remote import START
 

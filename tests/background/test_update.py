@@ -2,8 +2,7 @@ import time
 
 import pytest
 
-from mirrorsync.background import update
-from mirrorsync.crawls import repair
+from mirrorsync.background import learn, retention, update
 from mirrorsync.server import running
 from tests.support.ledger import assert_books_balance, query
 from tests.support.remote import START, RemoteService, offset, pages, synced
@@ -13,10 +12,15 @@ from tests.support.waiting import eventually
 @pytest.fixture
 def small_batches(monkeypatch, database_url):
     """A service in which a few hundred URLs take the paths of a few million."""
-    for name, value in {"_ALWAYS_AT_ONCE": 0, "_ONE_TRANSACTION": 0, "_SURVEY_BATCH": 70, "_SWEEP_BATCH": 40}.items():
-        monkeypatch.setattr(repair, name, value)
-    for name, value in {"SLICE": 64, "WINDOW": 500, "_READ_BATCH": 90, "_RETENTION_BATCH": 50}.items():
+    monkeypatch.setattr("mirrorsync.crawls.repair._ALWAYS_AT_ONCE", 0)
+    monkeypatch.setattr("mirrorsync.crawls.repair.ONE_TRANSACTION", 0)
+    monkeypatch.setattr("mirrorsync.background.repair.ONE_TRANSACTION", 0)
+    monkeypatch.setattr("mirrorsync.background.repair._SURVEY_BATCH", 70)
+    monkeypatch.setattr("mirrorsync.background.repair._SWEEP_BATCH", 40)
+    for name, value in {"WINDOW": 500, "_READ_BATCH": 90}.items():
         monkeypatch.setattr(update, name, value)
+    monkeypatch.setattr(learn, "SLICE", 64)
+    monkeypatch.setattr(retention, "_BATCH", 50)
     with running(database_url) as address:
         yield RemoteService(address, database_url)
 

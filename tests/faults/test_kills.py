@@ -14,14 +14,14 @@ from tests.support.waiting import eventually
 QUICK_TAKEOVER = "import mirrorsync.background.update_lock as hold; hold.LOCK_SECONDS = 1.5\n"
 # The process sends itself a signal once the third slice of an update has been committed.
 STRUCK_IN_AN_UPDATE = """
-import signal, mirrorsync.background.update as update
-update.SLICE, slices = 50, update._slices
+import signal, mirrorsync.background.learn as learn
+learn.SLICE, slices = 50, learn.StoredArms.slices
 def struck(*arguments):
     for number, part in enumerate(slices(*arguments)):
         if number == 3:
             signal.raise_signal({signal:d})
         yield part
-update._slices = struck
+learn.StoredArms.slices = struck
 """
 
 

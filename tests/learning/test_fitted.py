@@ -9,7 +9,8 @@ from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import HALF_LIFE, Evidence
 from mirrorsync.learning.fitted import Posterior, Prior
 from mirrorsync.learning.region import RateBounds
-from mirrorsync.learning.surprise import Recent, Samples
+from mirrorsync.learning.samples import Samples
+from mirrorsync.learning.short_memory import ShortMemory
 
 CURVES = curves_for(RateBounds(0.001, 10))
 
@@ -63,9 +64,9 @@ def test_change_rates_are_recovered():
 
 
 def test_a_surprise_quickens_an_arm_only_as_far_as_surprises_have_come_true():
-    quiet = Recent(np.full(50, 0.05), np.zeros(50), np.zeros(50))
+    quiet = ShortMemory(np.full(50, 0.05), np.zeros(50), np.zeros(50))
     samples = Samples(np.arange(50), np.ones(50), np.eye(50)[0], np.ones(50))
     recent = quiet.after(samples, np.ones(50), quiet.hazard)
-    assert recent.pace(np.zeros(2)) == pytest.approx(1)
-    trusted = recent.pace(np.array([100.0, 100.0]))
+    assert recent.hazard_factor(np.zeros(2)) == pytest.approx(1)
+    trusted = recent.hazard_factor(np.array([100.0, 100.0]))
     assert trusted[0] > 2 > 1 > trusted[1]

@@ -1,108 +1,140 @@
-"""One slice of an update: fold in its samples, take the step, and stitch the schedules."""
+"""Learns from one window of samples: gives the stored URLs to the learner, a slice to a transaction."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
+from mirrorsync.background.neighbours import StoredArmLookup
+from mirrorsync.background.update_lock import UpdateLock
 from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.crawls.workset import Workset
-from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Floats, Integers
 from mirrorsync.learning.curves import curves_for
-from mirrorsync.learning.fitted import Posterior, Prior
-from mirrorsync.learning.memory import Alarms, Trust
+from mirrorsync.learning.fitted import Prior
+from mirrorsync.learning.memory import Memory, Trust
+from mirrorsync.learning.plays import Purpose, draw
+from mirrorsync.learning.selection import Selection
+from mirrorsync.learning.update import Batch, NewData, split_off_lone_arm, update_rates
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.regions import slice_region
+from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Schedule
-from mirrorsync.scheduling.timing import column, stitch
+from mirrorsync.scheduling.timing import column, stitch, whole_column
+
+SLICE = 2_000
+"""URLs a transaction. Requests to the crawl wait for one slice at most."""
+
+_RUN = 16
 
 
-@dataclass
-class Window:
-    """What the slices of one window of samples have in common."""
+@dataclass(frozen=True)
+class StoredArms:
+    """A crawl's rows as the `ArmStore` of `learning.update`."""
 
+    lock: UpdateLock
+    update_number: int
     new_samples: NewSamples
-    prior: Prior
     trust: Trust
-    slices: int
-    alarms: list[Alarms] = field(default_factory=list)
+    note_progress: Callable[[Workset, int, int], None]
+    """Called at the end of each transaction, with the number of URLs that stepped and of samples used."""
+
+    def learn(self, settings: Settings, ids: Integers, prior: Prior) -> None:
+        """Uses the new samples of these URLs, by the crawl's learner. Every learner keeps them as evidence."""
+        if not settings.uses_probe_gradient and settings.learner != "uniform":
+            update_rates(self, ids, prior, self.trust)
+            return
+        for part in self.slices(len(ids)):
+            with self._loaded(ids[part]) as (work, schedules, known, arms):
+                if work.crawl.settings.uses_probe_gradient and len(arms):
+                    batch = _batch(work, schedules, known.memory)
+                    _step_on_probes(batch, known, arms, slices=-(-len(ids) // SLICE))
+
+    def slices(self, count: int) -> Iterator[Integers]:
+        """Well mixed, and anew at each update. Short runs of ids stay together, as they share disk pages."""
+        if count:
+            shuffled = np.argsort(draw(self.update_number, Purpose.SLICE, np.arange(count) // _RUN), kind="stable")
+            yield from map(np.sort, np.array_split(shuffled, -(-count // SLICE)))
+
+    @contextmanager
+    def with_new_data(self, ids: Integers) -> Iterator[tuple[Batch, NewData]]:
+        with self._loaded(ids) as (work, schedules, known, arms):
+            batch = _batch(work, schedules, known.memory)
+            yield batch, NewData(known.samples, known.is_sync, arms, StoredGroups(work))
+            known.memory = batch.memory
+
+    @contextmanager
+    def selection(self) -> Iterator[Selection]:
+        with self.lock.reading() as work:
+            lookup = StoredArmLookup(self.lock, work, self.trust)
+            yield Selection(lookup, work.crawl.last_url_id, work.crawl.seed, self.update_number)
+
+    @contextmanager
+    def waiting(self, ids: Integers) -> Iterator[Batch]:
+        with self.lock.writing() as work:
+            schedules = [each for each in work.load(ids.tolist()) if work.waits_at_its_rate(each)]
+            yield _batch(work, schedules, UrlStatistics(work, [each.id for each in schedules], NewSamples()).memory)
+            self.note_progress(work, len(schedules) if len(schedules) > 1 else 0, 0)
+
+    @contextmanager
+    def _loaded(self, ids: Integers) -> Iterator[tuple[Workset, Sequence[Schedule], UrlStatistics, Integers]]:
+        """A transaction over these URLs and their statistics, with the places of those that take part in the step."""
+        with self.lock.writing() as work:
+            schedules = work.load(ids.tolist())
+            known = UrlStatistics(work, [each.id for each in schedules], self.new_samples)
+            known.find_groups()
+            arms = _stepping(work, schedules, known)
+            yield work, schedules, known, arms
+            known.gradient_sum[arms], known.gradient_count[arms] = 0, 0
+            known.save()
+            self.note_progress(work, len(arms), len(known.samples.arm))
 
 
-def learn_slice(work: Workset, ids: Sequence[int], window: Window) -> tuple[int, int]:
-    """Gives the number of URLs that took part in the step, and of samples used."""
-    settings, schedules = work.crawl.settings, work.load(ids)
-    known = UrlStatistics(work, [each.id for each in schedules], window.new_samples)
-    known.find_groups()
-    has_news = known.gradient_count > 0
+def _stepping(work: Workset, schedules: Sequence[Schedule], known: UrlStatistics) -> Integers:
+    """The places of the URLs that have new samples and draw on the budget. A lone one is marked as pending instead."""
+    settings = work.crawl.settings
+    has_samples = known.gradient_count > 0
     if not settings.uses_probe_gradient:
-        has_news = np.bincount(known.samples.arm, minlength=len(schedules)) + column(schedules, "pending") > 0
-    arms = np.flatnonzero(has_news & np.array([work.draws_on_budget(each) for each in schedules], bool))
+        has_samples = np.bincount(known.samples.arm, minlength=len(schedules)) + column(schedules, "pending") > 0
+    arms: Integers = np.flatnonzero(has_samples & np.array([work.draws_on_budget(each) for each in schedules], bool))
+    arms, lone = (arms, arms[:0]) if settings.learner == "uniform" else split_off_lone_arm(arms)
     for schedule in schedules:
         schedule.pending = False
-    if len(arms) == 1 and settings.learner != "uniform":
-        # Nobody to trade with yet.
-        schedules[arms[0]].pending, arms = True, arms[:0]
-    if settings.uses_probe_gradient:
-        _learn_from_probes(work, [schedules[arm] for arm in arms.tolist()], known, arms, window.slices)
-    elif schedules and settings.learner != "uniform":
-        _learn_from_curves(work, schedules, known, arms, window)
-    known.gradient_sum[arms], known.gradient_count[arms] = 0, 0
-    known.save()
-    return len(arms), len(known.samples.arm)
+    for arm in lone.tolist():
+        schedules[arm].pending = True
+    return arms
 
 
-def wake_slice(work: Workset, ids: Sequence[int], stale_chance: Floats, window: Window) -> int:
-    """A step over neighbours and donors, which moves their rates and nothing else. Gives their number."""
-    crawl, schedules = work.crawl, [each for each in work.load(ids) if work.waits_at_its_rate(each)]
-    if len(schedules) < 2:
-        return 0
-    present = [each.id for each in schedules]
-    memory = UrlStatistics(work, present, NewSamples()).memory
-    rates, pace, age = work.rates(schedules), memory.pace(window.trust), crawl.now - column(schedules, "interval_start")
-    region = slice_region(crawl, work.hosts, schedules, rates).until_due(rates, age)
-    posterior = fitted.posterior(window.prior, memory.evidence, curves_for(crawl.bounds))
-    head_start = stale_chance[np.searchsorted(ids, present)] / rates / pace
-    importance = column(schedules, "importance") * pace
-    stepped = crawl.settings.make_learner().step_on_curves(rates, importance, posterior, region, head_start)
-    window.trust.debt += float((stepped - rates) @ age)
-    _adopt(work, schedules, rates, stepped)
-    return len(schedules)
+def _batch(work: Workset, schedules: Sequence[Schedule], memory: Memory) -> Batch:
+    crawl, rates = work.crawl, work.rates(schedules)
+
+    def chosen(arms: Integers) -> list[Schedule]:
+        return [schedules[arm] for arm in arms.tolist()]
+
+    return Batch(
+        ids=whole_column(schedules, "id"),
+        rates=rates,
+        importance=column(schedules, "importance"),
+        age=crawl.now - column(schedules, "interval_start"),
+        memory=memory,
+        curves=curves_for(crawl.bounds),
+        learner=crawl.settings.make_learner(),
+        region_of=lambda arms: slice_region(crawl, work.hosts, chosen(arms), rates[arms]),
+        adopt=lambda arms, stepped: _adopt(work, chosen(arms), rates[arms], stepped),
+    )
 
 
-def _learn_from_probes(
-    work: Workset, updated: Sequence[Schedule], known: UrlStatistics, arms: Integers, slices: int
-) -> None:
-    if updated:
-        crawl, rates = work.crawl, work.rates(updated)
-        stepped = crawl.settings.make_learner().step_on_probes(
-            rates,
-            column(updated, "importance"),
-            known.gradient_sum[arms] / known.gradient_count[arms],
-            slice_region(crawl, work.hosts, updated, rates),
-            len(arms) * slices,
-        )
-        _adopt(work, updated, rates, stepped)
-
-
-def _learn_from_curves(
-    work: Workset, schedules: Sequence[Schedule], known: UrlStatistics, arms: Integers, window: Window
-) -> None:
-    crawl, rates, trust = work.crawl, work.rates(schedules), window.trust
-    window.alarms.append(known.memory.spread_news(known.samples, known.is_sync, StoredGroups(work), trust))
-    posterior = fitted.posterior(window.prior, known.memory.evidence, curves_for(crawl.bounds))
-    known.memory = known.memory.with_surprises(known.samples, posterior.hazard(rates), trust)
-    if updated := [schedules[arm] for arm in arms.tolist()]:
-        stepped = crawl.settings.make_learner().step_on_curves(
-            rates[arms],
-            column(updated, "importance") * known.memory.pace(trust)[arms],
-            Posterior(posterior.curves, posterior.weights[arms]),
-            slice_region(crawl, work.hosts, updated, rates[arms]),
-        )
-        _adopt(work, updated, rates[arms], stepped)
+def _step_on_probes(batch: Batch, known: UrlStatistics, arms: Integers, slices: int) -> None:
+    mean_samples = known.gradient_sum[arms] / known.gradient_count[arms]
+    stepped = batch.learner.step_on_probes(
+        batch.rates[arms], batch.importance[arms], mean_samples, batch.region_of(arms), len(arms) * slices
+    )
+    batch.adopt(arms, stepped)
 
 
 def _adopt(work: Workset, schedules: Sequence[Schedule], rates: Floats, stepped: Floats) -> None:
+    """Moves these URLs from `rates` to `stepped`, and reschedules their next syncs."""
     crawl, total = work.crawl, work.crawl.share_total
     for schedule, factor in zip(schedules, (stepped / rates).tolist(), strict=True):
         shares.set_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)

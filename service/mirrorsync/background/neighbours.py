@@ -1,4 +1,4 @@
-"""The stored URLs as `learning.waking` looks at them. It reads a snapshot, so it holds up no request."""
+"""Looks up stored URLs for `learning.selection`. It reads a snapshot, so it holds up no request."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.memory import Trust
-from mirrorsync.learning.waking import Candidates
+from mirrorsync.learning.selection import Candidates
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import learned
 
@@ -17,7 +17,7 @@ _READ_BATCH = 5_000
 
 
 @dataclass(frozen=True)
-class StoredArms:
+class StoredArmLookup:
     lock: UpdateLock
     work: Workset
     trust: Trust

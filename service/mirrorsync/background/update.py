@@ -1,34 +1,28 @@
-"""Running an update of the schedule S, in slices that each commit alone."""
+"""Runs an update of the schedule S: reads the new samples, refits the prior, and records the progress."""
 
 import logging
 import time
-from collections.abc import Iterator
 
 import numpy as np
 
-from mirrorsync.background import learn, repair, retention
-from mirrorsync.background.neighbours import StoredArms
+from mirrorsync.background import repair, retention
+from mirrorsync.background.learn import StoredArms
 from mirrorsync.background.update_lock import UpdateLock
 from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.fitted import Prior, is_refit_due
 from mirrorsync.learning.memory import Trust
-from mirrorsync.learning.plays import Purpose, draw
-from mirrorsync.learning.waking import Waking
 from mirrorsync.queries.forecast import Forecaster, has_enough_samples
 from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import observations, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
 
-SLICE = 2_000
-"""URLs a transaction. Requests to the crawl wait for one slice at most."""
 WINDOW = 1_000_000
 """Samples held in memory at once."""
 
 _READ_BATCH = 50_000
-_RUN = 16
 
 log = logging.getLogger(__name__)
 
@@ -90,24 +84,14 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
                 forecaster.now(trust),
                 forecaster.round_robin(update.budget),
             )
-    window = learn.Window(new_samples, prior, trust, slices=-(-len(url_ids) // SLICE))
 
     def note_progress(work: Workset, stepped: int, used: int) -> None:
         update.urls, update.samples = update.urls + stepped, update.samples + used
         UPDATES.put(work.transaction, work.crawl_id, [update])
-        updater.trust = window.trust.to_bytes()
+        updater.trust = trust.to_bytes()
         lock.change(work, trust=updater.trust)
 
-    for part in _slices(len(url_ids), update.id):
-        with lock.writing() as work:
-            note_progress(work, *learn.learn_slice(work, url_ids[part].tolist(), window))
-    if any(len(alarms.keys) for alarms in window.alarms):
-        with lock.reading() as work:
-            waking = Waking(StoredArms(lock, work, window.trust), crawl.last_url_id, crawl.seed, update.id)
-            woken_ids, stale_chance = waking.participants(window.alarms, url_ids, window.trust)
-        for part in _slices(len(woken_ids), update.id):
-            with lock.writing() as work:
-                note_progress(work, learn.wake_slice(work, woken_ids[part].tolist(), stale_chance[part], window), 0)
+    StoredArms(lock, update.id, new_samples, trust, note_progress).learn(crawl.settings, url_ids, prior)
     if through > updater.used_through:
         with lock.writing() as work:
             update.fetches += through - updater.used_through
@@ -136,10 +120,3 @@ def _pending(lock: UpdateLock) -> Integers:
         if len(ids) < _READ_BATCH:
             return np.concatenate(parts)
         after = ids[-1]
-
-
-def _slices(count: int, update_number: int) -> Iterator[Integers]:
-    """Places among sorted ids, well mixed and anew each update. Short runs stay together, as they share disk pages."""
-    if count:
-        shuffled = np.argsort(draw(update_number, Purpose.SLICE, np.arange(count) // _RUN), kind="stable")
-        yield from map(np.sort, np.array_split(shuffled, -(-count // SLICE)))

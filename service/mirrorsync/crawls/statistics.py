@@ -1,4 +1,4 @@
-"""What is known of URLs: their stored statistics, with the samples that no update has folded in yet."""
+"""Loads and saves what the learner remembers of URLs and of their groups."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,20 +12,21 @@ from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import Evidence
 from mirrorsync.learning.fitted import PANEL_SIZE, Prior
-from mirrorsync.learning.memory import Memory, groups_of
-from mirrorsync.learning.neighbours import News
+from mirrorsync.learning.memory import Memory
+from mirrorsync.learning.neighbours import NEWS_COLUMNS, GroupNews, groups_of
 from mirrorsync.learning.plays import Purpose, draw
-from mirrorsync.learning.surprise import Recent, Samples
+from mirrorsync.learning.samples import Samples
+from mirrorsync.learning.short_memory import ShortMemory
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
 from mirrorsync.store import learned, urls
 from mirrorsync.store.learned import GROUPS, STATISTICS, Group, Statistics
 
-_NO_NEWS = Group(0, 0.0, bytes(7 * 8))
+_NO_NEWS = Group(0, 0.0, bytes(NEWS_COLUMNS * 8))
 
 
 class NewSamples:
-    """Samples that teach something, sorted by URL."""
+    """Rows of `observations.samples_between` as named columns, sorted by URL."""
 
     COLUMNS = 7
 
@@ -45,7 +46,10 @@ class NewSamples:
 
 
 class UrlStatistics:
-    """Of some URLs. Its evidence and gradients hold the new samples, and its short memory does not yet."""
+    """The stored statistics of some URLs, with new samples added to the evidence and the gradients.
+
+    The short memory does not hold the new samples yet, since an update first scores it on them.
+    """
 
     def __init__(self, work: Workset, ids: Sequence[int], new_samples: NewSamples) -> None:
         self._work, self._ids, crawl = work, ids, work.crawl
@@ -67,13 +71,13 @@ class UrlStatistics:
         idle = np.maximum(crawl.now - column(stored, "faded_at"), 0) / crawl.mean_interval
         self.memory = Memory(
             Evidence.from_bytes([each.evidence for each in stored]).faded(idle),
-            Recent(*(column(stored, field) for field in ("hazard", "seen", "foretold"))),
+            ShortMemory(*(column(stored, field) for field in ("hazard", "seen", "foretold"))),
             idle,
             np.array([whole_column(stored, "directory"), whole_column(stored, "namesakes")]),
         ).with_evidence(self.samples)
 
     def find_groups(self) -> None:
-        """Of the URLs that have none yet, because they are new or have moved."""
+        """Sets the groups of the URLs that have none yet, because they are new or have moved."""
         places = np.flatnonzero(self.memory.groups[1] == 0).tolist()
         found = self._work.urls([self._ids[place] for place in places])
         keys = [groups_of(found[self._ids[place]].url) for place in places]
@@ -87,7 +91,7 @@ class UrlStatistics:
             self.gradient_count,
             recent.hazard,
             recent.seen,
-            recent.foretold,
+            recent.expected,
         )
         columns = [each.tolist() for each in (*numbers, *self.memory.groups)]
         rows = zip(self._ids, *columns, [work.crawl.now] * len(self._ids), self.memory.evidence.to_bytes(), strict=True)
@@ -96,27 +100,30 @@ class UrlStatistics:
 
 @dataclass(frozen=True)
 class StoredGroups:
+    """A crawl's rows as the learner's `GroupStore`."""
+
     work: Workset
 
-    def news_of(self, keys: Integers) -> News:
+    def news_of(self, keys: Integers) -> GroupNews:
         work = self.work
         found = {group.id: group for group in GROUPS.fetch(work.transaction, work.crawl_id, keys.tolist())}
         groups = [found.get(key, _NO_NEWS) for key in keys.tolist()]
-        sums = np.frombuffer(b"".join([group.news for group in groups]), "<f8").reshape(-1, 7)
-        return News(sums).faded(np.maximum(work.crawl.now - column(groups, "faded_at"), 0) / work.crawl.mean_interval)
+        sums = np.frombuffer(b"".join([group.news for group in groups]), "<f8").reshape(-1, NEWS_COLUMNS)
+        idle = np.maximum(work.crawl.now - column(groups, "faded_at"), 0) / work.crawl.mean_interval
+        return GroupNews.from_table(sums).faded(idle)
 
-    def have_company(self, keys: Integers) -> Flags:
+    def have_several_members(self, keys: Integers) -> Flags:
         return np.isin(keys, learned.with_two_members(self.work.transaction, self.work.crawl_id, keys.tolist()))
 
-    def store(self, keys: Integers, news: News) -> None:
-        packed = news.sums.astype("<f8").view("V56").ravel().tolist()
+    def store(self, keys: Integers, news: GroupNews) -> None:
+        packed = np.ascontiguousarray(news.to_table(), "<f8").view(f"V{NEWS_COLUMNS * 8}").ravel().tolist()
         groups = map(Group, keys.tolist(), [self.work.crawl.now] * len(keys), packed)
         GROUPS.put(self.work.transaction, self.work.crawl_id, groups)
 
 
 @dataclass(frozen=True)
 class Panel:
-    """URLs that draw on the budget, picked uniformly: all of them in a small crawl. They stand in for the rest."""
+    """A uniform random draw of the URLs that use the budget, or all of them in a small crawl."""
 
     crawl: Crawl
     schedules: Sequence[Schedule]

@@ -1,4 +1,8 @@
-"""The dictionary of cost curves c(τ) = 1 − exp(−z·τ^p), which covers Poisson, bursty and polynomial costs."""
+"""The candidate cost curves c(τ) = 1 − exp(−z·τ^p), of a copy of age τ, on a grid of scales z and powers p.
+
+With p = 1 a page changes at random, z times a second. With p < 1 its changes come in bursts. For example, a page that
+changes at random once a week is stale after a week with chance 1 − 1/e = 0.63.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +23,7 @@ _KEYS_PER_POWER = 10_000
 @dataclass(frozen=True)
 class Curves:
     keys: Integers
-    """Ascending. A curve has the same key in every dictionary, so a prior outlives a change of the bounds."""
+    """In ascending order. A curve has the same key in every grid, so a prior outlives a change of the bounds."""
     scale: Floats
     power: Floats
     intervals: Floats
@@ -52,7 +56,7 @@ class Curves:
         return self.cost(self.intervals).T.astype(np.float32)
 
     def interpolate(self, table: Floats, intervals: Floats) -> Floats:
-        """Each row of a positive table over the grid, read at its own interval, linearly in log-log."""
+        """Reads each row of a positive table over `self.intervals` at its own interval, linearly in log-log."""
         place = np.clip(np.log(intervals / self.intervals[0]) / _STEP, 0, len(self.intervals) - 1.000001)
         row, lower = np.arange(len(table)), place.astype(np.int64)
         left, right = (np.maximum(table[row, lower + side].astype(np.float64), 1e-30) for side in (0, 1))
@@ -61,12 +65,13 @@ class Curves:
 
 
 def curves_for(bounds: RateBounds) -> Curves:
-    return _dictionary(math.floor(-math.log(bounds.highest) / _STEP), math.floor(-math.log(bounds.lowest) / _STEP) + 1)
+    """The curves that can be told apart at the intervals that these bounds allow."""
+    return _grid(math.floor(-math.log(bounds.highest) / _STEP), math.floor(-math.log(bounds.lowest) / _STEP) + 1)
 
 
 @lru_cache(maxsize=64)
-def _dictionary(shortest: int, longest: int) -> Curves:
-    """For intervals between two multiples of the step in ln T."""
+def _grid(shortest: int, longest: int) -> Curves:
+    """The curves for intervals between two multiples of the step in ln T."""
     family, level = np.array(
         [
             (family, level)

@@ -1,6 +1,7 @@
-"""What is remembered of an arm's samples: count, sum and sum of squares of cost/U in bins of log age.
+"""Sums up each arm's samples in bins of log age: their count, and the sum and sum of squares of their costs.
 
-The bins assume no model and no setting, so another learner can read them.
+For example, ten weekly syncs of which three found a change give a count of 10, a sum of 3 and a sum of squares of 3,
+shared between the two bins around seven days. The bins assume no model, so another learner can read them.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from mirrorsync.learning.arrays import Floats, Integers
 
 HALF_LIFE = 100
-"""In mean intervals."""
+"""Of a sample's weight, in mean intervals. The mean interval is the number of URLs divided by the budget."""
 
 # The stored format. Bin b lies at the age 2^(b/2 − 10) seconds: from a millisecond to 136 years.
 _BINS_PER_OCTAVE, _FIRST_OCTAVE, _BIN_COUNT = 2, -10, 85
@@ -24,7 +25,7 @@ _NEGLIGIBLE = 1e-3
 @dataclass(frozen=True)
 class Evidence:
     moments: Floats
-    """By moment, arm and bin. Only the run of bins that is in use is held."""
+    """By moment (count, sum, sum of squares), arm and bin. It holds only the bins in use, from `first_bin` on."""
     first_bin: int = 0
 
     @classmethod
@@ -42,7 +43,7 @@ class Evidence:
 
     @property
     def sample_counts(self) -> Floats:
-        """For each arm, after fading."""
+        """How many samples each arm has, after fading."""
         counts: Floats = self.moments[0].sum(axis=1)
         return counts
 
@@ -53,8 +54,8 @@ class Evidence:
         kept = np.exp2(-np.maximum(mean_intervals_passed, 0) / HALF_LIFE).astype(np.float32)
         return Evidence(self.moments * kept.reshape(-1, 1), self.first_bin)
 
-    def with_samples(self, arm: Integers, age: Floats, cost: Floats) -> "Evidence":
-        """Adds samples whose costs lie in [0, 1], each split between its two nearest bins."""
+    def with_samples(self, arm: Integers, age: Floats, cost: Floats, weight: Floats | float = 1.0) -> "Evidence":
+        """Adds samples whose costs lie in [0, 1]. Each counts `weight` times, split between its two nearest bins."""
         if not len(arm):
             return self
         place = np.clip((np.log2(age) - _FIRST_OCTAVE) * _BINS_PER_OCTAVE, 0, _BIN_COUNT - 1.001)
@@ -67,12 +68,12 @@ class Evidence:
             moments[:, :, self.bins.start - first : self.bins.stop - first] = self.moments
         cell, upper_part = arm * (end - first) + lower - first, place - lower
         for power, moment in enumerate(moments.reshape(3, -1)):
-            np.add.at(moment, cell, ((1 - upper_part) * cost**power).astype(np.float32))
-            np.add.at(moment, cell + 1, (upper_part * cost**power).astype(np.float32))
+            np.add.at(moment, cell, ((1 - upper_part) * weight * cost**power).astype(np.float32))
+            np.add.at(moment, cell + 1, (upper_part * weight * cost**power).astype(np.float32))
         return Evidence(moments, first)
 
     def to_bytes(self) -> list[bytes]:
-        """For each arm, a record for every bin that holds something."""
+        """Packs each arm's evidence, as a record for every bin that holds something."""
         arm, place = np.nonzero(self.moments[0] > _NEGLIGIBLE)
         records = np.empty(len(arm), _RECORD)
         records["bin"], records["moments"] = place + self.first_bin, self.moments[:, arm, place].T

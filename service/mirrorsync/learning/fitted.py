@@ -1,4 +1,10 @@
-"""Cost curves fitted to every sample: an empirical-Bayes posterior over the dictionary, for each arm."""
+"""Fits each arm's cost curve to its samples, as a posterior over the candidates of `curves.py`.
+
+    posterior(curve) ∝ prior(curve) · exp(Σ [y·ln c(τ) + (1 − y)·ln(1 − c(τ))] / dispersion)
+
+The sum is over the arm's samples, of age τ and cost y. The prior is fitted to the whole crawl (empirical Bayes). So on
+a site where most pages never change, a page with three quiet samples is taken to be one of those.
+"""
 
 import io
 from dataclasses import dataclass
@@ -12,7 +18,7 @@ from mirrorsync.learning.curves import Curves
 from mirrorsync.learning.evidence import Evidence
 
 PANEL_SIZE = 2_000
-"""How many arms, drawn uniformly, the prior is fitted on. The updated arms alone would lean to the fast ones."""
+"""The prior is fitted on a *panel* of this many random arms. The updated arms would lean to the fast ones."""
 
 _EM_STEPS = 2
 _SETTLING_UPDATES = 30
@@ -33,7 +39,7 @@ class Prior:
         return cls(np.zeros(1, np.int64), np.ones(1), 1.0)
 
     def weights_over(self, curves: Curves) -> Floats:
-        """A curve that is new to the dictionary starts with the least weight."""
+        """The weights of these curves, which add up to 1. A curve that the prior does not know gets the least."""
         place = np.minimum(np.searchsorted(self.keys, curves.keys), len(self.keys) - 1)
         weights: Floats = np.where(self.keys[place] == curves.keys, self.weights[place], self.weights.min())
         return weights / float(weights.sum())
@@ -72,13 +78,13 @@ class Posterior:
 
 
 def is_refit_due(update_number: int, fetches_before: int, fetches_after: int, arms: int) -> bool:
-    """Once the prior has settled, it is refitted for each half a panel of fetches, to keep updates cheap."""
+    """Whether to refit the prior: at the first 30 updates, and then once for each half a panel of fetches."""
     enough = max(min(arms, PANEL_SIZE) // 2, 1)
     return update_number <= _SETTLING_UPDATES or fetches_after // enough > fetches_before // enough
 
 
 def refit(prior: Prior, panel: Evidence, curves: Curves, steps: int = _EM_STEPS) -> Prior:
-    """A few steps of expectation-maximisation on a uniform draw of arms."""
+    """Improves the prior by a few steps of expectation-maximisation on a uniform draw of arms."""
     panel = panel.take(np.flatnonzero(panel.sample_counts > 0))
     if not len(panel.sample_counts):
         return prior
@@ -108,7 +114,7 @@ def _log_likelihood(evidence: Evidence, curves: Curves) -> Floats:
 
 
 def _likelihood(fit: Floats, dispersion: float) -> Floats:
-    """Relative to each arm's best curve. Overwrites `fit`, the largest array of an update."""
+    """The likelihood over that of each arm's best curve. It overwrites `fit`, the largest array of an update."""
     fit -= fit.max(axis=1, keepdims=True)
     fit /= np.float32(dispersion)
     # The floor keeps every product clear of subnormal floats, which are a hundred times slower.

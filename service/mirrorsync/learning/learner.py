@@ -39,29 +39,34 @@ class Learner:
     def step_on_probes(
         self, rates: Floats, importance: Floats, mean_samples: Floats, region: Region, updated_arms: int
     ) -> Floats:
-        """The paper's update, from the mean of each arm's new gradient samples. `updated_arms` is all of |A|."""
+        """Gives new rates by the paper's update, from the mean of each arm's new gradient samples.
+
+        `updated_arms` is the size of A, of which these arms may be a slice.
+        """
         gradient = importance * mean_samples / updated_arms
         if self.learning_rate is not None:
             return self._step(rates, gradient, self.learning_rate, region)
         automatic = probe.automatic_learning_rate(updated_arms, importance, self.probe_probability, self.max_cost)
-        return self._step(rates, gradient, self._in_own_geometry(automatic, rates), region)
+        return self._step(rates, gradient, self._scaled_for_algorithm(automatic, rates), region)
 
     def step_on_curves(
-        self, rates: Floats, importance: Floats, curves: Posterior, region: Region, head_start: Floats | float = 0.0
+        self, rates: Floats, importance: Floats, curves: Posterior, region: Region, extra_gain: Floats | float = 0.0
     ) -> Floats:
-        """The same step on the fitted gradient. One η for all arms would overshoot on the busy ones.
+        """Gives new rates by two steps on the gradient g of the fitted curves.
 
-        A copy that is already stale with chance q, beyond what its curve says, has a `head_start` of q·T.
+        Each arm has its own η = 0.5 / (r·max(−g, price)), where the price is the mean of −g weighted by rate. One η for
+        all arms would overshoot on the busy ones. `extra_gain` is added to −g: it is q·T for a copy that is stale with
+        chance q beyond what its curve says.
         """
         for _ in range(_FITTED_STEPS):
-            gradient = importance * (curves.gradient(rates) - head_start)
+            gradient = importance * (curves.gradient(rates) - extra_gain)
             price = -(gradient @ rates) / rates.sum()
             learning_rate = (self.learning_rate or _FITTED_LEARNING_RATE) / (rates * np.maximum(-gradient, price))
-            rates = self._step(rates, gradient, self._in_own_geometry(learning_rate, rates), region)
+            rates = self._step(rates, gradient, self._scaled_for_algorithm(learning_rate, rates), region)
         return rates
 
-    def _in_own_geometry(self, learning_rate: float | Floats, rates: Floats) -> float | Floats:
-        """A small mirror step moves a rate by η·r²·g, so PSGD matches it with η·r²."""
+    def _scaled_for_algorithm(self, learning_rate: float | Floats, rates: Floats) -> float | Floats:
+        """Converts η for PSGD. A small mirror step moves a rate by η·r²·g, so PSGD matches it with η·r²."""
         return learning_rate * rates**2 if self.algorithm == "async-psgd-sync" else learning_rate
 
     def _step(self, rates: Floats, gradient: Floats, learning_rate: float | Floats, region: Region) -> Floats:

@@ -1,4 +1,4 @@
-"""When an arm plays: ScheduleArmPlays of Algorithm 1, and the stitching of Algorithm 2.
+"""When an arm plays: ScheduleArmPlays of Algorithm 1, and how Algorithm 2 *stitches* a new rate to a schedule.
 
 A draw is a hash of the seed, the arm and a counter. So no generator has a state to store, any replica computes the
 same schedule, and reading a plan changes nothing.
@@ -87,7 +87,7 @@ def schedule_arm_plays(
 
 
 def forced_syncs(seed: int, arms: Integers, interval_numbers: Integers, probe_probability: float) -> Flags:
-    """Algorithm 2's stitch: an updated arm syncs at once with probability ε, in place of the probe that it loses.
+    """Which updated arms sync at once. In Algorithm 2 each does with probability ε, in place of its lost probe.
 
     The others sync at max(start of the interval + 1/x, now).
     """

@@ -20,7 +20,11 @@ class RateBounds(NamedTuple):
 
 
 def rate_bounds(mean_rate: float, min_interval: float, max_interval: float, probe_probability: float) -> RateBounds:
-    """r_min and r_max/(1+ε). Where the budget cannot meet r_min, a floor at the mean would freeze round robin."""
+    """The lowest and the highest rate of an arm: 1/max_interval and 1/(min_interval·(1+ε)).
+
+    Where the budget cannot meet `max_interval`, the lowest is a quarter of the mean rate. A floor at the mean would
+    leave no choice but round robin.
+    """
     highest = 1 / (min_interval * (1 + probe_probability))
     lowest = 1 / max_interval if mean_rate * max_interval >= 1 - _ROUNDING else TIGHT_FLOOR * mean_rate
     return RateBounds(min(lowest, highest), highest)
@@ -91,7 +95,7 @@ class Region:
         return rates if self.holds(rates) else self.clip(rates * self.scaling(rates))
 
     def until_due(self, rates: Floats, ages: Floats) -> "Region":
-        """At the rate 1/age an arm is due now, and a higher one would bring its next sync no nearer."""
+        """Caps each rate at 1/age. At that rate the arm is due now, and a higher one brings its sync no nearer."""
         highest = np.clip(1 / np.maximum(ages, 1e-6), np.maximum(rates, self.lowest), self.highest)
         return replace(self, highest=highest)
 
@@ -100,6 +104,6 @@ class Region:
 
 
 def capped_floor(lowest: float, cap: Floats, arms: Floats) -> Floats:
-    """r_min for the arms of each host. A cap wins over r_min as a tight budget does."""
+    """The lowest rate for the arms of each host: a quarter of their mean where its cap cannot meet `lowest`."""
     mean_rate = cap / np.maximum(arms, 1)
     return np.where(mean_rate >= lowest, lowest, TIGHT_FLOOR * mean_rate)

@@ -18,7 +18,10 @@ _EM_STEPS = 20
 
 
 def poisson_fit(panel: Evidence, curves: Curves) -> Posterior:
-    """Staleness builds up at ages below the interval, where samples are few. Bursty curves overstate it there."""
+    """Fits the panel with Poisson curves alone.
+
+    Staleness builds up at ages below the interval, where samples are few, and bursty curves overstate it there.
+    """
     poisson = curves.poisson_only()
     return fitted.posterior(fitted.refit(Prior.flat(), panel, poisson, _EM_STEPS), panel, poisson)
 
@@ -41,7 +44,7 @@ class StalenessModel:
         return float(np.average(left * (right / left) ** (place - lower), weights=self.importance))
 
     def best_rates(self, region: Region) -> Floats:
-        """Where the learner would settle on what is known now: every arm's gradient meets one price."""
+        """The rates at which the learner would settle on what is known now. There, all arms have the same gradient."""
         by_price = region.clip(self._rates_by_price)
         # Totals fall as the price rises.
         place = float(np.interp(-region.total, -by_price.sum(axis=1), np.arange(_PRICES)))
@@ -63,7 +66,7 @@ class StalenessModel:
 
     @cached_property
     def _rates_by_price(self) -> Floats:
-        """By price and arm. Minus the gradient grows with the interval, so it can be read backwards."""
+        """The rate at which each arm's −g equals each price, by price and arm. −g grows with the interval."""
         gains = self.posterior.weights @ self.posterior.curves.gain(self._intervals).T.astype(np.float32)
         worth = np.log(np.maximum(gains, 1e-20) * self._intervals * self.importance[:, None])
         worth = np.maximum.accumulate(worth, axis=1)

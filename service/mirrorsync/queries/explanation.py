@@ -74,7 +74,7 @@ def explain(service: Service, name: str, address: str) -> Explanation:
     last_sync_at, samples = view.schedule.last_sync_at, float(memory.evidence.sample_counts[0])
     ages = np.geomspace(interval / 16, interval * 16, _CURVE_POINTS)
     low, mean, high = (part * crawl.settings.max_cost for part in cost_band(posterior, ages))
-    hazard, pace = float(posterior.hazard(np.array([1 / interval]))[0]), float(memory.pace(trust)[0])
+    hazard, pace = float(posterior.hazard(np.array([1 / interval]))[0]), float(memory.hazard_factor(trust)[0])
     held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, -math.expm1(-hazard * interval))
     if held_by == "evidence":
         reason += _lately(pace, by_neighbours)

@@ -53,7 +53,7 @@ class Forecaster:
 
     def now(self, trust: Trust) -> float:
         """Present rates answer present bursts. A page at twice its usual pace is as stale as at half its rate."""
-        return self._model.staleness(self._panel.rates / self._panel.memory.pace(trust))
+        return self._model.staleness(self._panel.rates / self._panel.memory.hazard_factor(trust))
 
     def round_robin(self, budget: float) -> float:
         """It makes no probes, so it has the whole budget."""
