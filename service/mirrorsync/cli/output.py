@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from mirrorsync.printable import printable
 from mirrorsync.units import parse_time, say_duration
 
 
@@ -14,12 +15,7 @@ class CommandError(Exception):
 
 def safe(value: object) -> str:
     """Text from a site or a file, with nothing left in it that a terminal would obey."""
-    text = "-" if value is None else str(value)
-    if text.isprintable():
-        return text
-    from mirrorsync.sources.items import printable
-
-    return printable(text)
+    return printable("-" if value is None else str(value))
 
 
 def say(message: object) -> None:

@@ -1,8 +1,10 @@
-"""A page's bytes as text, with no two bytes made alike."""
+"""Decodes a download's bytes, by the encoding that it marks or names."""
 
 import codecs
 import re
 from contextlib import suppress
+
+import webencodings
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -11,8 +13,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What these labels mean on the web, by the WHATWG Encoding Standard.
-_SUPERSETS = {"ascii": "cp1252", "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
+# On the web these encodings stand for their supersets, by the WHATWG Encoding Standard.
+_SUPERSETS = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "iso2022_jp": "iso2022_jp_ext",
+}
+# The standard's two pseudo-encodings. One blanks the whole page, which would hide every change.
+_PSEUDO_ENCODINGS = {"replacement": None, "x-user-defined": "cp1252"}
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7"}
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w:.-]{1,40})""", re.IGNORECASE)
 _DECLARED = re.compile(rb"""<(?:meta[^<>]{0,200}?charset|\?xml[^<>]{0,80}?encoding)\s*=\s*["']?([\w:.-]{1,40})""", re.I)
@@ -31,6 +43,12 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def codec_named(label: str) -> str | None:
+    """The name of Python's codec for a label: any of WHATWG's, or else one that Python knows."""
+    if label.isascii() and (encoding := webencodings.lookup(label)):
+        if encoding.name in _PSEUDO_ENCODINGS:
+            label = _PSEUDO_ENCODINGS[encoding.name] or label
+        else:
+            label = encoding.codec_info.name
     try:
         name = codecs.lookup(label).name
         if name in _NOT_CHARSETS:
@@ -42,7 +60,7 @@ def codec_named(label: str) -> str | None:
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """The usual replacement character would hide a change from one undecodable byte to another."""
+    """Read undecodable bytes as cp1252. The usual replacement character would hide a change from one to another."""
     assert isinstance(error, UnicodeDecodeError)
     return "".join(_WESTERN[byte] for byte in error.object[error.start : error.end]), error.end
 
@@ -51,7 +69,7 @@ codecs.register_error("mirrorsync.western", _as_western)
 
 
 def decode(body: bytes, content_type: str) -> str:
-    """In a browser's order: the byte-order mark, the header, the page's own word. UTF-8 otherwise."""
+    """Decode a body. As in a browser, the byte-order mark wins, then the header, then the page's own declaration."""
     encoding = marked_encoding(body)
     if not encoding and (sent := _CHARSET.search(content_type)):
         encoding = codec_named(sent[1])

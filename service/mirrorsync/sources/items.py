@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mirrorsync.printable import printable
+
 
 class SourceError(Exception):
     """The source is unreadable or ambiguous. The message names the cause, and the flag that settles it."""
@@ -51,10 +53,6 @@ class Problem:
 
 
 Item = Entry | Child | Problem
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(value: object) -> str:

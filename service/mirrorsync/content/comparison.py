@@ -1,0 +1,157 @@
+"""Reduces a download to what is compared, and gives the fingerprint of that."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from typing import Literal
+
+from selectolax.lexbor import LexborNode
+
+from mirrorsync.content.charsets import decode
+from mirrorsync.content.copyright_years import mask_copyright_years
+from mirrorsync.content.feeds import read_feed
+from mirrorsync.content.formats import Format, formats_of
+from mirrorsync.content.html_tree import BREAK
+from mirrorsync.content.json_values import json_text
+from mirrorsync.content.links import without_tracking
+from mirrorsync.content.main_content import MainContent, main_content
+from mirrorsync.content.pdfs import read_pdf
+from mirrorsync.content.rules import NO_RULES, Rules, parse_rules
+from mirrorsync.content.visible_text import shown_line, visible_text
+
+# A space matters only where it parts two words. Beside punctuation it comes and goes with the markup's layout.
+_IDLE_SPACE = re.compile(r" (?:(?!\w)|(?<!\w ))")
+_INVISIBLE = ("\u00ad", "\u200b", "\u2060", "\ufeff")
+_PROSE = ("text", "PDF text")
+_MAX_TITLE = 300
+
+
+@dataclass(frozen=True)
+class View:
+    """What is compared of one download."""
+
+    kind: Literal["text", "PDF text", "JSON value", "feed entries", "bytes"]
+    """How it is compared. "text" is an HTML page's, and a page with no visible text is compared by its "bytes"."""
+    text: str = ""
+    """Prose carries the marks of `visible_text`, so read it through `lines`. Bytes have a text if their type is one."""
+    body: bytes = field(default=b"", repr=False)
+    """The bytes that are compared, where the kind is "bytes"."""
+    title: str | None = None
+    warning: str | None = None
+    """Says that the rule `keep` matched nothing."""
+
+    @cached_property
+    def _canonical(self) -> str:
+        return _IDLE_SPACE.sub("", " ".join(self.text.split())) if self.kind in _PROSE else self.text
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = sha256(f"{self.kind}:".encode())
+        digest.update(self.body if self.kind == "bytes" else self._canonical.encode(errors="surrogatepass"))
+        return digest.hexdigest()[:32]
+
+    @property
+    def text_length(self) -> int:
+        """The number of characters of compared text, which is 0 for a binary file."""
+        return len(self._canonical)
+
+    def lines(self) -> list[str]:
+        """The compared text as people read it, with a line for each paragraph, cell or field."""
+        if self.kind not in _PROSE:
+            return self.text.splitlines()
+        return list(filter(None, map(shown_line, self.text.split(BREAK))))
+
+
+def fingerprint(body: bytes, content_type: str | None, metadata: Mapping[str, object] | None) -> str:
+    """A digest of 32 hexadecimal digits that changes when the download's content does.
+
+    `body` is the unpacked body and `content_type` the whole header, charset included. `metadata` may hold comparison
+    rules under "selectors". Raises only BadSelector.
+    """
+    return view_of(body, content_type, parse_rules(metadata)).fingerprint
+
+
+def view_of(body: bytes, content_type: str | None, rules: Rules = NO_RULES) -> View:
+    """Reduce a download to what is compared. Any bytes are taken."""
+    header = content_type or ""
+    views = (_view_as(format, body, header, rules) for format in formats_of(body, header))
+    return next(view for view in views if view is not None)
+
+
+def clean_title(title: str) -> str | None:
+    """A title on one line of limited length, without control characters. None if it is blank."""
+    words = "".join(char if unicodedata.category(char) not in ("Cc", "Cs") else " " for char in title[:2000]).split()
+    return " ".join(words)[:_MAX_TITLE] or None
+
+
+def _view_as(format: Format, body: bytes, header: str, rules: Rules) -> View | None:
+    """Gives None if the body turns out not to be in this format."""
+    if format == "binary":
+        return View("bytes", body=body)
+    if format == "pdf":
+        if pdf := read_pdf(body):
+            return View(
+                "PDF text", _prose("\n".join(pdf.pages).replace("\n", BREAK), rules), b"", clean_title(pdf.title)
+            )
+        return None
+    text = decode(body, header)
+    if format == "html":
+        return _page_view(text, body, rules)
+    if format == "json":
+        value = json_text(text, rules.ignore_fields)
+        return View("JSON value", _without_ignored_text(value, rules)) if value else None
+    if format == "feed":
+        feed = read_feed(text)
+        return feed and View("feed entries", _without_ignored_text(feed.entries, rules), b"", clean_title(feed.title))
+    text = _without_ignored_text(text, rules)
+    return View("bytes", text, text.encode(errors="surrogatepass") if rules.ignore_text else body)
+
+
+def _page_view(html: str, body: bytes, rules: Rules) -> View | None:
+    if (content := main_content(html, rules)) is None:
+        return None
+    title = clean_title(content.title)
+    warning = None
+    if rules.keep and not content.keep_matched:
+        warning = f'the keep selector "{rules.keep}" matches nothing, so the whole main text is compared'
+    targets = _link_targets(content, rules)
+    text = visible_text(content.roots)
+    if not (text.strip() or targets or content.keep_matched):
+        return View("bytes", "", body, title, warning)
+    return View("text", _prose(BREAK.join([text, *targets]), rules), b"", title, warning)
+
+
+def _link_targets(content: MainContent, rules: Rules) -> list[str]:
+    """A line for the target of each link that the rule `links` makes count."""
+    links: list[LexborNode] = []
+    for node in content.roots if rules.links is True else content.chosen_links:
+        links += [node] if "href" in node.attrs or "src" in node.attrs else node.css("a[href]")
+    targets = (link.attrs.get("href") or link.attrs.get("src") or "" for link in links)
+    return [f"Link: {without_tracking(target.strip())}" for target in targets]
+
+
+def _prose(text: str, rules: Rules) -> str:
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    text = unicodedata.normalize("NFC", text)
+    if rules.ignore_text:
+        text = BREAK.join(_block_without_ignored_text(block, rules) for block in text.split(BREAK) if block.strip())
+    return mask_copyright_years(text)
+
+
+def _block_without_ignored_text(block: str, rules: Rules) -> str:
+    """Patterns are matched against a block as `mirrorsync diff` shows it."""
+    line = shown_line(block)
+    return block if (rest := _without_ignored_text(line, rules)) == line else rest
+
+
+def _without_ignored_text(text: str, rules: Rules) -> str:
+    if not rules.ignore_text:
+        return text
+    lines = text.encode(errors="replace").decode().split("\n")  # RE2 takes no lone surrogate.
+    for pattern in rules.ignore_text:
+        lines = [pattern.sub("", line) if pattern.search(line) else line for line in lines]
+    return "\n".join(lines)

@@ -1,0 +1,187 @@
+"""Converts HTML elements to Markdown or plain text. A page's text stays text: it cannot become markup."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from ada_url import join_url
+from bs4 import Tag
+from markdownify import MarkdownConverter
+from selectolax.lexbor import LexborNode
+
+from mirrorsync.content.html_tree import BREAK, INLINE_TAGS, UNSEEN_TAGS
+from mirrorsync.content.visible_text import shown_line, visible_text
+
+_SCHEMES = ("http://", "https://", "mailto:", "tel:", "ftp://")
+_UNWANTED = ", ".join(sorted(UNSEEN_TAGS | {"svg", "select", "colgroup", "td.linenos", "span.linenos"}))
+_TABLE_PARTS = ("table", "thead", "tbody", "tfoot", "tr", "td", "th", "caption")
+_PAGE_STRUCTURE = "table, pre, h1, h2, h3"  # A table that holds any of these lays out the page.
+_LANGUAGE = re.compile(r"\b(?:language|lang|highlight(?:-source)?)-([\w+#-]{1,30})")
+_INLINE_MARKUP = re.compile(r"[\\`*\[\]]|(?<![^\W_])_|_(?![^\W_])|<(?=[\w/!?]|$)|&(?=#?\w+;|$)|~(?=~)")
+_BLOCK_MARKUP = re.compile(
+    r"^([ \t]*)(?:(#{1,6}(?=\s|$)|>|[-+](?=\s|$)|[-=](?=[-= ]*$))|(\d{1,9})([.)])(?=\s|$))", re.M
+)
+_IN_TARGET = str.maketrans({"(": "%28", ")": "%29", " ": "%20", "<": "%3C", ">": "%3E", "|": "%7C", "\\": "%5C"})
+_WHITE_SPACE = re.compile(r"[ \t\r\n\f]+")
+_MAX_NUMBERED_ITEMS = 1000  # The library takes quadratic time to number a list.
+_MAX_SPAN = 50
+
+
+def convert(roots: list[LexborNode], base: str, *, plain: bool) -> str:
+    """Convert the elements, which this changes. Links are made absolute, counting from `base`."""
+    for root in roots:
+        for node in root.css(_UNWANTED):
+            if node.mem_id != root.mem_id:
+                node.decompose(recursive=False)
+    html = "".join(f"<div>{root.html}</div>" for root in roots).replace(BREAK, " ")
+    converter = _PlainText(base) if plain else _Markdown(base)
+    try:
+        return str(converter.convert(html))
+    except RecursionError:  # Hundreds of tags that are never closed.
+        text = "\n\n".join(filter(None, map(shown_line, visible_text(roots).split(BREAK))))
+        return text if plain else escape(text)
+
+
+def escape(text: str) -> str:
+    """Escape what Markdown would read as markup, and no more, so that `snake_case` stays searchable."""
+    text = _INLINE_MARKUP.sub(r"\\\g<0>", text)
+    return _BLOCK_MARKUP.sub(lambda found: f"{found[1]}{found[3] or ''}\\{found[2] or found[4]}", text)
+
+
+class _Markdown(MarkdownConverter):
+    def __init__(self, base: str) -> None:
+        super().__init__(heading_style="atx", bullets="-", table_infer_header=True, bs4_options="lxml")
+        self._base = base
+
+    def convert_soup(self, soup: Any) -> Any:
+        for table in soup.find_all("table"):
+            if table.get("role") == "presentation" or table.select_one(_PAGE_STRUCTURE):
+                _as_blocks(table)
+        for element in soup.find_all(True):
+            _tidy(element)
+        return super().convert_soup(soup)
+
+    def escape(self, text: str, parent_tags: Any) -> str:
+        return escape(_WHITE_SPACE.sub(" ", text))
+
+    def convert_a(self, el: Tag, text: str, parent_tags: Any) -> str:
+        href, label = str(el.get("href") or ""), text.strip()
+        if href.startswith("#") and not any(map(str.isalnum, label)):
+            return ""  # The ¶ or # that links to a heading.
+        if not label or "_noformat" in parent_tags or not (target := self._absolute(href)):
+            return text
+        if "\n" in label:  # A link around a whole card of headings and paragraphs.
+            return f"\n\n{label}\n\n{self._link(target, target)}\n\n"
+        start = text.index(label)
+        return text[:start] + self._link(label, target) + text[start + len(label) :]
+
+    def convert_img(self, el: Tag, text: str, parent_tags: Any) -> str:
+        label = self.escape(str(el.get("alt") or "").strip(), parent_tags)
+        target = self._absolute(str(el.get("data-src") or el.get("src") or ""))
+        return self._image(label, target) if target and "_noformat" not in parent_tags else label
+
+    def convert_pre(self, el: Tag, text: str, parent_tags: Any) -> str:
+        if "pre" in parent_tags or not text.strip():
+            return text
+        fence = "`" * max(3, 1 + max(map(len, re.findall("`+", text)), default=0))
+        code = text.strip("\n").rstrip()
+        return f"\n\n{fence}{_language(el)}\n{code}\n{fence}\n\n"
+
+    def convert_br(self, el: Tag, text: str, parent_tags: Any) -> str:
+        return "\n" if "pre" in parent_tags else " " if "_inline" in parent_tags else "  \n"
+
+    def convert_div(self, el: Tag, text: str, parent_tags: Any) -> str:
+        if "pre" in parent_tags:  # Highlighters wrap each line of code in a block.
+            return text if text.endswith("\n") else text + "\n"
+        if "_inline" in parent_tags:
+            return f" {text.strip()} "
+        return f"\n\n{text.strip()}\n\n" if text.strip() else ""
+
+    def convert_td(self, el: Tag, text: str, parent_tags: Any) -> str:
+        cell = " ".join(text.split()).replace("|", "\\|")
+        return f" {cell}" + " |" * int(str(el.get("colspan") or 1))
+
+    convert_th = convert_td
+    convert_dt = convert_dd = convert_div  # CommonMark has no definition lists.
+
+    def _link(self, label: str, target: str) -> str:
+        return f"[{label}]({target.translate(_IN_TARGET)})"
+
+    def _image(self, label: str, target: str) -> str:
+        return "!" + self._link(label, target)
+
+    def _absolute(self, address: str) -> str | None:
+        """The address in full, or None if it is broken or could run a script."""
+        with suppress(ValueError):
+            if address.strip() and (target := str(join_url(self._base, address))).startswith(_SCHEMES):
+                return target
+        return None
+
+
+class _PlainText(_Markdown):
+    """Keeps the layout of lists and tables, and no other markup."""
+
+    def escape(self, text: str, parent_tags: Any) -> str:
+        return _WHITE_SPACE.sub(" ", text)
+
+    def convert_hN(self, n: int, el: Tag, text: str, parent_tags: Any) -> str:
+        return self.convert_div(el, text, parent_tags)
+
+    def convert_pre(self, el: Tag, text: str, parent_tags: Any) -> str:
+        return "\n\n" + text.strip("\n").rstrip() + "\n\n"
+
+    def convert_br(self, el: Tag, text: str, parent_tags: Any) -> str:
+        return " " if "_inline" in parent_tags else "\n"
+
+    def _unmarked(self, el: Tag, text: str, parent_tags: Any) -> str:
+        return text
+
+    convert_b = convert_strong = convert_em = convert_i = convert_code = convert_kbd = convert_samp = _unmarked
+
+    def _link(self, label: str, target: str) -> str:
+        return label if label == target else f"{label} <{target}>"
+
+    def _image(self, label: str, target: str) -> str:
+        return label
+
+
+_CONVERTED_TAGS = frozenset(
+    (*_TABLE_PARTS, "blockquote", "br", "dd", "dl", "dt", "hr", "img", "li", "ol", "p", "pre", "ul", "sub", "sup")
+) | {f"h{level}" for level in range(1, 7)}
+_OTHER_INLINE_TAGS = frozenset(("label", "strike", "acronym", "picture", "ruby", "rt", "rp", "input", "math"))
+
+
+def _tidy(element: Tag) -> None:
+    """Prepare an element for the library, which runs the text of blocks that it does not know together."""
+    name = element.name
+    if name in ("td", "th"):
+        span = str(element.get("colspan") or "")
+        element["colspan"] = str(min(max(int(span), 1), _MAX_SPAN) if span.isdecimal() and len(span) < 9 else 1)
+    elif name == "ol":
+        if not re.fullmatch("[0-9]{1,8}", str(element.get("start") or "")):
+            element["start"] = "1"
+        if len(element.find_all("li", recursive=False, limit=_MAX_NUMBERED_ITEMS + 1)) > _MAX_NUMBERED_ITEMS:
+            element.name = "ul"
+    elif name == "tt":
+        element.name = "code"
+    elif name not in _CONVERTED_TAGS and name not in INLINE_TAGS:
+        is_inline = name in _OTHER_INLINE_TAGS or "-" in name or element.find_parent("math")
+        element.name = "span" if is_inline else "div"
+
+
+def _as_blocks(table: Tag) -> None:
+    """Turn the rows and cells of a table that only lays out the page into plain blocks."""
+    parts = [table]
+    while parts:
+        part = parts.pop()
+        if part.name not in ("td", "th", "caption"):
+            parts += part.find_all(_TABLE_PARTS[1:], recursive=False)
+        part.name = "div"
+
+
+def _language(pre: Tag) -> str:
+    """The language of a code block, from the class names that highlighters put on it or around it."""
+    holders = [pre.find("code"), pre, pre.parent, pre.parent and pre.parent.parent]
+    names = " ".join(" ".join(each.get_attribute_list("class")) for each in holders if isinstance(each, Tag))
+    found = _LANGUAGE.search(names)
+    return found[1] if found and found[1] not in ("default", "none", "plaintext") else ""
