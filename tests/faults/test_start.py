@@ -6,8 +6,8 @@ from tests.support.ledger import query
 from tests.support.processes import ServiceProcess, free_port
 
 
-def refusal(database_url, *options):
-    with ServiceProcess(database_url, options=options) as service:
+def refusal(database_url, *options, prelude=""):
+    with ServiceProcess(database_url, prelude, options) as service:
         assert service.process.wait(60) == 1
         assert "Traceback" not in service.logged()
         return service.logged()
@@ -41,3 +41,10 @@ def test_a_database_that_cannot_be_used_is_explained(tmp_path, url, cause):
 def test_a_port_that_is_taken_is_explained(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in refusal(f"sqlite:///{tmp_path}/a.db", "--port", str(taken.getsockname()[1]))
+
+
+def test_a_sqlite_that_is_too_old_is_refused_before_it_makes_a_file(tmp_path):
+    older = "import sqlite3; sqlite3.sqlite_version, sqlite3.sqlite_version_info = '3.34.1', (3, 34, 1)"
+    message = refusal(f"sqlite:///{tmp_path}/a.db", prelude=older)
+    assert "SQLite 3.34.1" in message and "3.35 or later" in message
+    assert not list(tmp_path.iterdir())

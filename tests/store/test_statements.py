@@ -100,7 +100,7 @@ def test_no_hot_statement_scans_and_each_names_its_crawl(crawl, database_url, an
         for sql, parameters in hot.items():
             assert not scans_in(transaction, sql, parameters), sql
             # Citus sends a statement to one shard if it fixes the crawl, and calls nothing that varies by node.
-            assert re.search(r"crawl_id = |^INSERT INTO \w+ \(crawl_id", sql), sql
+            assert re.search(r"crawl_id = |^\s*INSERT INTO \w+ \(crawl_id", sql), sql
             assert not re.search(r"now\(|random\(|nextval|current_time", sql, re.IGNORECASE), sql
 
 

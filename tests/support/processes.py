@@ -94,10 +94,15 @@ def give_to_server(path):
 
 
 class PostgresServer:
-    def __init__(self, folder):
+    """A new server, or a standby that follows `primary`."""
+
+    def __init__(self, folder, primary=None):
         self.folder, self.port = folder, free_port()
         self.url = f"postgresql://postgres@127.0.0.1:{self.port}/postgres"
-        self._run("initdb", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-sync")
+        if primary is None:
+            self._run("initdb", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-sync")
+        else:
+            self._run("pg_basebackup", "-d", primary.url, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
 
     def start(self):
         self._run("pg_ctl", "start", "-l", self.folder / "log", "-o", f"-p {self.port} -k {self.folder}")
@@ -105,15 +110,23 @@ class PostgresServer:
     def crash(self):
         self._run("pg_ctl", "stop", "--mode=immediate")
 
+    def promote(self):
+        self._run("pg_ctl", "promote")
+
+    def restart_as_standby(self):
+        self._run("pg_ctl", "stop", "--mode=fast")
+        (self.folder / "data" / "standby.signal").touch()
+        self.start()
+
     def _run(self, program, *arguments):
         command = [server_program(program), "-D", self.folder / "data", *arguments]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **_UNPRIVILEGED)
 
 
 @contextmanager
-def own_postgres():
+def own_postgres(primary=None):
     with server_folder() as folder:
-        server = PostgresServer(folder)
+        server = PostgresServer(folder, primary)
         server.start()
         try:
             yield server

@@ -26,6 +26,7 @@ def check_ready(service: Service) -> None:
         raise Unavailable("The service is shutting down.")
     if not is_migrated(service.database):
         raise Unavailable("The database has the schema of another release. Upgrade and restart this replica.")
+    service.database.check_writable()
 
 
 def gauges(service: Service) -> CollectorRegistry:

@@ -7,21 +7,21 @@ from contextlib import contextmanager
 
 
 class FifoLock:
-    """With a plain lock, an update that writes slice after slice could keep requests out for all of its length."""
+    """A fair lock. With a plain one, an update that writes slice after slice could keep requests out to its end."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._line: deque[object] = deque()
+        self._waiters: deque[object] = deque()
 
     @contextmanager
-    def passed(self) -> Iterator[None]:
+    def held(self) -> Iterator[None]:
         ticket = object()
         try:
             with self._changed:
-                self._line.append(ticket)
-                self._changed.wait_for(lambda: self._line[0] is ticket)
+                self._waiters.append(ticket)
+                self._changed.wait_for(lambda: self._waiters[0] is ticket)
             yield
         finally:
             with self._changed:
-                self._line.remove(ticket)
+                self._waiters.remove(ticket)
                 self._changed.notify_all()

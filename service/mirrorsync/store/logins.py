@@ -9,6 +9,7 @@ class Login(NamedTuple):
     digest: str
     token_id: str
     seal: str | None
+    """For a login with MIRRORSYNC_ADMIN_TOKEN, a digest of that token and the login's key."""
     expires_at: float
 
 

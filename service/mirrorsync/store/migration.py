@@ -12,8 +12,6 @@ from sqlalchemy import exc
 from mirrorsync.store.database import Database
 from mirrorsync.store.errors import StoreError
 
-_MIGRATION_LOCK = 0x6D6972726F72  # Any number that no other application picks.
-
 
 def _config() -> Config:
     package = Path(__file__).parent.parent
@@ -33,9 +31,7 @@ def migrate(database: Database) -> None:
     """All in one transaction, so that replicas can start at once and a failure leaves the database as it was."""
     try:
         with database.write() as transaction:
-            if transaction.on_postgres:
-                transaction.rows("SET LOCAL lock_timeout = 0")
-                transaction.rows("SELECT pg_advisory_xact_lock(?)", _MIGRATION_LOCK)
+            transaction.begin_schema_change()
             revision = MigrationContext.configure(transaction.connection).get_current_revision()
             if revision is not None and revision not in _known_revisions():
                 raise StoreError(
