@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import socket
 import sys
@@ -25,6 +26,7 @@ from mirrorsync.store.errors import StoreError
 from mirrorsync.store.migration import migrate
 
 _GRACE_SECONDS = 20
+_EXIT_SECONDS = 5
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +48,7 @@ class _Server(uvicorn.Server):
         self.address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Requests under way are finished, long polls at once. A second Ctrl-C does not wait."""
+        """Begins to stop. Requests under way are finished, long polls at once. A second Ctrl-C does not wait."""
         self.force_exit = self.should_exit and sig == signal.SIGINT
         self.should_exit = True
         self.service.stopping.set()
@@ -54,7 +56,7 @@ class _Server(uvicorn.Server):
 
 @contextmanager
 def opened(database_url: str, read_clock: Callable[[], float] = time.time) -> Iterator[Service]:
-    """The use cases on a migrated database, with no HTTP and no background work."""
+    """Migrates a database and gives a service on it, with no HTTP and no background work."""
     with closing(Database(database_url)) as database:
         migrate(database)
         yield Service(database, read_clock)
@@ -63,10 +65,11 @@ def opened(database_url: str, read_clock: Callable[[], float] = time.time) -> It
 def serve(
     database_url: str, host: str, port: int, admin_token: str | None, read_clock: Callable[[], float] = time.time
 ) -> None:
-    """Until a signal ends it."""
+    """Runs the service until a signal ends it."""
     try:
         with _assembled(database_url, host, port, admin_token, read_clock) as server:
             _tune_process()
+            threading.Thread(target=_exit_if_stuck, args=(server.service,), name="exit-timer", daemon=True).start()
             log.info("Serving at %s, with the API's page at /docs, on %s", server.address, server.service.database)
             server.run([server.listener])
     except StoreError as error:
@@ -78,7 +81,7 @@ def serve(
 def running(
     database_url: str, admin_token: str | None = None, port: int = 0, read_clock: Callable[[], float] = time.time
 ) -> Iterator[str]:
-    """Serve on loopback in a thread, and give the address."""
+    """Serves on loopback in a thread, and gives the address."""
     with _assembled(database_url, "127.0.0.1", port, admin_token, read_clock) as server:
         thread = threading.Thread(target=server.run, args=([server.listener],), name="server", daemon=True)
         thread.start()
@@ -111,6 +114,14 @@ def _listen(host: str, port: int) -> socket.socket:
         raise CannotStart(f"Cannot listen on {host}, port {port} ({cause}). Choose another --host or --port.") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _exit_if_stuck(service: Service) -> None:
+    """Ends the process if work outlasts the grace period. Python cannot stop a thread in any other way."""
+    service.stopping.wait()
+    time.sleep(_GRACE_SECONDS + _EXIT_SECONDS)
+    log.error("Some work did not end in time. Stopping without it; what it had not committed is rolled back.")
+    os._exit(1)
 
 
 def _tune_process() -> None:

@@ -1,4 +1,4 @@
-"""Who is asking, and whether they may."""
+"""Authenticates a request, and checks its token's role and crawl."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ ANYONE = Token("anyone", "admin")
 """The caller of a service that has no tokens."""
 
 _RANKS: dict[Role, int] = {"reader": 0, "worker": 1, "admin": 2}
+_PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip", "cf-connecting-ip", "true-client-ip")
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,17 @@ class Access:
     """Such a service stays closed even when its last token has been revoked."""
 
     def is_open(self) -> bool:
+        """Says whether the service takes requests with no token."""
         return not (self.admin_token or self.beyond_loopback or tokens.any_exist(self.service))
 
     def identify(self, request: HTTPConnection, secret: str | None) -> Token:
-        """This may wait for the database."""
+        """Finds the caller's token, or raises 401 or 403. It may wait for the database."""
         if secret and self.admin_token and compare_digest(*map(tokens.digest_of, (secret, self.admin_token))):
             return tokens.FIRST_ADMIN
         if secret and (token := tokens.find(self.service, secret)):
             return token
         if self.is_open():
+            _refuse_forwarded(request)
             _refuse_web_pages(request)
             return ANYONE
         problem = "The token is unknown or revoked" if secret else "This service needs a token"
@@ -49,11 +52,12 @@ def bearer_of(request: HTTPConnection) -> str | None:
 
 
 def may(token: Token, role: Role, crawl: str | None) -> bool:
-    """With no crawl, the question is about the service as a whole."""
+    """Says whether a token may act in `role` on a crawl. With None, the question is about the whole service."""
     return _RANKS[token.role] >= _RANKS[role] and token.crawl in (None, crawl)
 
 
 def permit(token: Token, role: Role, crawl: str | None) -> None:
+    """Raises 403 unless the token `may`."""
     if not may(token, role, crawl):
         limited = f"is limited to the crawl {token.crawl}" if token.crawl not in (None, crawl) else None
         raise HttpProblem(403, "forbidden", f"The token {limited or f'needs the role {role} for this'}. Use another.")
@@ -66,7 +70,7 @@ def is_loopback(host: str) -> bool:
 
 
 def is_cross_site(request: HTTPConnection) -> bool:
-    """Whether a page of another origin, even one on another port of this machine, made the browser send this."""
+    """Says whether a page of another origin, even one on another port of this machine, made the browser send this."""
     origin, site = request.headers.get("origin"), request.headers.get("sec-fetch-site")
     if site is not None:
         follows_link = request.scope["method"] == "GET" and request.headers.get("sec-fetch-mode") == "navigate"
@@ -74,8 +78,22 @@ def is_cross_site(request: HTTPConnection) -> bool:
     return origin is not None and origin.partition("://")[2].lower() != request.headers.get("host", "").lower()
 
 
+def _refuse_forwarded(request: HTTPConnection) -> None:
+    """Raises 403 for a request that came through a proxy, which makes a stranger look local."""
+    sign = next((f"it has the header {name}" for name in request.headers if name.startswith(_PROXY_HEADERS)), None)
+    # With its defaults nginx adds no header, and only the protocol gives it away.
+    if sign is None and request.scope["http_version"] == "1.0":
+        sign = "it uses HTTP/1.0, as nginx does"
+    if sign:
+        detail = (
+            f"This request seems to come through a proxy: {sign[:100]}. The service has no token, so anyone who can "
+            "reach the proxy could use it. Set MIRRORSYNC_ADMIN_TOKEN, or create an admin token."
+        )
+        raise HttpProblem(403, "forwarded", detail)
+
+
 def _refuse_web_pages(request: HTTPConnection) -> None:
-    """A page can reach loopback from its own origin, or under its own name once that resolves here."""
+    """Raises 403 for a request that a web page made, from another origin or under a name that resolves to loopback."""
     host = None
     with suppress(ValueError):
         host = urlsplit("//" + request.headers.get("host", "")).hostname

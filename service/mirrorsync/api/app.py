@@ -34,6 +34,7 @@ def create_app(access: Access) -> FastAPI:
     app.state.access = access
     problems.answer_with_problems(app)
     app.add_middleware(_Timing, access.service.metrics)
+    app.add_middleware(_HeadAsGet)
     for part in (crawls, urls, plays, observations, estimates, tokens, operation):
         for router in part.routers:
             app.include_router(router)
@@ -44,7 +45,7 @@ def create_app(access: Access) -> FastAPI:
 
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        """FastAPI would describe its own error format, and knows nothing of the tokens."""
+        """Builds the OpenAPI document, with our tokens and our errors in place of FastAPI's."""
         schema = super().openapi()
         components = schema["components"]
         components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
@@ -60,7 +61,19 @@ class _Application(FastAPI):
         return schema
 
 
+class _HeadAsGet:
+    """Answers HEAD with the route for GET. The server leaves out the body."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
+
+
 class _Timing:
+    """Records how long each request took."""
+
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app, self._metrics = app, metrics
 

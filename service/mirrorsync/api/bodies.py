@@ -6,13 +6,16 @@ from typing import Any
 from fastapi import Request
 from pydantic_core import from_json
 
-from mirrorsync.api.problems import HttpProblem
+from mirrorsync.api.problems import HttpProblem, OversizedObject
 
 MAX_BODY = 16 * 2**20
 _MAX_DEPTH = 200  # The limit of pydantic's parser.
+_MAX_FIELDS = 1000  # More than fit into any valid object, metadata included.
 
 
 class JsonRequest(Request):
+    """A request whose body is refused as soon as it shows itself too large, too deep or of another type."""
+
     _content: bytes | None = None
 
     async def body(self) -> bytes:
@@ -22,7 +25,7 @@ class JsonRequest(Request):
 
     async def json(self) -> Any:
         try:
-            return json.loads(await self.body())
+            return json.loads(await self.body(), object_hook=_unless_oversized)
         except RecursionError:
             raise _too_deep() from None
         except ValueError as error:
@@ -47,8 +50,13 @@ class JsonRequest(Request):
         return bytes(content)
 
 
+def _unless_oversized(fields: dict[str, Any]) -> object:
+    """Replaces an object that has too many fields. Validation would build an error of 1 KB for each unknown one."""
+    return fields if len(fields) <= _MAX_FIELDS else OversizedObject(len(fields))
+
+
 def _check_depth(start_of_body: bytearray) -> None:
-    """The open brackets may all be inside strings, which only a parser can tell."""
+    """Raises 400 if the body is too deep. Its open brackets may all be inside strings, which only a parser can tell."""
     try:
         from_json(start_of_body, allow_partial=True)
     except ValueError as error:

@@ -1,7 +1,8 @@
 """Errors as RFC 9457 problem documents, which name the field and the fix."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any, NotRequired
 
@@ -9,6 +10,8 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
+from starlette.staticfiles import StaticFiles
 from typing_extensions import TypedDict
 
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound, Refusal
@@ -35,17 +38,27 @@ class HttpProblem(HTTPException):
         self.code = code
 
 
+@dataclass(frozen=True)
+class OversizedObject:
+    """Stands in a body for a JSON object that has too many fields. It fails validation with a single error."""
+
+    field_count: int
+
+
 def field_of(fault: Mapping[str, Any]) -> str:
-    """The place that a pydantic error names. It is the sender's text, and may be anything."""
+    """Returns the place that a pydantic error names. It is the sender's text, and may be anything."""
     return ".".join(map(str, fault["loc"]))[:100].encode(errors="replace").decode()
 
 
 def describe(faults: Sequence[Mapping[str, Any]], whole: str) -> str:
+    """Puts the first few of pydantic's errors into words. `whole` names the value itself, which has no field name."""
     return "; ".join(f"{field_of(fault) or whole} {_complaint(fault)}" for fault in faults[:_MOST_FAULTS])
 
 
 def _complaint(fault: Mapping[str, Any]) -> str:
     context = fault.get("ctx", {})
+    if isinstance(given := fault.get("input"), OversizedObject) and fault["type"] not in ("missing", "extra_forbidden"):
+        return f"has {given.field_count:,} fields, far more than it can take; see the known fields at /docs"
     match fault["type"]:
         case "value_error":
             return str(context["error"])
@@ -65,7 +78,7 @@ def _complaint(fault: Mapping[str, Any]) -> str:
 
 
 def problem_of(error: Exception) -> tuple[Problem, Mapping[str, str]]:
-    """The document for any error, and the headers that go with it."""
+    """Returns the document for any error, and the headers that go with it."""
     headers: Mapping[str, str] = {}
     field = None
     match error:
@@ -97,7 +110,18 @@ async def _answer(request: Request, error: Exception) -> Response:
     if isinstance(error, Unavailable | StorageFull):
         log.warning("%s", error)
     problem, headers = problem_of(error)
+    if problem["status"] == 405 and not isinstance(request.scope.get("endpoint"), StaticFiles):
+        # The router names the methods of one route, and several may share a path.
+        headers = {"Allow": ", ".join(_allowed_methods(request))}
+        problem["detail"] = f"This path takes {headers['Allow']}. The routes are listed at /docs."
     return JSONResponse(problem, problem["status"], headers, MEDIA_TYPE)
+
+
+def _allowed_methods(request: Request) -> Iterator[str]:
+    for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
+        scope = {"type": "http", "path": request.scope["path"], "method": method}
+        if any(route.matches(scope)[0] == Match.FULL for route in request.app.routes):
+            yield from ("GET", "HEAD") if method == "GET" else (method,)
 
 
 def answer_with_problems(app: FastAPI) -> None:

@@ -38,7 +38,10 @@ class GuardedRoute(APIRoute):
 
 
 def router_for(role: Role, tag: str, filters_by_crawl: bool = False) -> APIRouter:
-    """Routes that need `role` or a higher one. A token for one crawl gets only the routes that name it, or filter."""
+    """Makes a router whose routes need `role` or a higher one.
+
+    A token for one crawl may use only the routes that name that crawl, unless the route `filters_by_crawl` itself.
+    """
     route_class = type("GuardedRoute", (GuardedRoute,), {"role": role, "filters_by_crawl": filters_by_crawl})
     return APIRouter(route_class=route_class, tags=[tag])
 
@@ -56,5 +59,5 @@ ServiceOf = Annotated[Service, Depends(_service_of)]
 
 
 def answer(content: object, status: int = 200) -> Response:
-    """The content is built as the route's `response_model`, so FastAPI need not validate it item by item."""
+    """Makes a JSON response. It skips FastAPI's slow validation, so build the content as the `response_model`."""
     return Response(orjson.dumps(content), status, media_type="application/json")

@@ -12,9 +12,9 @@ LIFETIME = int(7 * DAY)
 
 
 def begin(service: Service, token: Token, admin_token: str | None) -> str:
-    """Gives the key, which is not stored."""
+    """Starts a login, and returns its key. Only a digest of the key is stored."""
     key, now = secrets.token_urlsafe(32), service.now()
-    seal = _seal(key, admin_token) if token == FIRST_ADMIN else None
+    seal = _admin_digest(key, admin_token) if token == FIRST_ADMIN else None
     with service.database.write() as transaction:
         logins.drop_expired(transaction, now)
         logins.create(transaction, Login(digest_of(key), token.id, seal, now + LIFETIME))
@@ -22,14 +22,14 @@ def begin(service: Service, token: Token, admin_token: str | None) -> str:
 
 
 def token_of(service: Service, key: str, admin_token: str | None) -> Token | None:
-    """None once the login has ended or its token no longer holds."""
+    """Finds the token behind a login. Returns None once the login has ended or the token is revoked."""
     with service.database.read() as transaction:
         login = logins.find(transaction, digest_of(key))
         if login is None or login.expires_at <= service.now():
             return None
         if login.seal is None:
             return tokens.by_id(transaction, login.token_id)
-    return FIRST_ADMIN if admin_token and login.seal == _seal(key, admin_token) else None
+    return FIRST_ADMIN if admin_token and login.seal == _admin_digest(key, admin_token) else None
 
 
 def end(service: Service, key: str) -> None:
@@ -37,6 +37,6 @@ def end(service: Service, key: str) -> None:
         logins.delete(transaction, digest_of(key))
 
 
-def _seal(key: str, admin_token: str | None) -> str:
-    """The first admin token has no row to revoke. This ends its logins when it is changed."""
+def _admin_digest(key: str, admin_token: str | None) -> str:
+    """Ties a login to the value of MIRRORSYNC_ADMIN_TOKEN, so that changing the variable ends the login."""
     return digest_of(f"{key} {admin_token}")

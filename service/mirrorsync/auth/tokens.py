@@ -16,14 +16,17 @@ FIRST_ADMIN = Token("environment", "admin")
 
 
 def digest_of(secret: str) -> str:
-    """Secrets are long and random, so a slow hash would add nothing."""
+    """Hashes a secret for storage. Secrets are long and random, so a slow hash would add nothing."""
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def create(
     service: Service, role: Role, crawl: str | None = None, name: str | None = None, closes_service: bool = False
 ) -> tuple[Token, str]:
-    """The token and its secret, which is not stored."""
+    """Creates a token, and returns it with its secret, which is not stored.
+
+    `closes_service` says that the service had no token until now.
+    """
     if closes_service and (role != "admin" or crawl is not None):
         raise Conflict(
             "admin_token_first",

@@ -19,7 +19,7 @@ async def is_up() -> Response:
 
 @public.get("/readyz", response_model=answers.Health)
 def is_ready(service: ServiceOf) -> Response:
-    """The database answers and is migrated."""
+    """The database is migrated and takes writes."""
     health.check_ready(service)
     return answer(answers.Health(status="ok"))
 
