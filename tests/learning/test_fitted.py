@@ -70,3 +70,61 @@ def test_a_surprise_quickens_an_arm_only_as_far_as_surprises_have_come_true():
     assert recent.hazard_factor(np.zeros(2)) == pytest.approx(1)
     trusted = recent.hazard_factor(np.array([100.0, 100.0]))
     assert trusted[0] > 2 > 1 > trusted[1]
+
+
+@pytest.mark.parametrize("age", [1e-9, 1e12])
+def test_an_age_beyond_the_bins_is_kept_in_the_outermost(age):
+    evidence = Evidence.empty(1).with_samples(np.array([0]), np.array([age]), np.array([1.0]))
+    assert Evidence.from_bytes(evidence.to_bytes()).sample_counts == pytest.approx([1], abs=2e-3)
+
+
+def test_evidence_that_has_faded_away_takes_no_room():
+    assert evidence_of(np.array([0.1]), 3).faded(20 * HALF_LIFE).to_bytes() == [b""]
+
+
+def test_a_clock_that_goes_back_fades_nothing():
+    assert evidence_of(np.array([0.1]), 3).faded(-HALF_LIFE).sample_counts == pytest.approx([3])
+
+
+@pytest.mark.parametrize(
+    ("update", "before", "after", "arms", "is_due"),
+    [
+        (30, 0, 1, 100, True),
+        (31, 0, 49, 100, False),
+        (31, 49, 50, 100, True),
+        (31, 0, 999, 10**6, False),
+        (31, 999, 1000, 10**6, True),
+        (31, 0, 1, 0, True),
+    ],
+)
+def test_the_prior_is_refitted_at_first_and_then_after_half_a_panel_of_fetches(update, before, after, arms, is_due):
+    assert fitted.is_refit_due(update, before, after, arms) == is_due
+
+
+def test_a_panel_with_no_samples_leaves_the_prior_as_it_is():
+    prior = Prior.flat()
+    assert fitted.refit(prior, Evidence.empty(5), CURVES) is prior
+
+
+def test_an_arm_with_no_samples_is_taken_to_be_like_the_others():
+    def guess(change_rate):
+        prior = fitted.refit(Prior.flat(), evidence_of(np.full(300, change_rate), 100), CURVES, steps=10)
+        return fitted.posterior(prior, Evidence.empty(1), CURVES).hazard(np.ones(1))[0]
+
+    assert [guess(0.1), guess(1.0)] == pytest.approx([0.1, 1.0], rel=0.15)
+
+
+def test_a_prior_keeps_its_curves_when_the_bounds_change():
+    prior, wider = (
+        fitted.refit(Prior.flat(), evidence_of(np.full(30, 0.3), 50), CURVES),
+        curves_for(RateBounds(1e-5, 99)),
+    )
+    before, after = prior.weights_over(CURVES).argmax(), prior.weights_over(wider).argmax()
+    assert (CURVES.scale[before], CURVES.power[before]) == (wider.scale[after], wider.power[after])
+
+
+def test_costs_with_little_noise_count_for_more_than_coin_flips():
+    ages = np.geomspace(0.5, 2, 20)
+    exact = Evidence.empty(1).with_samples(np.zeros(20, int), ages, -np.expm1(-ages))
+    assert fitted.refit(Prior.flat(), exact, CURVES).dispersion < 0.02
+    assert fitted.refit(Prior.flat(), evidence_of(np.ones(1), 20), CURVES).dispersion == 1
