@@ -42,7 +42,7 @@ class Copies:
         return at - synced, self._world.cost(arm, synced, at)
 
     def outcome(self) -> Outcome:
-        """At the end of the world."""
+        """The staleness and the fetches of the whole run."""
         still_open = self._world.accrued(np.arange(self._world.size), self.synced, self._world.pages.died)
         return Outcome(self._world.staleness(self._accrued + still_open), self._fetches)
 

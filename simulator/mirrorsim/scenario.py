@@ -20,7 +20,7 @@ _open_world = lru_cache(maxsize=1)(open_world)
 
 @dataclass(frozen=True)
 class Scenario:
-    """Small enough to send to another process, which builds the same world from it."""
+    """Names a world and its settings. It is small enough to send to another process, which builds the same world."""
 
     source: str
     seed: int = 1
@@ -29,15 +29,22 @@ class Scenario:
     min_interval: float | None = None
     max_interval: float | None = None
     update_every: float | None = None
+    sitemap: str | None = None
+    ask_every: float | None = None
 
     @property
     def world(self) -> World:
-        return _open_world(self.source, self.seed, self.duration)
+        return _open_world(self.source, self.seed, self.duration, self.sitemap)
 
     @property
     def name(self) -> str:
         name = Path(self.source).name
-        return name.removesuffix(".gz").removesuffix(".tsv") or name
+        return name.removesuffix(".gz").removesuffix(".tsv").removesuffix(".jsonl") or name
+
+    @property
+    def worker_period(self) -> float:
+        """How often the worker asks for leases: by default every three hours, and at least 8 times a mean interval."""
+        return self.ask_every or min(3 * 3600, self.world.population / self.settings().budget / 8)
 
     def __str__(self) -> str:
         world, budget = self.world, say_rate(self.settings().budget)
@@ -72,5 +79,7 @@ class Scenario:
             )
         if settings.budget * min(period, world.duration) > _MAX_FETCHES_A_ROUND:
             raise SimulatorError("that is over a million fetches between two updates; lower --update-every")
+        if self.ask_every is not None and not world.duration / _MAX_ROUNDS <= self.ask_every <= world.duration / 2:
+            raise SimulatorError(f"the worker must ask from 2 to {_MAX_ROUNDS:,} times in a run; change --ask-every")
         if round_robin(world, settings.budget).staleness == 0:
             raise SimulatorError(f"nothing in {self.name} changes within that time; raise --duration")

@@ -14,7 +14,7 @@ from mirrorsync.scheduling.settings import Settings
 
 
 def round_robin(world: World, budget: float) -> Outcome:
-    """On average over all phases, so that the baseline has no luck in it."""
+    """The staleness with one interval for all URLs, averaged over all phases so that it holds no luck."""
     accrued = world.accrued_at_intervals(np.array([world.population / budget]))
     return Outcome(world.staleness(accrued[:, 0]), budget * world.duration)
 
@@ -46,7 +46,7 @@ def gap_closed(world: PaperWorld, settings: Settings, policy_costs: Floats) -> F
 
 
 def _grid(bounds: RateBounds, mean_rate: float, points: int) -> Floats:
-    """Descending. It holds the mean rate, so that the best is never worse than round robin."""
+    """The rates to try, descending. The mean rate is among them, so the best is never worse than round robin."""
     return np.sort(np.append(np.geomspace(*bounds, points), min(mean_rate, bounds.highest)))[::-1]
 
 

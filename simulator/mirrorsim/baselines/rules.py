@@ -41,7 +41,7 @@ def stormcrawler(interval: Floats, changed: Flags, quiet: Floats, limits: Limits
 
 
 def play_rule(world: World, rule: Rule, limits: Limits, first_interval: float, seed: int) -> Outcome:
-    """URLs do not affect each other, so each pass makes the next fetch of every URL."""
+    """Plays a world by a rule. URLs do not affect each other, so each pass makes the next fetch of every URL."""
     arms, died, accrued, fetches = np.arange(world.size), world.pages.died, np.zeros(world.size), 0
     synced = changed_at = world.pages.born
     interval: Floats = np.full(world.size, np.clip(first_interval, *limits))

@@ -41,7 +41,7 @@ def tune_rule(world: World, rule: Rule, budget: float, seed: int) -> Tuned:
 
 
 def _on_budget(world: World, rule: Rule, shortest: float, budget: float, seed: int) -> Tuned:
-    """Or as near as it gets. A longer longest interval spends less."""
+    """Plays the rule with the longest interval that comes nearest to spending the budget."""
     mean_interval = world.population / budget
 
     @cache

@@ -20,9 +20,14 @@ def compare(
     min_interval: options.MinInterval = None,
     max_interval: options.MaxInterval = None,
     update_every: options.UpdateEvery = None,
+    sitemap: options.Sitemap = None,
+    ask_every: options.AskEvery = None,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Follow the plan in process, with no leases and no sitemap. Much quicker.")
+    ] = False,
     out: options.Out = options.DEFAULT_OUT,
     image_format: options.ImageFormat = "svg",
-    table_only: Annotated[bool, typer.Option("--table-only", help="One budget, and no files. Much quicker.")] = False,
+    table_only: Annotated[bool, typer.Option("--table-only", help="One budget, and no files.")] = False,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
 ) -> None:
@@ -33,14 +38,17 @@ def compare(
     from mirrorsim.experiments.pool import Pool
     from mirrorsim.scenario import Scenario
 
-    scenarios = [Scenario(each, seed, duration, budget, min_interval, max_interval, update_every) for each in worlds]
+    if plan and (ask_every is not None or sitemap not in (None, "none")):
+        raise SimulatorError("--ask-every and --sitemap need a worker that takes leases; leave out --plan")
+    given = seed, duration, budget, min_interval, max_interval, update_every, sitemap, ask_every
+    scenarios = [Scenario(each, *given) for each in worlds]
     if len({scenario.name for scenario in scenarios}) < len(scenarios):
         raise SimulatorError("two of the worlds have the same name; rename one, or compare them one at a time")
     for scenario in scenarios:
         scenario.check()
     output, results = None if table_only else Output(out, image_format), []
     for scenario in scenarios:
-        result = comparison.compare(scenario, (1.0,) if table_only else comparison.MULTIPLES, Pool(jobs, watch))
+        result = comparison.compare(scenario, (1.0,) if table_only else comparison.MULTIPLES, Pool(jobs, watch), plan)
         results.append(result)
         typer.echo(f"\n{printable(str(scenario))}\n")
         _show(result, with_savings=not table_only)
@@ -53,13 +61,15 @@ def compare(
 
 
 def _show(result: "Comparison", with_savings: bool) -> None:
-    from mirrorsim.experiments.comparison import METHODS, OURS
+    from mirrorsim.experiments.comparison import OURS
 
     rows = [["Scheduler", "Staleness", "Over round robin's", "Budget spent", "Tuned intervals", "Fetches to match it"]]
-    for method in METHODS:
+    for method in result.methods:
         point = result.at_budget(method)
         figures = f"{point.staleness:#.4g}", f"{result.ratio(method):.3f}", f"{point.spent:.1%}"
         limits = " to ".join(map(say_duration, point.limits or ()))
+        if point.read_every:
+            limits = f"reads every {say_duration(point.read_every)}"
         rows.append([method, *figures, limits, "" if method == OURS else _needed(result, method)])
     header, *body = rows if with_savings else [row[:-1] for row in rows]
     show_table(header, body)
@@ -70,7 +80,11 @@ def _show_summary(results: list["Comparison"], with_savings: bool) -> None:
 
     names = [each.name for each in results]
     typer.echo()
-    rows = [(method, *(f"{each.ratio(method):.2f}" for each in results)) for method in METHODS[1:]]
+    rows = [
+        (method, *(f"{each.ratio(method):.2f}" if method in each.methods else "" for each in results))
+        for method in METHODS[1:]
+        if any(method in each.methods for each in results)
+    ]
     show_table(("Staleness over round robin's", *names), rows)
     if with_savings:
         typer.echo()

@@ -10,7 +10,7 @@ import typer
 from mirrorsync.units import parse_duration, parse_rate
 
 WORLDS = (
-    "A trace file, one of the paper's problems (polynomial, poisson), "
+    "A trace or site file, one of the paper's problems (polynomial, poisson), "
     "or a made-up site (heavy-tailed, static, bursts, drift, jumps, churn, alike, bulk)."
 )
 DEFAULT_OUT = Path("mirrorsim-results")
@@ -53,6 +53,11 @@ Budget: TypeAlias = Annotated[
 MinInterval: TypeAlias = Annotated[float | None, duration_option("By default the paper's, or else 6 hours.")]
 MaxInterval: TypeAlias = Annotated[float | None, duration_option("By default the paper's, or else 90 days.")]
 UpdateEvery: TypeAlias = Annotated[float | None, duration_option("By default the paper's, or else automatic.")]
+Sitemap: TypeAlias = Annotated[
+    Literal["none", "real", "honest", "stamped", "partial", "broken"] | None,
+    typer.Option(help="What the sitemap says. By default a site file has its real one, and other worlds have none."),
+]
+AskEvery: TypeAlias = Annotated[float | None, duration_option("How often one worker asks for leases, such as 3h.")]
 Seed: TypeAlias = Annotated[int, typer.Option(min=0, max=2**31, help="The same seed gives the same result.")]
 Rounds: TypeAlias = Annotated[int, typer.Option(min=2, max=1000, help="Rounds of 40 time units in a trial.")]
 Trials: TypeAlias = Annotated[int, typer.Option(min=1, max=10_000, help="Random problems to average over.")]

@@ -26,6 +26,8 @@ def run(
     min_interval: options.MinInterval = None,
     max_interval: options.MaxInterval = None,
     update_every: options.UpdateEvery = None,
+    sitemap: options.Sitemap = None,
+    ask_every: options.AskEvery = None,
     learner: Annotated[
         Literal["async-mirror-sync", "async-psgd-sync", "uniform"], typer.Option(help="The crawl's setting.")
     ] = "async-mirror-sync",
@@ -43,21 +45,24 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Play a world against a service, over HTTP."""
-    from mirrorsim.driver.fleet import Crew
+    from mirrorsim.driver.fleet import FleetOptions
     from mirrorsim.driver.run import connect, run_over_http
     from mirrorsim.scenario import Scenario
 
     if max(slow, crashing, cap_host is not None) > workers:
         raise SimulatorError(f"--slow, --crashing and --cap-host need --workers {max(slow, crashing, 1)} or more")
+    if workers and (ask_every is not None or sitemap not in (None, "none")):
+        raise SimulatorError("--ask-every and --sitemap are played by one worker; leave out --workers")
     if keep and server is None:
         raise SimulatorError("a temporary service keeps nothing; give --server with --keep")
-    scenario = Scenario(world, seed, duration, budget, min_interval, max_interval, update_every)
+    scenario = Scenario(world, seed, duration, budget, min_interval, max_interval, update_every, sitemap, ask_every)
     scenario.check()
     settings, played = scenario.settings(learner, gradient), scenario.world
     settings = replace(settings, learning_rate=learning_rate or settings.learning_rate)
-    crew = Crew(workers, slow, crashing, cap_host) if workers else None
+    fleet = FleetOptions(workers, slow, crashing, cap_host) if workers else None
+    period = scenario.worker_period if (ask_every or played.sitemap) and not workers else None
     with connect(server, token) as client, progress(scenario.name, played.duration) as tell:
-        report = run_over_http(client, played, settings, seed, crew, keep=keep, on_progress=tell)
+        report = run_over_http(client, played, settings, seed, fleet, ask_every=period, keep=keep, on_progress=tell)
     if as_json:
         typer.echo(json.dumps(_as_json(report), indent=2))
         return
@@ -66,7 +71,7 @@ def run(
 
 
 def _as_json(report: "Report") -> dict[str, object]:
-    fields = ("crawl", "staleness", "round_robin", "best", "gap_closed", "fetches", "spent")
+    fields = ("crawl", "staleness", "round_robin", "best", "gap_closed", "fetches", "spent", "sitemap_reads")
     result = {field: getattr(report, field) for field in fields}
     if audit := report.audit:
         result |= {field: getattr(audit, field) for field in ("leases", "abandoned", "held_twice", "capped_host")}
@@ -76,6 +81,8 @@ def _as_json(report: "Report") -> dict[str, object]:
 
 def _show(report: "Report") -> None:
     typer.echo(f"{report.fetches:,} fetches, {report.spent:.1%} of the budget.")
+    if report.sitemap_reads:
+        typer.echo(f"{report.sitemap_reads:,} of them were reads of the sitemap.")
     if audit := report.audit:
         typer.echo(f"{audit.leases:,} leases: {audit.abandoned:,} lost in crashes, {audit.held_twice:,} held twice.")
         if audit.capped_host:

@@ -13,7 +13,7 @@ SECTIONS = {"news": (12, 8.0), "blog": (18, 45.0), "docs": (90, 3600.0)}
 
 @dataclass
 class Page:
-    """Its changes come fairly regularly, so that ten seconds of staleness say more of the schedule than of luck.
+    """A page of the demo. It changes fairly regularly, so that luck hardly moves ten seconds of staleness.
 
     Times are seconds from the demo's start.
     """
@@ -35,7 +35,7 @@ class Page:
             return bisect_right(self._changes, at)
 
     def stale_seconds(self, copied_at: Iterable[float], start: float, end: float) -> float:
-        """Within a window, for copies made at these times."""
+        """How long copies made at these times were stale within a window."""
         total = 0.0
         for copied, replaced in pairwise([*copied_at, end]):
             outdated = self._changes[self.version(copied)]
@@ -58,7 +58,7 @@ def staleness(pages: Sequence[Page], start: float, end: float) -> float:
 
 
 def round_robin_staleness(pages: Sequence[Page], budget: float, start: float, end: float) -> float:
-    """The same, on the same changes, had the budget gone to all pages in turn."""
+    """The staleness that round robin would have had on the same changes."""
     interval, stale = len(pages) / budget, 0.0
     rounds = range(int(start / interval) - 1, int(end / interval) + 1)
     for place, page in enumerate(pages):

@@ -33,7 +33,7 @@ class Progress:
 
 
 def run(port: int, on_start: Callable[[str], None], on_progress: Callable[[Progress], None]) -> None:
-    """Until SIGINT or SIGTERM. `on_start` is given the dashboard's address."""
+    """Runs the demo until SIGINT or SIGTERM. `on_start` is given the dashboard's address."""
     threadpool_limits(1)
     # Until the worker runs and takes them over, both signals unwind the stack.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -27,7 +27,7 @@ class _Server(ThreadingHTTPServer):
     address: str
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        """A worker that stops drops its connections, which is no news."""
+        """Ignores the error: a worker that stops drops its connections."""
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -50,7 +50,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(body.encode())
 
     def log_message(self, format: str, *args: Any) -> None:
-        """The dashboard shows the fetches."""
+        """Logs nothing, since the dashboard shows the fetches."""
 
 
 @contextmanager

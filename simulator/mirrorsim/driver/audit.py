@@ -1,4 +1,4 @@
-"""What the workers saw of the service's promises, kept apart from the service's own books."""
+"""The workers' own record of their leases. It shows a URL that was leased twice, or a host's delay that was cut."""
 
 import math
 from collections.abc import Iterable

@@ -20,7 +20,7 @@ def seconds(stamp: str) -> float:
 
 class Crawl:
     def __init__(self, client: Client, name: str, world: World, settings: Settings, seed: int) -> None:
-        """Creates it, with no URLs yet and no host limits."""
+        """Creates the crawl, with no URLs yet and no host limits."""
         self.client, self.name, self.world, self.settings = client, name, world, settings
         self.arm_of = {url: arm for arm, url in enumerate(world.pages.urls)}
         self._now = 0.0
@@ -45,13 +45,15 @@ class Crawl:
         pages = self.world.pages
         for each in self.world.rounds(self.settings):
             if len(each.removed):
-                _all_taken(self.client.remove_urls(self.name, [pages.urls[arm] for arm in each.removed])["rejected"])
+                require_accepted(
+                    self.client.remove_urls(self.name, [pages.urls[arm] for arm in each.removed])["rejected"]
+                )
             if len(each.added):
                 urls: list[shapes.NewUrl] = [
                     {"url": pages.urls[arm], "importance": pages.importance[arm], "synced_at": EPOCH + pages.born[arm]}
                     for arm in each.added
                 ]
-                _all_taken(self.client.add_urls(self.name, urls)["rejected"])
+                require_accepted(self.client.add_urls(self.name, urls)["rejected"])
             yield each
             self.set_clock(each.end)
 
@@ -62,7 +64,7 @@ class Crawl:
 
     def report(self, observations: Sequence[shapes.Observation]) -> None:
         if observations:
-            _all_taken(self.client.report(self.name, observations)["rejected"])
+            require_accepted(self.client.report(self.name, observations)["rejected"])
 
     def rates(self) -> Floats:
         rates = np.zeros(self.world.size)
@@ -71,6 +73,6 @@ class Crawl:
         return rates
 
 
-def _all_taken(rejections: Iterable[shapes.Rejection]) -> None:
+def require_accepted(rejections: Iterable[shapes.Rejection]) -> None:
     for rejection in rejections:
         raise SimulatorError(f"the service rejected an item: {rejection['message']}")

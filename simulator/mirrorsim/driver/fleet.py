@@ -24,7 +24,9 @@ _BATCH = 1000
 
 
 @dataclass(frozen=True)
-class Crew:
+class FleetOptions:
+    """How many workers a fleet has, and how many of them are slow or crash."""
+
     workers: int
     slow: int = 0
     crashing: int = 0
@@ -38,21 +40,21 @@ class _Worker:
     is_slow: bool
     crashes: bool
     free_at: float = 0.0
-    holds: list[tuple[LeasedPlay, float]] = field(default_factory=list)
+    leased: list[tuple[LeasedPlay, float]] = field(default_factory=list)
     """Each play with the time of its fetch."""
 
 
 class Fleet:
-    def __init__(self, crawl: Crawl, crew: Crew, seed: int) -> None:
-        self._crawl, self._crew, self._copies = crawl, crew, Copies(crawl.world)
-        self._random = np.random.default_rng([seed, crew.workers])
+    def __init__(self, crawl: Crawl, options: FleetOptions, seed: int) -> None:
+        self._crawl, self._options, self._copies = crawl, options, Copies(crawl.world)
+        self._random = np.random.default_rng([seed, options.workers])
         self._mean_interval = crawl.world.population / crawl.settings.budget
         self._workers = deque(
-            _Worker(f"worker-{number + 1}", number < crew.slow, number >= crew.workers - crew.crashing)
-            for number in range(crew.workers)
+            _Worker(f"worker-{number + 1}", number < options.slow, number >= options.workers - options.crashing)
+            for number in range(options.workers)
         )
         [(largest_host, _)] = Counter(map(host_of, crawl.world.pages.urls)).most_common(1)
-        self.audit = Audit(None if crew.host_delay is None else largest_host)
+        self.audit = Audit(None if options.host_delay is None else largest_host)
 
     def run(self, on_progress: Callable[[float], None] = lambda now: None) -> Learned:
         crawl = self._crawl
@@ -61,7 +63,7 @@ class Fleet:
         crawl.client.change_crawl(crawl.name, lease_duration=_LEASE_DURATION * self._mean_interval, burst=burst)
         for each in crawl.rounds():
             if each.start == 0 and self.audit.capped_host:
-                crawl.client.change_host(crawl.name, self.audit.capped_host, delay=self._crew.host_delay)
+                crawl.client.change_host(crawl.name, self.audit.capped_host, delay=self._options.host_delay)
             self._work(each)
             on_progress(each.end)
         return self._copies.learned(crawl.rates())
@@ -69,7 +71,7 @@ class Fleet:
     def _work(self, this: Round) -> None:
         removed = {self._crawl.world.pages.urls[arm] for arm in this.removed}
         for worker in self._workers:
-            worker.holds = [(play, at) for play, at in worker.holds if play["url"] not in removed]
+            worker.leased = [(play, at) for play, at in worker.leased if play["url"] not in removed]
         rates, now = self._crawl.rates(), this.start
         poll = float(rates.sum() / (rates @ rates)) / _POLLS_AN_INTERVAL
         while now < this.cutoff:
@@ -99,20 +101,20 @@ class Fleet:
             worker.free_at = now + _LEASE_DURATION * self._mean_interval
             return
         fetched_at = now + worker.is_slow * _SLOW_FETCH * self._mean_interval * self._random.random(len(plays))
-        worker.holds, worker.free_at = list(zip(plays, fetched_at.tolist(), strict=True)), float(fetched_at.max())
+        worker.leased, worker.free_at = list(zip(plays, fetched_at.tolist(), strict=True)), float(fetched_at.max())
 
     def _report(self, now: float) -> None:
         for worker in self._workers:
-            if worker.holds and worker.free_at <= now:
-                plays, times = zip(*worker.holds, strict=True)
+            if worker.leased and worker.free_at <= now:
+                plays, times = zip(*worker.leased, strict=True)
                 arms = np.array([self._crawl.arm_of[play["url"]] for play in plays])
                 is_probe = np.array([play["mode"] == "probe" for play in plays])
                 _, costs = self._copies.fetch(Plays(arms, np.array(times), is_probe))
                 self._crawl.report(
                     [
                         {"lease": play["lease"], "observed_at": EPOCH + at, "cost": cost}
-                        for (play, at), cost in zip(worker.holds, costs.tolist(), strict=True)
+                        for (play, at), cost in zip(worker.leased, costs.tolist(), strict=True)
                     ]
                 )
                 self.audit.reported(plays)
-                worker.holds = []
+                worker.leased = []

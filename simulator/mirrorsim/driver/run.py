@@ -11,7 +11,8 @@ import numpy as np
 from mirrorsim.baselines import fixed
 from mirrorsim.driver.audit import Audit
 from mirrorsim.driver.crawl import Crawl
-from mirrorsim.driver.fleet import Crew, Fleet
+from mirrorsim.driver.fleet import Fleet, FleetOptions
+from mirrorsim.driver.periodic import PeriodicWorker
 from mirrorsim.driver.plan import follow_plan
 from mirrorsim.worlds.paper import PaperWorld
 from mirrorsim.worlds.world import World
@@ -33,11 +34,13 @@ class Report:
     gap_closed: float | None
     """By the last rates, on the paper's problems."""
     audit: Audit | None
+    sitemap_reads: int
+    """They count among the fetches."""
 
 
 @contextmanager
 def connect(server: str | None, token: str | None = None) -> Iterator[Client]:
-    """With no server, to one that lasts as long as the connection."""
+    """Connects to `server`. If that is None, it starts a temporary service that lasts as long as the connection."""
     with ExitStack() as stack:
         if server is None:
             from mirrorsync.server import running
@@ -52,16 +55,19 @@ def run_over_http(
     world: World,
     settings: Settings,
     seed: int,
-    crew: Crew | None = None,
+    fleet_options: FleetOptions | None = None,
     *,
+    ask_every: float | None = None,
     keep: bool = False,
     on_progress: Callable[[float], None] = lambda now: None,
 ) -> Report:
-    """Through leases if there is a crew, else through the plan."""
+    """Plays the world with a fleet, or with one worker that asks every `ask_every`, or else by the plan."""
     crawl = Crawl(client, f"sim-{uuid.uuid4().hex[:12]}", world, settings, seed)
     try:
-        fleet = None if crew is None else Fleet(crawl, crew, seed)
-        learned = follow_plan(crawl, on_progress) if fleet is None else fleet.run(on_progress)
+        fleet = None if fleet_options is None else Fleet(crawl, fleet_options, seed)
+        worker = None if ask_every is None else PeriodicWorker(crawl, ask_every, world.sitemap)
+        crawler = fleet or worker
+        learned = follow_plan(crawl, on_progress) if crawler is None else crawler.run(on_progress)
     finally:
         if not keep:
             with suppress(MirrorSyncError):  # It must not hide why the run failed.
@@ -81,4 +87,5 @@ def run_over_http(
         rates=learned.rates,
         gap_closed=gap_closed,
         audit=None if fleet is None else fleet.audit,
+        sitemap_reads=0 if worker is None else worker.reads,
     )

@@ -1,16 +1,26 @@
 """Staleness against fetches, from which one reads the fetches saved at equal freshness."""
 
 from mirrorsim.experiments.comparison import DRAWN, METHODS, OURS, ROUND_ROBIN, Comparison
-from mirrorsim.experiments.output import BLUE, GREEN, GREY, ORANGE, RED, Output, label_ticks
+from mirrorsim.experiments.output import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Output, label_ticks
 from mirrorsync.units import say_rate
 
-_LINES = ((GREY, "-", "o"), (ORANGE, "-", "s"), (RED, "-", "v"), (GREEN, "-", "^"), (BLUE, "-", "o"), ("k", "--", ""))
+_LINES = (
+    (GREY, "-", "o"),
+    (ORANGE, "-", "s"),
+    (RED, "-", "v"),
+    (GREEN, "-", "^"),
+    (PURPLE, "-", "D"),
+    (BLUE, "-", "o"),
+    ("k", "--", ""),
+)
 
 
 def draw_comparison(comparison: Comparison, output: Output) -> None:
     name, baseline = f"compare-{comparison.name}", comparison.at_budget(ROUND_ROBIN).staleness
     with output.figure(name, width=7.2) as (axes,):
         for method, (colour, line, marker) in zip(DRAWN, _LINES, strict=True):
+            if method not in comparison.methods:
+                continue
             curve, width = comparison.curve(method), 2.6 if method == OURS else 1.3
             fetches, staleness = [each.multiple * each.spent for each in curve], [each.staleness for each in curve]
             axes.plot(fetches, staleness, color=colour, linestyle=line, marker=marker, ms=4, lw=width, label=method)

@@ -41,7 +41,7 @@ def measure_convergence(problem: str, seeds: range, rounds: int, pool: Pool) -> 
 
 
 def cost_by_round(world: PaperWorld, algorithm: str, tuning: Tuning, seed: int, first_only: bool = False) -> Floats:
-    """Of one of the paper's three algorithms."""
+    """The policy cost J after each round, under one of the paper's three algorithms."""
     if algorithm == "mirror-sync":
         return _by_round(world, mirror_sync(world, tuning.learning_rate, PROBE_PROBABILITY, seed, first_only))
     learner: Algorithm = "async-psgd-sync" if algorithm == "async-psgd-sync" else "async-mirror-sync"

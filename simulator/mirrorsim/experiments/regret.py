@@ -47,7 +47,7 @@ class Regret:
 
 
 def measure_regret(problem: str, seeds: range, rounds: int, pool: Pool) -> Regret:
-    """At horizons that double from 30 rounds, since the corollary needs more than 22, to four times `rounds`."""
+    """Measures at horizons that double from 30 rounds to four times `rounds`. The corollary needs more than 22."""
     horizons = [30 * 2**step for step in range(6) if 30 * 2**step <= max(min(4 * rounds, _LONGEST_HORIZON), 60)]
     corollaries = [Corollary(horizon, PROBLEMS[problem](0, 1).settings.max_cost) for horizon in horizons]
     trials = pool.map(f"Regret, {problem}", partial(_trial, problem, corollaries), seeds[:_MOST_TRIALS])

@@ -30,14 +30,14 @@ class Search:
     first_sample_only: bool = False
 
     def grid(self, learning_rates: Sequence[float] = (), periods: Sequence[float] = ()) -> list[Tuning]:
-        """By default from a quarter to four times the paper's η, and the range of periods that it tried."""
+        """The pairs to try. By default η is from a quarter to four times the paper's, with the paper's periods."""
         paper = PROBLEMS[self.problem].tuned[self.algorithm]
         learning_rates = learning_rates or [paper.learning_rate * 2.0**step for step in range(-2, 3)]
         periods = periods or ([ROUND_LENGTH] if self.algorithm == "mirror-sync" else [8, 13, 20, 40])
         return [Tuning(learning_rate, period) for learning_rate in learning_rates for period in periods]
 
     def scores(self, grid: Sequence[Tuning], pool: Pool) -> list[Score]:
-        """The best first."""
+        """Scores each pair, and gives the best first."""
         return sorted(pool.map("Searching", partial(_score, self), grid), key=lambda score: -score.gap_closed)
 
 

@@ -31,7 +31,7 @@ class ProbeUpdate:
         self._probe_cost = np.full(len(pages.urls), np.nan)
 
     def observe(self, played: Plays, age: Floats, cost: Floats, was_whole: Flags) -> Integers:
-        """Take in a round's plays, and give the arms that they taught something about."""
+        """Records a round's plays, and gives the arms that got a gradient sample."""
         samples = interval_samples(played, age, cost, self._probe_cost, self._learner.probe_probability)
         syncs = np.flatnonzero(~played.is_probe)
         arm = played.arm[syncs]

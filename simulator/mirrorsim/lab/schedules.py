@@ -1,4 +1,4 @@
-"""Every arm's running interval, as arrays: the twin of the rows that the service keeps.
+"""Keeps each arm's running interval in arrays, and plans its plays as the service plans them from its rows.
 
 `mirrorsync.scheduling` states these rules one URL at a time. Arm k has the id k + 1, as it has in a new crawl, so the
 two draw the same probes.

@@ -2,7 +2,7 @@
 
 import gzip
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -41,11 +41,16 @@ def write_trace(offsets: Mapping[str, list[int]], path: Path) -> None:
     path.write_bytes(gzip.compress(text, mtime=0) if path.suffix.lower() == ".gz" else text)
 
 
-def read_trace(path: Path) -> dict[str, Floats]:
-    changes: dict[str, Floats] = {}
-    numbered = ((number, line) for number, line in enumerate(read_lines(path), 1) if not _is_aside(line))
+def numbered_lines(path: Path) -> list[tuple[int, str]]:
+    """The lines of a trace or a site file, without comments and blank ones."""
+    numbered = ((number, line) for number, line in enumerate(read_lines(path), 1) if not _is_comment_or_blank(line))
     lines = list(islice(numbered, MAX_RESOURCES + 1))
     check_size(len(lines), path)
+    return lines
+
+
+def parse_trace(lines: Sequence[tuple[int, str]], path: Path) -> dict[str, Floats]:
+    changes: dict[str, Floats] = {}
     if not any("\t" in line for _, line in lines):
         raise SimulatorError(
             f"{path} is not a trace, whose lines are name<TAB>t1,t2,...; `mirrorsim trace` makes one from a CSV"
@@ -67,7 +72,7 @@ def check_size(resources: int, path: Path) -> None:
         raise SimulatorError(f"{path}: a trace holds at most {MAX_RESOURCES:,} resources; use a sample of them")
 
 
-def _is_aside(line: str) -> bool:
+def _is_comment_or_blank(line: str) -> bool:
     return not line.strip() or (line.startswith(("#", "```")) and "\t" not in line)
 
 

@@ -34,7 +34,10 @@ class _Layout(NamedTuple):
 def trace_table(
     path: Path, since: float | None, until: float | None, time_format: str | None = None, encoding: str | None = None
 ) -> Trace:
-    """A row with no time names a URL that never changed. The window defaults to the whole days that hold changes."""
+    """Makes a trace from a CSV. A row with no time names a URL that never changed.
+
+    The window defaults to the whole days that hold changes.
+    """
     lines = read_lines(path, encoding, "save it as UTF-8, or name its encoding, such as --encoding cp1252")
     head = list(islice(lines, _LINES_TO_JUDGE))
     changes: dict[str, list[float]] = defaultdict(list)
@@ -73,7 +76,7 @@ def read_time(text: str, time_format: str | None = None) -> float | None:
 
 
 def _with_named_month(text: str) -> datetime:
-    """Not `email.utils`, which drops a "PM" or a zone that it does not know without a word."""
+    """Reads a date that names its month. `email.utils` would silently drop a "PM" or an unknown zone."""
     text = re.sub(r"\b(GMT|UTC)$", "+0000", text).replace(",", "")
     for form in _NAMED_MONTHS:
         with suppress(ValueError):

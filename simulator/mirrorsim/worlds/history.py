@@ -25,6 +25,7 @@ class History(World):
             np.concatenate([times[(times > born) & (times < died)], never])
             for times, born, died in zip(changes, pages.born, pages.died, strict=True)
         ]
+        self.changes = [row[:-1] for row in rows]
         self._counts, self._time = [len(row) for row in rows], np.concatenate(rows)
         # Arms are laid end to end on one line, which one binary search serves.
         self._stride = float(np.ceil(duration) + 2)

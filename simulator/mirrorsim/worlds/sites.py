@@ -35,10 +35,10 @@ def _static(random: Generator, days: int) -> _Site:
 
 def _bursts(random: Generator, days: int) -> _Site:
     """Quiet months, then about two weeks with a change every other day."""
-    waking, awake = _rates(random, _PAGES) / 6, np.zeros((_PAGES, days + 1), bool)
+    start_chance, is_busy = _rates(random, _PAGES) / 6, np.zeros((_PAGES, days + 1), bool)
     for day in range(days):
-        awake[:, day + 1] = random.random(_PAGES) < np.where(awake[:, day], 1 - 1 / 14, waking)
-    return _lasting(days), _changes(random, 0.5 * awake[:, 1:], days)
+        is_busy[:, day + 1] = random.random(_PAGES) < np.where(is_busy[:, day], 1 - 1 / 14, start_chance)
+    return _lasting(days), _changes(random, 0.5 * is_busy[:, 1:], days)
 
 
 def _drift(random: Generator, days: int) -> _Site:

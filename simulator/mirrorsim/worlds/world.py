@@ -1,4 +1,4 @@
-"""What every world tells: its URLs, what a fetch sees, and what stale copies cost."""
+"""A world is a simulated site: its URLs, what a fetch of each sees, and what stale copies cost."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from mirrorsim.worlds.sitemaps import Sitemap
 from mirrorsync.learning.arrays import Floats, Integers
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.settings import Settings
@@ -52,6 +53,8 @@ class World(ABC):
         self.pages, self.duration, self.settings = pages, duration, settings
         self.size = len(pages.urls)
         self.population = float(pages.lifetimes.sum() / duration)
+        """How many pages exist at a time, on average."""
+        self.sitemap: Sitemap | None = None
 
     @abstractmethod
     def cost(self, arms: Integers, synced: Floats, at: Floats) -> Floats:

@@ -8,7 +8,7 @@ import pytest
 from typer.main import get_command
 
 from mirrorsim.cli.main import app, main
-from mirrorsim.experiments.comparison import METHODS
+from mirrorsim.experiments.comparison import METHODS, NO_SITEMAP, OBEY, PLAN
 
 
 @pytest.fixture
@@ -49,10 +49,10 @@ def test_a_csv_becomes_a_trace_on_which_all_schedulers_spend_alike(mirrorsim, tm
     (tmp_path / "changes.csv").write_text("\n".join([*lines, *(f"https://example.org/q{page}" for page in range(88))]))
     code, printed = mirrorsim("trace changes.csv --out $[red]_x$.tsv.gz")
     assert (code, printed.splitlines()[0]) == (0, "100 resources and 36 changes in 25 days from 2026-01-03.")
-    code, printed = mirrorsim("compare $[red]_x$.tsv.gz --jobs 1 --format png --out .")
+    code, printed = mirrorsim("compare $[red]_x$.tsv.gz --plan --jobs 1 --format png --out .")
     assert code == 0
     assert "$[red]_x$: 100 URLs for 25 days at 14/day" in printed
-    assert all(f"| {method} " in printed for method in METHODS)
+    assert [method for method in METHODS if f"| {method} " not in printed] == [OBEY, PLAN, NO_SITEMAP]
     assert (tmp_path / "compare-$[red]_x$.png").read_bytes().startswith(b"\x89PNG")
     rows = rows_of(tmp_path / "compare-$[red]_x$.csv")
     assert len({row["budget_per_second"] for row in rows}) == 5
@@ -104,6 +104,11 @@ def test_run_takes_leases_from_a_given_service(mirrorsim, service):
         ("run --learning-rate nan", "such as 1.6"),
         ("run --workers 1 --slow 2", "--workers 2 or more"),
         ("run --cap-host 1s", "--workers 1 or more"),
+        ("run static --sitemap real", "holds no real sitemap"),
+        ("run poisson --sitemap honest", "leave out --sitemap"),
+        ("run static --sitemap honest --workers 2", "leave out --workers"),
+        ("run static --ask-every 0", "change --ask-every"),
+        ("compare static --sitemap honest --plan", "leave out --plan"),
         ("run --keep", "give --server"),
         ("run --server ftp://127.0.0.1", "write it like"),
         ("compare static static", "same name"),

@@ -4,10 +4,14 @@ import pytest
 
 from mirrorsim.errors import SimulatorError
 from mirrorsim.traces import files, text
-from mirrorsim.traces.files import Trace, read_trace, write_trace
+from mirrorsim.traces.files import Trace, numbered_lines, parse_trace, write_trace
 
 TEXT = "docs/a b.md\t10,20\ncafé\t\n"
 CHANGES = {"docs/a b.md": [10, 20], "café": []}
+
+
+def read_trace(path):
+    return parse_trace(numbered_lines(path), path)
 
 
 def read(tmp_path, content):
