@@ -23,7 +23,7 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.dashboard.app import mount_dashboard
 from mirrorsync.store.database import Database
 from mirrorsync.store.errors import StoreError
-from mirrorsync.store.migration import migrate
+from mirrorsync.store.migration import migrate, tables_left_local
 
 _GRACE_SECONDS = 20
 _EXIT_SECONDS = 5
@@ -102,6 +102,8 @@ def _assembled(
                 f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "
                 "long random text, or listen on 127.0.0.1."
             )
+        if local := tables_left_local(service.database):
+            log.warning("Citus keeps %s on the coordinator alone. Run `mirrorsync distribute`.", ", ".join(local))
         with _listen(host, port) as listener, runner.running(service):
             yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
 

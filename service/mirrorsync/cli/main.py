@@ -10,6 +10,7 @@ from mirrorsync import __version__
 from mirrorsync.cli import crawls, tokens
 from mirrorsync.cli.add import add
 from mirrorsync.cli.diff import diff
+from mirrorsync.cli.distribute import distribute
 from mirrorsync.cli.export import export
 from mirrorsync.cli.fetch import fetch
 from mirrorsync.cli.outlook import explain, forecast
@@ -27,6 +28,7 @@ app = typer.Typer(
 )
 for command in (serve, add, fetch, status, urls, history, explain, forecast, remove, export, diff):
     app.command()(command)
+app.command()(distribute)
 app.add_typer(crawls.app, name="crawls")
 app.add_typer(tokens.app, name="tokens")
 

@@ -125,6 +125,10 @@ class Transaction(ABC):
         """Lets the rest of the transaction scan and sort, for a query that no index serves."""
 
     @abstractmethod
+    def has_extension(self, name: str) -> bool:
+        """Says whether a PostgreSQL extension is installed in the database."""
+
+    @abstractmethod
     def begin_schema_change(self) -> None:
         """Waits for any other process that is changing the schema, and lifts the transaction's time limits."""
 

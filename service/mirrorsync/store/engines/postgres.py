@@ -24,6 +24,8 @@ from mirrorsync.store.errors import StorageFull, StoreError, Unavailable
 
 # Each transaction sets these for itself, since PgBouncer may give the next one another session.
 _SETTINGS = (
+    # Citus passes the settings that follow on to its workers. Plain PostgreSQL ignores this one.
+    "SET LOCAL citus.propagate_set_commands = 'local';"
     # A replica that stalls in a transaction loses its locks, and can commit nothing when it wakes.
     "SET LOCAL idle_in_transaction_session_timeout = '15s'; SET LOCAL lock_timeout = '30s';"
     # Some servers round floats to 15 digits, and a time would then differ from the one that was stored.
@@ -37,6 +39,7 @@ _BEGIN_WRITE = f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_SETTINGS}"
 
 _SCHEMA_LOCK = 0x6D6972726F72  # Any number that no other application picks.
 _DISK_FULL, _READ_ONLY = "53100", "25006"
+_NODE_LOST = "XX000"  # The code for any internal error. Citus has no other for a node that it loses mid-transaction.
 _NOT_NUMBERS = ("TEXT", "BYTEA")
 
 
@@ -110,6 +113,9 @@ class PostgresTransaction(Transaction):
     def allow_scans(self) -> None:
         self.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
 
+    def has_extension(self, name: str) -> bool:
+        return bool(self.rows("SELECT 1 FROM pg_extension WHERE extname = ?", name))
+
     def begin_schema_change(self) -> None:
         # On Citus each worker's session is idle for as long as another node is at work.
         self.rows("""
@@ -162,7 +168,11 @@ class PostgresEngine(Engine):
     def explain(self, error: exc.DBAPIError) -> StoreError | None:
         if _sqlstate(error.orig) == _DISK_FULL:
             return StorageFull.because(cause_of(error))
-        if error.connection_invalidated or isinstance(error, exc.OperationalError):
+        if (
+            error.connection_invalidated
+            or isinstance(error, exc.OperationalError)
+            or _sqlstate(error.orig) == _NODE_LOST
+        ):
             return Unavailable.because(cause_of(error))
         return None
 

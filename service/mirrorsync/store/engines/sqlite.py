@@ -95,6 +95,9 @@ class SqliteTransaction(Transaction):
     def allow_scans(self) -> None:
         """They are always allowed."""
 
+    def has_extension(self, name: str) -> bool:
+        return False
+
     def begin_schema_change(self) -> None:
         """A transaction that writes is the only one already, and has no time limit."""
 

@@ -1,0 +1,60 @@
+"""Citus: distributes the tables of crawls' data by `crawl_id`, and finds the node that holds a crawl.
+
+The other tables stay on the coordinator, so that tokens and logins work while a worker node is down.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from mirrorsync.store import tables
+from mirrorsync.store.database import Transaction
+
+_CRAWL_TABLES = [
+    table.name
+    for table in tables.metadata.tables.values()
+    if table.primary_key.columns[0].name == "crawl_id" and table is not tables.crawl_names
+]
+
+
+class Layout(NamedTuple):
+    """The tables of crawls' data that exist, in the order of `tables`, and the number of worker nodes."""
+
+    distributed: list[str]
+    local: list[str]
+    workers: int
+
+
+def layout(transaction: Transaction) -> Layout | None:
+    """Reads which tables are distributed. Returns None if the database has no Citus."""
+    if not transaction.has_extension("citus"):
+        return None
+    sql = """
+        SELECT name, EXISTS (SELECT FROM pg_dist_partition WHERE logicalrelid = to_regclass(name) AND partmethod = 'h')
+        FROM unnest(?::TEXT[]) name WHERE to_regclass(name) IS NOT NULL"""
+    found = transaction.rows(sql, _CRAWL_TABLES)
+    ((workers,),) = transaction.rows("SELECT count(*) FROM pg_dist_node WHERE groupid <> 0 AND noderole = 'primary'")
+    return Layout([name for name, shared in found if shared], [name for name, shared in found if not shared], workers)
+
+
+def distribute(transaction: Transaction, now: Layout, leaving: Collection[str] = ()) -> list[str]:
+    """Moves the local tables to the workers, so that all of a crawl is on one node. Returns their names."""
+    names = [name for name in now.local if name not in leaving]
+    beside = now.distributed[0] if now.distributed else "default"
+    for name in names:
+        transaction.rows("SELECT create_distributed_table(?::regclass, 'crawl_id', colocate_with => ?)", name, beside)
+        transaction.rows("SELECT truncate_local_data_after_distributing_table(?::regclass)", name)
+    return names
+
+
+def crawls_by_node(transaction: Transaction) -> dict[str, list[int]] | None:
+    """Maps each node's address to the ids of its crawls, less deleted ones. Returns None if they are all local."""
+    if (now := layout(transaction)) is None or not now.distributed:
+        return None
+    # Read apart, since Citus cannot join a reference table to its catalog, and `crawl_names` may be one.
+    ids = [crawl_id for (crawl_id,) in transaction.rows("SELECT crawl_id FROM crawl_names")]
+    sql = """
+        SELECT nodename || ':' || nodeport, array_agg(crawl_id)
+        FROM unnest(?::BIGINT[]) crawl_id
+        JOIN pg_dist_shard_placement ON shardid = get_shard_id_for_distribution_column(?::regclass, crawl_id)
+        GROUP BY 1"""
+    return dict(transaction.rows(sql, ids, now.distributed[0]))
