@@ -1,12 +1,10 @@
-# Put two secrets in .env, which git ignores, and start it:
-#   printf 'MIRRORSYNC_ADMIN_TOKEN=%s\nPOSTGRES_PASSWORD=%s\n' $(openssl rand -hex 24) $(openssl rand -hex 24) > .env
-#   docker compose up --build
+# The service on PostgreSQL. docs/guides/team.md shows how to put its two secrets into .env and start it.
 services:
   database:
     image: postgres:17-alpine
     environment:
       POSTGRES_USER: mirrorsync
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as the top of docker-compose.yml shows}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, as docs/guides/team.md shows}
     volumes:
       - database:/var/lib/postgresql/data
     healthcheck:
@@ -21,7 +19,9 @@ services:
     environment:
       MIRRORSYNC_DATABASE: postgresql://mirrorsync@database/mirrorsync
       PGPASSWORD: ${POSTGRES_PASSWORD}
-      MIRRORSYNC_ADMIN_TOKEN: ${MIRRORSYNC_ADMIN_TOKEN:?set it in .env, as the top of docker-compose.yml shows}
+      MIRRORSYNC_ADMIN_TOKEN: ${MIRRORSYNC_ADMIN_TOKEN:?set it in .env, as docs/guides/team.md shows}
+      # The proxy's requests come from Docker's gateway, whose address varies. The port is open to this machine alone.
+      FORWARDED_ALLOW_IPS: "*"
     ports:
       - 127.0.0.1:${PORT:-8000}:8000
     depends_on:
