@@ -1,4 +1,4 @@
-"""One spelling for each URL: the WHATWG standard's, less the fragment."""
+"""Normalises URLs: each has one spelling, the WHATWG standard's, without the fragment."""
 
 from ada_url import normalize_url
 

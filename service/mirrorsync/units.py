@@ -1,4 +1,4 @@
-"""Times, durations and rates as people write them. Every error says what would be accepted."""
+"""Parses and words times, durations and rates. Every error says what would be accepted."""
 
 import math
 import re
@@ -79,7 +79,7 @@ def parse_time(value: object) -> float:
 
 
 def whole_microseconds(seconds: float) -> float:
-    """Times are kept as they are shown, so one that a client sends back compares equal."""
+    """Round a time to the precision in which it is shown, so that one that a client sends back compares equal."""
     return round(seconds * 1e6) / 1e6
 
 

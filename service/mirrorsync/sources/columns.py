@@ -1,20 +1,27 @@
-"""Which row of a table is its header, and which columns hold the URL and the importance."""
+"""Finds a table's header, and the columns that hold the URL, the importance, the date and the metadata."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from mirrorsync.sources.cells import Cells, decimal_mark, has_scheme, is_number_like, is_url_like, link, trim
-from mirrorsync.sources.encodings import mend
+from mirrorsync.sources.dates import day_comes_first, is_date_like
+from mirrorsync.sources.entries import EntryMaker
 from mirrorsync.sources.items import Item, Problem, Unreadable, quoted
+from mirrorsync.sources.numbers import decimal_mark, is_number_like
 from mirrorsync.sources.options import ReadOptions
+from mirrorsync.sources.stray_bytes import mend
+from mirrorsync.sources.url_text import has_scheme, is_url_like, resolve, trim
 
 Row = tuple[int, Sequence[object]]  # A line's number and its cells.
 _Sample = list[tuple[int, list[str]]]
 
 SAMPLE_ROWS = 500
 _URL_NAMES = ("url", "urls", "loc", "uri", "pageurl", "link", "links", "href", "address", "page", "website", "domain")
+_DATE_NAMES = (
+    "modifiedat lastmod lastmodified lastmodifieddate datemodified modifieddate modified updatedat lastupdated "
+    "lastupdate dateupdated updated lastchanged changed date datepublished publishedat published pubdate"
+)
 _PUNCTUATION = re.compile(r"[\W_]+")
 
 
@@ -32,24 +39,38 @@ def importance_names(options: ReadOptions) -> tuple[str, ...]:
     return ("importance", "weight", "priority") if options.priority else ("importance", "weight")
 
 
+def date_names(options: ReadOptions) -> tuple[str, ...]:
+    """The names that a date's column or key may have, the best first."""
+    return tuple({plain_name(options.date_column)} - {"none"} if options.date_column else _DATE_NAMES.split())
+
+
 def text_of(cell: object) -> str:
     return "" if cell is None else trim(str(cell))
 
 
-def read_rows(rows: Iterator[Row | Problem], cells: Cells) -> Iterator[Item]:
-    """Entries from a table's rows, of which none is blank."""
+def read_rows(rows: Iterator[Row | Problem], maker: EntryMaker) -> Iterator[Item]:
+    """Make entries from a table's rows. The caller has left out the blank ones."""
     first = list(islice(rows, SAMPLE_ROWS))
     sample = [(row[0], list(map(text_of, row[1]))) for row in first if not isinstance(row, Problem)]
-    if cells.base:
-        sample = [(line, [link(cell, cells.base) if cell[:1] == "/" else cell for cell in row]) for line, row in sample]
-    header_line, header, column = _find_urls(sample, cells.options)
+    if maker.base:
+        sample = [
+            (line, [resolve(cell, maker.base) if cell[:1] == "/" else cell for cell in row]) for line, row in sample
+        ]
+    header_line, header, column = _find_urls(sample, maker.options)
     body = [row for line, row in sample if line > header_line]
-    weights = _find_importance(header, body, column, cells.options)
+    dates = _find_dates(header, body, maker.options)
+    weights = _find_importance(header, body, column, dates, maker.options)
+    metadata = _named_column(header, ("metadata",))
+    if dates is not None:
+        maker.day_first = day_comes_first(_at(row, dates) for row in body)
     if weights is not None:
-        cells.decimal = decimal_mark(_at(row, weights) for row in body)
+        maker.decimal = decimal_mark(_at(row, weights) for row in body)
     # A cell too many comes from a delimiter that lacks its quotes, and would shift the others.
     width = len(header) or Counter(map(len, body)).most_common(1)[0][0] if body else 0
-    width = max(width, column + 1, (weights or 0) + 1)
+    width = max(width, column + 1, (weights or 0) + 1, (dates or 0) + 1)
+    detail_columns = [weights, dates, metadata]
+    while detail_columns and detail_columns[-1] is None:  # A plain list pays for none of them.
+        detail_columns.pop()
     for row in chain(first, rows):
         if isinstance(row, Problem):
             yield row
@@ -61,11 +82,11 @@ def read_rows(rows: Iterator[Row | Problem], cells: Cells) -> Iterator[Item]:
             message = (
                 f"has {len(values)} cells in a table of {width}; put quotes around a cell that holds the delimiter"
             )
-            yield cells.problem(line, message, hides_urls=True)
+            yield maker.problem(line, message, hides_urls=True)
             continue
         url = values[column] if column < len(values) else None
-        importance = values[weights] if weights is not None and weights < len(values) else None
-        item = cells.entry(line, "" if url is None else str(url), importance)
+        details = [None if at is None or at >= len(values) else values[at] for at in detail_columns]
+        item = maker.entry(line, "" if url is None else str(url), *details)
         if not isinstance(item, Problem) or list(map(text_of, values)) != header:  # Joined files repeat their header.
             yield item
 
@@ -125,7 +146,29 @@ def _named_header(
     return line, row, columns[0]
 
 
-def _find_importance(header: list[str], body: list[list[str]], url_column: int, options: ReadOptions) -> int | None:
+def _named_column(header: list[str], names: tuple[str, ...]) -> int | None:
+    """The column that has the first of these names, where "Modified (UTC)" counts as "modified"."""
+    plain = [(plain_name(cell), plain_name(cell.partition("(")[0])) for cell in header]
+    return next((column for name in names for column, spellings in enumerate(plain) if name in spellings), None)
+
+
+def _find_dates(header: list[str], body: list[list[str]], options: ReadOptions) -> int | None:
+    given, names = options.date_column or "", date_names(options)
+    if given.isdecimal():
+        return _numbered("--date-column", given, [header, *body])
+    column = _named_column(header, names)
+    if column is None and given and names:
+        raise Unreadable(f"has no column {quoted(given)}; give --date-column a name, a number from 1 or none")
+    if header or not names:
+        return column
+    dated = Counter(column for row in body for column, cell in enumerate(row) if is_date_like(cell))
+    columns = [column for column, count in dated.items() if 2 * count >= len(body)]
+    return columns[0] if len(columns) == 1 else None
+
+
+def _find_importance(
+    header: list[str], body: list[list[str]], url_column: int, date_column: int | None, options: ReadOptions
+) -> int | None:
     given = options.importance_column or ""
     if given.isdecimal():
         return _numbered("--importance-column", given, [header, *body])
@@ -143,7 +186,8 @@ def _find_importance(header: list[str], body: list[list[str]], url_column: int, 
         return None
     filled = Counter(column for row in body for column, cell in enumerate(row) if cell)
     numbers = Counter(column for row in body for column, cell in enumerate(row) if is_number_like(cell))
-    columns = [column for column, count in numbers.items() if 2 * count >= filled[column] and column != url_column]
+    columns = [column for column, count in numbers.items() if 2 * count >= filled[column]]
+    columns = [column for column in columns if column not in (url_column, date_column)]
     columns = [column for column in columns if column == url_column + 1 or 2 * numbers[column] >= len(body)]
     if columns and columns != [url_column + 1]:
         raise Unreadable(

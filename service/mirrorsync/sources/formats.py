@@ -1,4 +1,4 @@
-"""Which reader a document needs. Its content decides, since names and content types are so often wrong."""
+"""Chooses the reader for a document. Its content decides, since names and content types are often wrong."""
 
 import io
 import json
@@ -6,45 +6,63 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from mirrorsync.sources.cells import SPACES, Cells, is_url_like
-from mirrorsync.sources.items import Absent, Item, Unreadable
-from mirrorsync.sources.records import read_json, read_json_lines
+from mirrorsync.content.xml_repair import document_start
+from mirrorsync.sources.entries import EntryMaker
+from mirrorsync.sources.items import Absent, Item, Unreadable, WebPage
+from mirrorsync.sources.json_lists import read_json, read_json_lines
+from mirrorsync.sources.markdown_lists import has_link_list, read_markdown
 from mirrorsync.sources.sitemaps import read_robots, read_xml
-from mirrorsync.sources.streams import CHUNK, encoding_of, lines_of, unpacked
+from mirrorsync.sources.streams import CHUNK, HEAD_BYTES, Peeked, encoding_of, lines_of, unpacked
 from mirrorsync.sources.tables import read_table
+from mirrorsync.sources.url_text import SPACES, is_url_like
 from mirrorsync.sources.workbooks import read_workbook
 
 _REMARKS = re.compile(r"(?:[\s\ufeff]+|(?:#|// |```)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
-_WEB_PAGE = re.compile(r"(?:\s|<\?[^>]*>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|meta|h1|div)\b", re.I | re.S)
+_WEB_PAGE = re.compile(
+    r"(?:\s|<\?[^>]*>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|meta|title|script|main|h1|div|p)[\s/>]",
+    re.I | re.S,
+)
 _JSON_START = re.compile(r'\{|\[\s*(?:["{\[\]]|/[/*]|null|\d+\s*,|$)')
 _ROBOTS_LINE = re.compile(r"^[ \t]*(?:(?:user-agent|disallow)[ \t]*:|sitemap[ \t]*:[ \t]*(?:https?:)?/)", re.I | re.M)
 _TABLE_ENDINGS = {"csv": True, "tsv": True, "txt": False, "list": False}
 
 
-def read_document(source: IO[bytes], cells: Cells, charset: str | None = None) -> Iterator[Item]:
+def read_document(
+    source: IO[bytes], maker: EntryMaker, charset: str | None = None, *, refuse_empty: bool = False
+) -> Iterator[Item]:
+    """Yield a document's items, and then the notes on it. `charset` is the one that its server named."""
     stream = unpacked(source)
-    given = cells.options.format
+    if refuse_empty and len(stream.head) < HEAD_BYTES and not stream.head.strip():
+        raise Absent("is empty; try again later")
+    yield from _read_items(stream, maker, charset)
+    yield from maker.notes()
+
+
+def _read_items(stream: Peeked, maker: EntryMaker, charset: str | None) -> Iterator[Item]:
+    given = maker.options.format
     if given == "xlsx" or stream.head.startswith(b"PK\x03\x04"):
-        yield from read_workbook(stream, cells)
+        yield from read_workbook(stream, maker)
         return
-    encoding = encoding_of(stream.head, cells.options.encoding, charset)
+    encoding = encoding_of(stream.head, maker.options.encoding, charset)
     try:
         # Bytes that do not decode matter only if a URL holds them, so they are carried along.
         errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
         head = stream.head.decode(encoding, errors).replace("\r\n", "\n").replace("\r", "\n")
         text = io.TextIOWrapper(io.BufferedReader(stream, CHUNK), encoding, errors)
-        ending = cells.name.partition("?")[0].lower().removesuffix(".gz").rpartition(".")[2]
-        match given or _format_of(head, ending, cells.name):
+        ending = maker.name.partition("?")[0].lower().removesuffix(".gz").rpartition(".")[2]
+        match given or _format_of(head, ending, maker.name):
             case "xml":
-                yield from read_xml(text, cells)
+                yield from read_xml(text, maker)
             case "json":
-                yield from read_json(text, head, cells)
+                yield from read_json(text, head, maker)
             case "jsonl":
-                yield from read_json_lines(lines_of(text), cells)
+                yield from read_json_lines(lines_of(text), maker)
             case "robots":
-                yield from read_robots(lines_of(text), cells)
+                yield from read_robots(lines_of(text), maker)
+            case "markdown":
+                yield from read_markdown(lines_of(text), maker)
             case _:
-                yield from read_table(lines_of(text), cells, given != "list" if given else _TABLE_ENDINGS.get(ending))
+                yield from read_table(lines_of(text), maker, given != "list" if given else _TABLE_ENDINGS.get(ending))
     except UnicodeError:
         raise Unreadable(f"is not {encoding} text; name another --encoding") from None
 
@@ -53,8 +71,10 @@ def _format_of(head: str, ending: str, name: str) -> str:
     if head[:4096].count("\0") > 2 or head.startswith(("%PDF", "{\\rtf")):
         raise Unreadable("is not text, gzip or .xlsx; save it as CSV or .xlsx, or name its --encoding")
     start = _REMARKS.sub("", head, count=1)
+    if not _JSON_START.match(start) and document_start(head) is not None:
+        return "xml"
     if _WEB_PAGE.match(start):
-        raise Absent(
+        raise WebPage(
             "is a web page, not a list of URLs; give the site's root, a sitemap or a feed. "
             "To add just this page, put its URL in a file or pipe it to the source -"
         )
@@ -70,7 +90,7 @@ def _format_of(head: str, ending: str, name: str) -> str:
         return "jsonl" if len(lines) > 1 and lines[1] != "```" and (whole[0] or is_broken_first) else "json"
     if _ROBOTS_LINE.search(start, 0, 8192) or name.lower().endswith("/robots.txt"):
         return "robots"
-    return "table"
+    return "markdown" if has_link_list(start) else "table"
 
 
 def _is_json(line: str) -> bool:

@@ -1,12 +1,16 @@
 """What a user can tell the readers."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.content.charsets import codec_named
 from mirrorsync.sources.items import SourceError, quoted
 
-FORMATS = ("list", "csv", "tsv", "xlsx", "json", "jsonl", "xml", "robots")
+if TYPE_CHECKING:
+    from mirrorsync.web.options import WebOptions
+
+FORMATS = ("list", "csv", "tsv", "xlsx", "json", "jsonl", "xml", "robots", "markdown")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -16,6 +20,8 @@ class ReadOptions:
     format             --format             one of FORMATS; "xml" covers sitemaps, indexes, RSS, Atom and OPML
     url_column         --url-column         a header or JSON key in any letter case, or a column's number from 1
     importance_column  --importance-column  the same, or "none" to read no importance
+    date_column        --date-column        the same, for when each page last changed
+    date_order         --date-order         "dmy" or "mdy": settles a date such as 01/02/2026
     encoding           --encoding           such as "cp1252"
     delimiter          --delimiter          one character, or "tab"
     decimal            --decimal            "." or ",": settles an importance such as 1,234
@@ -24,6 +30,8 @@ class ReadOptions:
     follow             --no-follow (False)  child sitemaps are yielded as entries, and not fetched
     base_url           --base-url           what relative addresses in a saved file count from
     allow_private      --allow-private      a public source may lead to private and loopback addresses
+    host_delay         --host-delay         the least seconds between two requests to a host
+    web                --user-agent, ...    how sites are reached; its guard replaces `allow_private`
 
     A value that makes no sense raises SourceError when the read starts.
     """
@@ -31,6 +39,8 @@ class ReadOptions:
     format: str | None = None
     url_column: str | None = None
     importance_column: str | None = None
+    date_column: str | None = None
+    date_order: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
@@ -39,6 +49,8 @@ class ReadOptions:
     follow: bool = True
     base_url: str | None = None
     allow_private: bool = False
+    host_delay: float = 1.0
+    web: "WebOptions | None" = None
 
 
 def check(options: ReadOptions) -> None:
@@ -50,6 +62,8 @@ def check(options: ReadOptions) -> None:
         raise SourceError('--delimiter takes one character other than a quote, or "tab"')
     if options.decimal and options.decimal not in (".", ","):
         raise SourceError('--decimal takes "." or ","')
+    if options.date_order and options.date_order not in ("dmy", "mdy"):
+        raise SourceError('--date-order takes "dmy" for the day first, or "mdy" for the month first')
     if options.base_url:
         try:
             normalise(options.base_url)

@@ -1,14 +1,16 @@
-"""The two ways in: a source by its name, and a stream that somebody else opened."""
+"""Starts a read: of a source by its name, or of a stream that is already open."""
 
 import sys
 from collections.abc import Callable, Generator
+from contextlib import closing
 from pathlib import Path
-from typing import IO, Self
+from typing import IO, Any, Self
 
 from mirrorsync.addresses import BadUrl, normalise
-from mirrorsync.sources.cells import has_scheme, is_url_like
+from mirrorsync.sources.discovery import Discovery
 from mirrorsync.sources.items import Entry, Problem, SourceError, Unreadable
 from mirrorsync.sources.options import ReadOptions, check
+from mirrorsync.sources.url_text import has_scheme, is_url_like
 from mirrorsync.sources.walk import Found, Walk
 
 
@@ -41,7 +43,7 @@ class Reading:
                 if isinstance(item, Entry):
                     lead += 1
                 else:
-                    lead -= 1
+                    lead -= item.kind != "note"
                     hides_urls = hides_urls or item.hides_urls
                 yield item
         except Unreadable as error:
@@ -74,9 +76,25 @@ def read_stream(stream: IO[bytes], name: str, options: ReadOptions) -> Reading:
     return Reading(name, walk, lambda: walk.stream(stream, name))
 
 
+def find_sources(address: str, options: ReadOptions) -> list[dict[str, Any]]:
+    """The sources for a site, a folder, a sitemap or a feed, as items of `POST …/sources`.
+
+    Each has a `url`, and an `include` if only a part of it lies in the folder. The list is empty if the address is a
+    page that leads to no sitemap. Raises SourceError if that could not be told, as when the site is down.
+    """
+    check(options)
+    try:
+        with closing(Walk(options, may_fetch=True)) as walk:
+            return Discovery(walk, normalise(address)).sources()
+    except BadUrl as error:
+        raise SourceError(f"{address}: {error}") from None
+    except Unreadable as error:
+        raise SourceError(str(Problem(address, error.line, str(error)))) from error
+
+
 def _address(source: str, walk: Walk) -> Found:
     try:
-        return walk.address(normalise(source))
+        return Discovery(walk, normalise(source)).entries()
     except BadUrl as error:
         raise Unreadable(str(error)) from None
 

@@ -1,4 +1,4 @@
-"""Bytes and lines from a stream that may be packed, endless or unable to seek."""
+"""Reads bytes and lines from a stream that may be gzipped, endless or unable to seek."""
 
 import gzip
 import io
@@ -21,7 +21,7 @@ CHUNK = 2**16
 _MAX_RATIO = 250
 _ALWAYS_UNPACKED = 50 * 2**20
 _MAX_LAYERS = 2  # A server may pack a file that is packed already.
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]+)""")
 
 
 class Peeked(io.RawIOBase):
@@ -76,12 +76,12 @@ def unpacked(source: IO[bytes]) -> Peeked:
 
 
 def encoding_of(head: bytes, given: str | None, sent: str | None) -> str:
-    """A mark wins, then the flag, the XML declaration and the server's header."""
+    """Choose a document's encoding. A byte-order mark wins, then the flag, the XML declaration and the server's header."""
     if marked := marked_encoding(head):
         return marked
     if given:
         return codec_named(given) or given
-    declared = _DECLARED.match(head)
+    declared = _DECLARED.search(head, 0, 8192) if head.lstrip()[:1] not in b"{[" else None
     named = codec_named(declared[1].decode() if declared else sent or "utf-8") or "utf-8"
     # These labels are often a tool's default. Bytes that are not UTF-8 are read as cp1252 later anyway.
     return "utf-8" if named.startswith(("utf", "cp1252")) else named

@@ -1,4 +1,4 @@
-"""Plain lists, and tables with any delimiter. A URL may hold commas and semicolons, so each case takes care."""
+"""Reads plain lists, and tables with any delimiter. A URL may itself hold commas and semicolons."""
 
 import csv
 import re
@@ -6,10 +6,13 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from mirrorsync.sources.cells import SPACES, Cells, has_scheme, is_number_like, is_url_like, trim
 from mirrorsync.sources.columns import SAMPLE_ROWS, Row, plain_name, read_rows, url_names
+from mirrorsync.sources.dates import is_date_like
+from mirrorsync.sources.entries import EntryMaker
 from mirrorsync.sources.items import Item, Problem, Unreadable, quoted
+from mirrorsync.sources.numbers import is_number_like
 from mirrorsync.sources.options import ReadOptions, delimiter_of
+from mirrorsync.sources.url_text import SPACES, has_scheme, is_url_like, trim
 
 _Line = tuple[int, str]
 
@@ -21,20 +24,20 @@ _NUMBERED_ROW = re.compile(r"#\d*[\t;,|]")  # Not a comment, but a column of num
 _MARKDOWN = re.compile(r"```\w*|[-|: ]{3,}")
 
 
-def read_table(text: Iterator[str], cells: Cells, is_table: bool | None) -> Iterator[Item]:
-    """`is_table` is what the flag or the file's name says, if either says anything."""
+def read_table(text: Iterator[str], maker: EntryMaker, is_table: bool | None) -> Iterator[Item]:
+    """Read a list or a table. `is_table` is what the flag or the file's name says, if either says anything."""
     lines: Iterator[_Line] = enumerate(text, 1)
     first = list(islice((line for line in lines if line[1].strip(SPACES)), SAMPLE_ROWS))
-    delimiter = delimiter_of(cells.options)
+    delimiter = delimiter_of(maker.options)
     if first and (hint := _EXCEL_HINT.fullmatch(first[0][1])):
         delimiter = delimiter or hint[1]
         del first[0]
-    if not delimiter and cells.options.format != "list":
+    if not delimiter and maker.options.format != "list":
         sample = [line.rstrip("\n") for _, line in first if not _is_remark(line)]
-        delimiter = _find_delimiter(sample, cells.options, is_table)
-    cells.semicolons = delimiter == ";"
+        delimiter = _find_delimiter(sample, maker.options, is_table)
+    maker.semicolons = delimiter == ";"
     lines = chain(first, lines)
-    return read_rows(_rows(lines, delimiter, cells) if delimiter else _whole_lines(lines, cells), cells)
+    return read_rows(_rows(lines, delimiter, maker) if delimiter else _whole_lines(lines, maker), maker)
 
 
 def _is_remark(line: str) -> bool:
@@ -54,7 +57,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _find_delimiter(sample: list[str], options: ReadOptions, is_table: bool | None) -> str:
-    """An empty string means that each line is one URL."""
+    """The character that parts the columns, or an empty string if each line is one URL."""
     splits = {mark: [[trim(cell) for cell in _split(line, mark)] for line in sample] for mark in _DELIMITERS + " "}
     names = url_names(options)
     headed = [
@@ -77,7 +80,7 @@ def _parts_columns(mark: str, sample: list[str], rows: list[list[str]], is_table
     parted = [(line, row) for line, row in pairs if len(row) > 1]
     if not parted:
         return False
-    numbered = sum(is_number_like(row[-1]) or not row[-1] for _, row in parted)
+    numbered = sum(is_number_like(row[-1]) or is_date_like(row[-1]) or not row[-1] for _, row in parted)
     if mark == " ":
         return 2 * len(parted) > len(pairs) and all(len(row) == 2 and is_number_like(row[1]) for _, row in parted)
     if mark == "\t":
@@ -99,7 +102,7 @@ def _parts_columns(mark: str, sample: list[str], rows: list[list[str]], is_table
     return False
 
 
-def _whole_lines(lines: Iterator[_Line], cells: Cells) -> Iterator[Row | Problem]:
+def _whole_lines(lines: Iterator[_Line], maker: EntryMaker) -> Iterator[Row | Problem]:
     for number, line in lines:
         line = line.strip(SPACES)
         if not line or (line[0] in "#`-|:" and _is_remark(line)):
@@ -109,14 +112,14 @@ def _whole_lines(lines: Iterator[_Line], cells: Cells) -> Iterator[Row | Problem
                 message = (
                     f"{quoted(line)} ends in a number; pass --delimiter ' ' if that is its importance, or write %20"
                 )
-                yield cells.problem(number, message, hides_urls=True)
+                yield maker.problem(number, message, hides_urls=True)
                 continue
             line = line[: after.start()]
         yield number, (line.replace('""', '"') if line[0] == '"' else line,)
 
 
-def _rows(lines: Iterator[_Line], delimiter: str, cells: Cells) -> Iterator[Row | Problem]:
-    """Unlike `csv.reader` alone, this loses one row to a stray quote, and not the rest of the file."""
+def _rows(lines: Iterator[_Line], delimiter: str, maker: EntryMaker) -> Iterator[Row | Problem]:
+    """Split lines into cells. A stray quote costs one row, where `csv.reader` would lose the rest of the file."""
     mark = re.escape(delimiter)
     inside = r'(?:[^"]|"")*+'
     cell = rf'(?: *"{inside}"[^{mark}"]*+|(?! *")[^{mark}]*+)'
@@ -135,7 +138,7 @@ def _rows(lines: Iterator[_Line], delimiter: str, cells: Cells) -> Iterator[Row 
                     break
             if not more or still_open.fullmatch(more[-1][1]) or not closed.fullmatch(more[-1][1]):
                 again.extendleft(reversed(more))
-                yield cells.problem(number, "opens a quote and never closes it", hides_urls=True)
+                yield maker.problem(number, "opens a quote and never closes it", hides_urls=True)
                 continue
             line += "".join(text for _, text in more)
         if line.strip(blank) and not (line.lstrip()[:1] in "#`-|:" and _is_remark(line)):

@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Reads Excel workbooks."""
 
 import shutil
 from collections.abc import Iterator
@@ -8,10 +8,11 @@ from typing import IO, TYPE_CHECKING, cast
 from warnings import catch_warnings
 from zipfile import ZipFile
 
-from mirrorsync.sources.cells import Cells, is_url_like
 from mirrorsync.sources.columns import SAMPLE_ROWS, Row, read_rows, text_of
+from mirrorsync.sources.entries import EntryMaker
 from mirrorsync.sources.items import Item, Unreadable, quoted
 from mirrorsync.sources.streams import Peeked, check_unpacked
+from mirrorsync.sources.url_text import is_url_like
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _MAX_ROWS = 2**20  # Excel's own limit.
 
 
-def read_workbook(stream: Peeked, cells: Cells) -> Iterator[Item]:
+def read_workbook(stream: Peeked, maker: EntryMaker) -> Iterator[Item]:
     from openpyxl import load_workbook  # It takes a third of a second.
 
     with TemporaryFile() as file:
@@ -29,7 +30,7 @@ def read_workbook(stream: Peeked, cells: Cells) -> Iterator[Item]:
             with catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
                 workbook = load_workbook(file, read_only=True, data_only=True, keep_links=False)
             yield from read_rows(
-                _rows(_choose(cast("list[Worksheet]", workbook.worksheets), cells.options.sheet)), cells
+                _rows(_choose(cast("list[Worksheet]", workbook.worksheets), maker.options.sheet)), maker
             )
         except Unreadable:
             raise

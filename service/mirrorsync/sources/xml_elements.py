@@ -1,14 +1,14 @@
-"""XML as sites really write it, an element at a time. No tree is built, and no entity is expanded or fetched."""
+"""Reads faulty XML an element at a time. No tree is built, and no entity is expanded or fetched."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html.entities import name2codepoint
 from typing import IO
 from xml.parsers import expat
 
-from mirrorsync.sources.encodings import is_mendable, mend
+from mirrorsync.content.xml_repair import XmlRepair, document_start
 from mirrorsync.sources.items import Unreadable
+from mirrorsync.sources.stray_bytes import is_mendable, mend
 from mirrorsync.sources.streams import CHUNK
 
 _MAX_DEPTH = 256
@@ -16,9 +16,6 @@ _MAX_TAG = 2**22
 _MAX_TEXT = 2**16
 _MAX_CHILDREN = 1000
 _PROLOGUE = re.compile(r"\A(?:[\s\ufeff]|```\w*)*(?:<\?xml\s[^>]*>)?")
-_CDATA_MARK = re.compile(r"(<!\[CDATA\[|\]\]>)")
-_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)(?:(\w{2,8});)?")
-_FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _STRAY = re.compile("[\udc80-\udcff]+")
 
 
@@ -28,15 +25,19 @@ class Element:
     name: str
     attributes: dict[str, str]
     line: int
+    bases: tuple[str, ...]  # Each `xml:base` on this element and around it, the outermost first.
     text: str = ""
     children: list["Element"] = field(default_factory=list)
 
-    def text_of(self, name: str) -> str:
-        """The text of a child in this element's own vocabulary: `loc`, but not `image:loc`."""
+    def child(self, name: str) -> "Element | None":
+        """The first child of this name in this element's own vocabulary: `loc`, but not `image:loc`."""
         for child in self.children:
             if child.name == name and child.prefix == self.prefix:
-                return child.text.strip()
-        return ""
+                return child
+        return None
+
+    def text_of(self, name: str) -> str:
+        return child.text.strip() if (child := self.child(name)) else ""
 
 
 class Elements:
@@ -81,7 +82,10 @@ class Elements:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         prefix, _, name = tag.lower().rpartition(":")
-        element = Element(prefix, name, attributes, self._parser.CurrentLineNumber)
+        bases = self._open[-1].bases if self._open else ()
+        if "xml:base" in attributes:
+            bases = (*bases, attributes["xml:base"])
+        element = Element(prefix, name, attributes, self._parser.CurrentLineNumber, bases)
         if not self._open:
             self._has_root = True
             self._ready.append(element)
@@ -108,27 +112,19 @@ class Elements:
 
 
 def _repaired(text: IO[str]) -> Iterator[bytes]:
-    """UTF-8 chunks that end with an empty one, rid of the faults that are common and have one meaning."""
-    held = _PROLOGUE.sub(lambda prologue: "\n" * prologue[0].count("\n"), text.read(CHUNK), count=1)
-    in_cdata = False
+    """Yield the document as repaired UTF-8 chunks, and then an empty one. Line numbers stay as they were."""
+    held = text.read(CHUNK)
+    start = document_start(held)
+    if start is None and (prologue := _PROLOGUE.match(held)):
+        start = prologue.end()
+    held = "\n" * held.count("\n", 0, start) + held[start:]
+    repair = XmlRepair()
     while held:
         more = text.read(CHUNK)
         # No mark or reference spans a tag's end, so a chunk may end there.
         end = (held.rfind(">") + 1 if more else 0) or len(held)
-        parts = _CDATA_MARK.split(held[:end])
-        held = held[end:] + more
-        for index, part in enumerate(parts):
-            if index % 2:
-                in_cdata = part != "]]>"
-            elif not in_cdata:
-                parts[index] = _BARE_AMPERSAND.sub(_escape, part)
-        chunk = _FORBIDDEN.sub(" ", "".join(parts))
+        chunk, held = repair.repair(held[:end]), held[end:] + more
         if not chunk.isascii():
             chunk = _STRAY.sub(lambda run: mend(run[0]) if is_mendable(run[0]) else "\ufffd", chunk)
         yield chunk.encode(errors="replace")
     yield b""
-
-
-def _escape(ampersand: re.Match[str]) -> str:
-    point = name2codepoint.get(ampersand[1] or "")
-    return f"&#{point};" if point else "&amp;" + ampersand[0][1:]

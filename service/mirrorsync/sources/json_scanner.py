@@ -1,4 +1,4 @@
-"""The values of a JSON document one at a time, so that a list of any length fits in memory."""
+"""Reads the values of a JSON document one at a time, so that a list of any length fits in memory."""
 
 import json
 import re
@@ -21,7 +21,7 @@ class Value(NamedTuple):
     value: object
 
 
-class Scanner:
+class JsonScanner:
     def __init__(self, text: IO[str]) -> None:
         self._source = text
         self._text = ""
@@ -29,7 +29,7 @@ class Scanner:
         self._line = 1
 
     def documents(self) -> Iterator[Iterator[Value]]:
-        """For each document: each item of a list, whole, and each other member of the objects around the lists."""
+        """Yield each document as its values: each item of a list, whole, and each member that is not in a list."""
         while self._peek():
             yield self._walk(())
 
@@ -39,7 +39,7 @@ class Scanner:
             self._advance(self._at + 1)
             while self._peek() != "]":
                 yield Value(self._line, path, True, self._decode())
-        elif opening == "{" and len(path) < _MAX_DEPTH:
+        elif opening == "{" and len(path) < _MAX_DEPTH and path != ("metadata",):  # A record's metadata stays whole.
             self._advance(self._at + 1)
             while self._peek() != "}":
                 key = self._decode()

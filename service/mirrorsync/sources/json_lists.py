@@ -1,4 +1,4 @@
-"""JSON and JSON Lines: strings, objects with a URL among their keys, or pairs of a URL and its importance."""
+"""Reads JSON and JSON Lines: strings, objects with a URL among their keys, or pairs of a URL and its importance."""
 
 import io
 import json
@@ -7,31 +7,33 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import IO
 
-from mirrorsync.sources.cells import SPACES, Cells, has_scheme, is_url_like, trim
-from mirrorsync.sources.columns import importance_names, plain_name, url_names
+from mirrorsync.sources.columns import date_names, importance_names, plain_name, url_names
+from mirrorsync.sources.entries import EntryMaker
 from mirrorsync.sources.items import Entry, Item, Problem, Unreadable, quoted
+from mirrorsync.sources.json_scanner import JsonScanner, Value
 from mirrorsync.sources.options import ReadOptions
-from mirrorsync.sources.scanner import Scanner, Value
+from mirrorsync.sources.url_text import SPACES, has_scheme, is_url_like, trim
 
 _LIST_NAMES = ("urls", "items", "pages", "entries")
 _plain_key = lru_cache(maxsize=256)(plain_name)
 
 
 class _Records:
-    def __init__(self, cells: Cells, url_key_is_list: bool = False) -> None:
-        self._cells = cells
-        self._is_named = bool(cells.options.url_column) and not url_key_is_list
-        self._url_names = url_names(cells.options if self._is_named else ReadOptions())
-        self._importance_names = importance_names(cells.options)
-        self._weights = 0
+    def __init__(self, maker: EntryMaker, url_key_is_list: bool = False) -> None:
+        self._maker = maker
+        self._is_named = bool(maker.options.url_column) and not url_key_is_list
+        self._url_names = url_names(maker.options if self._is_named else ReadOptions())
+        self._importance_names = importance_names(maker.options)
+        self._date_names = date_names(maker.options)
+        self._weights = self._dates = 0
 
     def item(self, line: int, record: object, *, may_guess: bool = True) -> Entry | Problem:
         if isinstance(record, str):
-            return self._cells.entry(line, record)
+            return self._maker.entry(line, record)
         if isinstance(record, list) and len(record) in (1, 2) and isinstance(record[0], str):
-            return self._cells.entry(line, record[0], record[1] if record[1:] and self._importance_names else None)
+            return self._maker.entry(line, record[0], record[1] if record[1:] and self._importance_names else None)
         if not isinstance(record, dict):
-            return self._cells.problem(line, 'is neither a URL nor an object like {"url": "https://example.org/"}')
+            return self._maker.problem(line, 'is neither a URL nor an object like {"url": "https://example.org/"}')
         fields = {_plain_key(key[:100]): value for key, value in record.items()}
         urls = [value for name in self._url_names if isinstance(value := fields.get(name), str)]
         if len(urls) > 1:
@@ -41,18 +43,22 @@ class _Records:
             urls = [value for value in fields.values() if isinstance(value, str) and has_scheme(trim(value))]
         if len(urls) != 1:
             message = f"has {'several URLs' if urls else 'no URL'}; name the key with --url-column"
-            return self._cells.problem(line, message, hides_urls=bool(urls))
+            return self._maker.problem(line, message, hides_urls=bool(urls))
         name = next((name for name in self._importance_names if name in fields), None)
         self._weights += name is not None
-        return self._cells.entry(line, urls[0], None if name is None else fields[name])
+        date = next((fields[name] for name in self._date_names if fields.get(name)), None)
+        self._dates += date is not None
+        return self._maker.entry(line, urls[0], None if name is None else fields[name], date, fields.get("metadata"))
 
     def end(self) -> Iterator[Problem]:
-        if (key := self._cells.options.importance_column) and self._importance_names and not self._weights:
-            yield self._cells.problem(None, f"no object has the key {quoted(key)}; check --importance-column")
+        if (key := self._maker.options.importance_column) and self._importance_names and not self._weights:
+            yield self._maker.problem(None, f"no object has the key {quoted(key)}; check --importance-column")
+        if (key := self._maker.options.date_column) and self._date_names and not self._dates:
+            yield self._maker.problem(None, f"no object has the key {quoted(key)}; check --date-column")
 
 
-def read_json_lines(lines: Iterator[str], cells: Cells) -> Iterator[Item]:
-    records = _Records(cells)
+def read_json_lines(lines: Iterator[str], maker: EntryMaker) -> Iterator[Item]:
+    records = _Records(maker)
     for number, line in enumerate(lines, 1):
         line = line.strip(SPACES).removesuffix(",")
         if not line or line.startswith(("#", "//", "```")):
@@ -60,21 +66,21 @@ def read_json_lines(lines: Iterator[str], cells: Cells) -> Iterator[Item]:
         try:
             record = json.loads(line)
         except (ValueError, RecursionError):
-            yield cells.problem(number, f"{quoted(line)} is not valid JSON; mend it", hides_urls=True)
+            yield maker.problem(number, f"{quoted(line)} is not valid JSON; mend it", hides_urls=True)
         else:
             yield records.item(number, record)
     yield from records.end()
 
 
-def read_json(text: IO[str], head: str, cells: Cells) -> Iterator[Item]:
-    """The URLs may be the document, a list within it, or the keys of an object."""
+def read_json(text: IO[str], head: str, maker: EntryMaker) -> Iterator[Item]:
+    """Read a JSON document. The URLs may be the document itself, a list within it, or the keys of an object."""
     sample: list[Value] = []
     with suppress(Unreadable):  # The head ends anywhere.
-        sample.extend(next(Scanner(io.StringIO(head)).documents(), ()))
-    given = plain_name(cells.options.url_column or "")
+        sample.extend(next(JsonScanner(io.StringIO(head)).documents(), ()))
+    given = plain_name(maker.options.url_column or "")
     path = _find_list(sample, given)
-    records = _Records(cells, url_key_is_list=bool(path and given == plain_name(path[-1])))
-    for document in Scanner(text).documents():
+    records = _Records(maker, url_key_is_list=bool(path and given == plain_name(path[-1])))
+    for document in JsonScanner(text).documents():
         yield from _read_values(document, path, records)
     yield from records.end()
 

@@ -1,0 +1,27 @@
+"""Reads the links in the lists of a Markdown file, such as a site's llms.txt."""
+
+import re
+from collections.abc import Iterator
+
+from mirrorsync.sources.entries import EntryMaker
+from mirrorsync.sources.items import Item
+from mirrorsync.sources.url_text import resolve
+
+_BULLET = r"[ \t]{0,20}(?:[-*+]|\d{1,6}[.)])[ \t]{1,8}"
+_LABEL = r"(?<!!)\[(?:[^\[\]\n]|\[[^\[\]\n]*+\])*+\]"
+_TARGET = r"\(\s*(?:<(?P<angled>[^<>\n]++)>|(?P<bare>(?:[^\s()]|\([^\s()]*+\))++))"
+# An item's first link, or a URL that stands alone at its start.
+_ITEM = re.compile(rf"{_BULLET}(?:[^\[\n]{{0,200}}+{_LABEL}{_TARGET}|<?(?P<url>https?://[^\s>]*[^\s>:,]))")
+
+
+def has_link_list(head: str) -> bool:
+    return any(map(_ITEM.match, head.split("\n", 200)[:200]))
+
+
+def read_markdown(lines: Iterator[str], maker: EntryMaker) -> Iterator[Item]:
+    """Links in prose are passed over, as llms.txt lists its pages in items."""
+    for number, line in enumerate(lines, 1):
+        if found := _ITEM.match(line):
+            target = found["angled"] or found["bare"] or found["url"]
+            if not target.startswith(("#", "mailto:")):
+                yield maker.entry(number, resolve(target, maker.base))
