@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import finish, sitemap, started
+from tests.support.commands import fill, finish, index, sitemap, started
 from tests.support.site import Reply
 
 A, B, C = (f"https://example.org/{name}" for name in "abc")
@@ -16,10 +16,6 @@ def held(api):
 def listed(*lines, name="urls.txt"):
     Path(name).write_text("\n".join(lines))
     return name
-
-
-def index(*urls):
-    return Reply(f"<sitemapindex>{''.join(f'<sitemap><loc>{url}</loc></sitemap>' for url in urls)}</sitemapindex>")
 
 
 def test_a_budget_creates_the_crawl_and_later_changes_only_itself(api, run):
@@ -77,7 +73,7 @@ def test_prune_keeps_the_page_that_a_listed_address_leads_to(api, run, moves):
 
 @pytest.mark.parametrize("second", [Reply(status=404), Reply(""), sitemap([]), Reply(sitemap([C, B]).body[:-30])])
 def test_nothing_is_pruned_after_a_failed_empty_or_cut_read(api, site, run, second):
-    run("add", "docs", listed(A, B), "--budget", "1/h")
+    fill(api, [A, B])
     site.pages |= {"/1.xml": sitemap([A]), "/2.xml": second}
     assert "Nothing was pruned" in run("add", "docs", site.url("/1.xml"), site.url("/2.xml"), "--prune", status=1).err
     assert B in held(api)
@@ -85,12 +81,12 @@ def test_nothing_is_pruned_after_a_failed_empty_or_cut_read(api, site, run, seco
 
 def test_a_url_whose_row_has_a_bad_importance_is_not_pruned(api, run):
     run("add", "docs", listed(A, B), "--budget", "1/h")
-    run("add", "docs", listed("url,importance", f"{A},1", f"{B},high", name="urls.csv"), "--prune", status=1)
+    run("add", "docs", listed("url,importance", f"{A},1", f"{B},-1", name="urls.csv"), "--prune", status=1)
     assert B in held(api)
 
 
 def test_nothing_is_pruned_when_a_child_sitemap_fails(api, site, run):
-    run("add", "docs", listed(A, B), "--budget", "1/h")
+    fill(api, [A, B])
     site.pages |= {"/index.xml": index(site.url("/1.xml"), site.url("/2.xml")), "/1.xml": sitemap([A])}
     assert "2.xml" in run("add", "docs", site.url("/index.xml"), "--prune", status=1).err
     assert B in held(api)
@@ -116,9 +112,64 @@ def test_every_keeps_reading_through_a_failure(api, site):
 
 @pytest.mark.parametrize(
     "flags",
-    ["--budget lots", "--every 0", "--every 1e30", "--every 1d -", "--dry-run --prune", "--prune --no-follow"],
+    [
+        "--budget lots",
+        "--every 0",
+        "--every 1e30",
+        "--every 1d -",
+        "--dry-run --prune",
+        "--prune --no-follow",
+        "--keep --every 1d",
+        "--keep --priority",
+        "--confirm-prune",
+        "--include /docs/",
+    ],
 )
 def test_flags_that_cannot_work_are_refused_first(site, run, flags):
     outcome = run("add", "docs", "urls.txt", *flags.split(), "--server", site.origin, status=1)
     assert outcome.err.startswith(f"Error: {flags.split()[0]}")
     assert site.log == []
+
+
+def test_a_prune_of_much_of_the_crawl_waits_for_its_flag_and_names_what_it_removed(api, run):
+    urls = [f"{A}{number}" for number in range(30)]
+    fill(api, urls)
+    assert f"Removed {urls[29]}" in run("add", "docs", listed(*urls[:22]), "--prune").err
+    # New URLs do not make the share look smaller.
+    moved = listed(*urls[:10], *(url + "/new" for url in urls))
+    assert "12 of the crawl's 22" in run("add", "docs", moved, "--prune", status=1).err
+    assert len(held(api)) == 52
+    assert run("add", "docs", moved, "--prune", "--confirm-prune").err.count("Removed ") == 12
+    assert len(held(api)) == 40
+
+
+def test_a_partial_read_keeps_its_urls_and_fails(api, site, run):
+    fill(api, [])
+    site.pages |= {"/index.xml": index("/1.xml", "/2.xml"), "/1.xml": Reply(status=500), "/2.xml": sitemap([A])}
+    assert "only in part" in run("add", "docs", site.url("/index.xml"), status=1).err
+    assert held(api) == {A: 1}
+
+
+def test_the_crawls_host_delay_and_the_flags_for_sites_reach_the_download(api, site, run):
+    fill(api, [], host_delay=0.1)
+    site.pages |= {"/index.xml": index("/1.xml"), "/1.xml": sitemap([A])}
+    host = site.origin.removeprefix("http://")
+    run("add", "docs", site.url("/index.xml"), "--user-agent", "DocsBot/1", "--header", f"{host} X-Key: secret")
+    assert {(hit.headers["User-Agent"], hit.headers["X-Key"]) for hit in site.log} == {("DocsBot/1", "secret")}
+    assert site.shortest_gap() >= 0.09
+
+
+def test_include_and_exclude_match_the_whole_url(run, tmp_path):
+    urls = listed(A, B, f"{A}?page=2", f"{A}xpage=2", name=tmp_path / "urls.txt")
+    outcome = run("add", "docs", urls, "--dry-run", "--include", "*/a*", "--exclude", "*?page=*")
+    assert outcome.out == f"{A}\t1\n{A}xpage=2\t1\n"
+
+
+@pytest.mark.parametrize("name", ["export.csv", "export.jsonl"])
+def test_an_export_is_read_back_with_its_metadata(api, run, name):
+    items = [{"url": A, "importance": 3, "metadata": {"id": 'é,"\n', "selectors": {"keep": ["main"]}}}, {"url": B}]
+    fill(api, items)
+    run("export", "docs", "--out", name)
+    run("add", "copy", name, "--budget", "1/h")
+    rows = [[(row["url"], row["importance"], row["metadata"]) for row in api.urls(each)] for each in ("docs", "copy")]
+    assert rows[0] == rows[1]

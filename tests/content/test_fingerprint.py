@@ -1,8 +1,11 @@
 import pytest
+import webencodings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mirrorsync.content import BadSelector, fingerprint
+from tests.support.fingerprints import differ
+from tests.support.pdfs import pdf
 
 PAGE = """<!doctype html><html><head><link href="site.111.css"><script>build = "111"</script></head><body>
 <header><a href="/">Brand</a></header><nav><a href="/a">Guide</a></nav>
@@ -13,11 +16,6 @@ PAGE = """<!doctype html><html><head><link href="site.111.css"><script>build = "
 <ul class="menu"><li>Soup</li></ul></article></main>
 <div class="site-sidebar"><a href="/new">Latest</a></div><aside>Advert</aside><footer>2025</footer></body></html>"""
 LAYOUTS = {"with main": PAGE, "without main": PAGE.replace("main>", "div>")}
-
-
-def differ(old, new, content_type="text/html", **selectors):
-    bodies = [body.encode() if isinstance(body, str) else body for body in (old, new)]
-    return len({fingerprint(body, content_type, {"selectors": selectors}) for body in bodies}) == 2
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -67,6 +65,14 @@ def test_main_text_is_a_change(layout, old, new):
         "<main>Loading</main><div hidden id='S:0'>{}</div>",
         "<?xml version='1.0'?><html><body>Text<script src='a'/><p>{}</p></body></html>",
         "<title>App</title><noscript>Turn on scripts</noscript><script src='{}.js'></script>",
+        "<main><h1>Terms</h1></main><div><p>{}",
+        "<main><h1>Terms</h1><p>Updated in May</p></main><div><p>" + "A clause. " * 100 + "{}",
+        "<main>Text<div role=region><div hidden>{}</div></div></main>",
+        "<main>Text<div role=region><div><div style='display:none'>{}</div></div></div></main>",
+        "<main>Text<div hidden><div role=region>{}</div></div></main>",
+        "<main><button aria-expanded=false aria-controls=a>More</button><hr><div id=a hidden>{}</div></main>",
+        "<main><h3><button aria-expanded=false>More</button></h3> <div hidden>{}</div></main>",
+        "<p><time datetime=2026>Never closed. " + "A clause. " * 20 + "{}",
         "<frameset><frame src='{}'>",
         "<div>" * 40_000 + "{}",
     ],
@@ -159,3 +165,125 @@ def test_anything_else_is_compared_by_its_bytes(content_type):
 )
 def test_any_body_has_a_short_fingerprint(start, rest, content_type):
     assert len(bytes.fromhex(fingerprint(start + rest, content_type, None))) == 16
+
+
+@pytest.mark.parametrize(
+    ("body", "content_type", "released"),
+    [
+        (PAGE, "text/html", "791f03698e4d07f513ca624c8ba0c953"),
+        (LAYOUTS["without main"], "text/html", "791f03698e4d07f513ca624c8ba0c953"),
+        ("<pre><b>a</b><i>b</i>\n \nc  d</pre>", "text/html", "ca6c700722a0a80d4b8c642827a49996"),
+        ('{"b": 1.0, "a": []}', "application/json", "54983fd3ec6cde86996bc1827754f183"),
+        ("<rss><item><title>A &amp; B</title></item></rss>", "text/xml", "413ebbea1a1b07b583982c2aab6d60ec"),
+        ("plain", "text/plain", "1eee8e6265d251fc4b49e10e607fa7d4"),
+        ("<script></script>", "text/html", "88e530a8aa5ab1a7efb0646f46e6c62a"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_text_that_is_read_as_before_keeps_the_fingerprint_of_version_0_1(body, content_type, released):
+    assert fingerprint(body.encode(), content_type, None) == released
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<main><p>10 euros</main><p>Served by {}",
+        "<main><h1>Terms</h1></main><p>A clause<footer>{}</footer>",
+        "<main><section role=region><p>Text <span hidden>{}</span></section></main>",
+        "<main>Text<button aria-expanded=false>Language</button><ul hidden><li><a href=/>{}</a></ul></main>",
+    ],
+)
+def test_seeing_more_adds_no_noise(page):
+    assert not differ(page.format("one"), page.format("two"))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<pre>if a:\n{}b()</pre>",
+        "<pre><code><span>if a:</span>\n<span>{}</span><span>b()</span></code></pre>",
+        "<pre><div>if a:</div><div>{}b()</div></pre>",
+        "<pre>if a:<br>{}b()</pre>",
+    ],
+)
+@pytest.mark.parametrize("selectors", [{}, {"keep": "pre"}])
+def test_the_indentation_of_code_is_a_change(page, selectors):
+    for other in ("", "  ", "\t"):
+        assert differ(page.format("    "), page.format(other), **selectors)
+    assert not differ(page.format("  "), page.format("  ").replace("a:", "a:  ").replace("\n", "\r\n \r\n"))
+
+
+@pytest.mark.parametrize(
+    "notice",
+    [
+        *[
+            "© {} Example",
+            "&copy;{}",
+            "Copyright (c) 2003–{}, Example",
+            "COPYRIGHT {}",
+            "(c) {} Example",
+            "{} © Example",
+        ],
+        *["© <b>2019</b>, <b>{}</b>", "© Example Inc. {}. All rights reserved.", "Copyright Example Ltd 2003 - {}"],
+    ],
+)
+def test_a_copyright_year_is_no_change(notice):
+    assert not differ(*(f"<p>Text<p>{notice.format(year)}" for year in (2025, 2026)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["Copyright Act {}", "(c) {} fees are due", "See (b) and (c) {} Rules", "© 2020 Example, updated {}"],
+        *["The copyright ends in {}.", "Copyright policy of 5 May {}", "© Example. Built {}-01-05", "© 2020. Fee: {}"],
+    ],
+)
+def test_another_year_near_a_copyright_is_a_change(text):
+    assert differ(*(f"<p>{text.format(year)}" for year in (2025, 2026)))
+
+
+def test_a_time_counts_by_its_datetime():
+    time = "<p>Posted <time datetime='{}'><b>{}</b> ago</time>".format
+    assert not differ(time("2026-01-05", "an hour"), time("2026-01-05", "a day"))
+    assert differ(time("2026-01-05", "a day"), time("2026-01-06", "a day"))
+    assert differ(time("", "an hour"), time("", "a day"))
+
+
+FEED = (
+    "<rss xmlns:media='urn:m' xmlns:slash='urn:s'><channel><lastBuildDate>{}</lastBuildDate>"
+    "<item><title>{}</title>{}</item></channel></rss>"
+)
+
+
+@pytest.mark.parametrize("fault", ["A & B", "&nbsp;", "&unknown;", "\x08", "&#8;", "<dc:x/>", "<![CDATA[&]]>&"])
+@pytest.mark.parametrize("frame", ["{}", "<br /><b>Warning</b>: old\n<?xml version='1.0'?>{}\nCached."])
+def test_a_faulty_feed_is_still_compared_by_its_entries(fault, frame):
+    feed = frame.format(FEED).format
+    assert not differ(feed("May", fault, ""), feed("June", fault, ""), "text/xml")
+    assert differ(feed("May", fault, ""), feed("May", fault + "!", ""), "text/xml")
+
+
+def test_an_entrys_counters_are_no_change():
+    for counter in ("<media:statistics views='{}'/>", "<slash:comments>{}</slash:comments>", "<views>{}</views>"):
+        assert not differ(*(FEED.format("", "A", counter.format(number)) for number in (7, 8)), "text/xml")
+    for field in ("<total>{}</total>", "<statistics>Exports rose {}%</statistics>"):
+        assert differ(*(FEED.format("", "A", field.format(number)) for number in (7, 8)), "text/xml")
+
+
+@pytest.mark.parametrize("content_type", ["application/pdf", "application/octet-stream", "text/html", None])
+def test_a_pdf_is_compared_by_its_text_if_it_has_any(content_type):
+    assert not differ(pdf("Fee 10"), pdf("Fee 10", created="20260106"), content_type)
+    assert differ(pdf("Fee 10"), pdf("Fee 12"), content_type)
+    assert differ(pdf(""), pdf("", created="20260106"), content_type)
+    assert differ(b"%PDF-1.7 one", b"%PDF-1.7 two", content_type)
+
+
+def test_every_label_of_the_encoding_standard_is_known():
+    for label, name in webencodings.LABELS.items():
+        if name not in ("replacement", "x-user-defined"):
+            codec = webencodings.lookup(label).codec_info
+            letter = next(letter for letter in "жéαאشกあ中한" if codec.encode(letter, "ignore")[0])
+            body, clean = codec.encode(f"<p>Text {letter}")[0], f"<p>Text {letter}".encode()
+            assert fingerprint(body, f"text/html; charset={label}", None) == fingerprint(clean, "text/html", None), (
+                label
+            )

@@ -2,7 +2,8 @@ import io
 
 import pytest
 
-from mirrorsync.sources import Entry, Problem, ReadOptions, read_stream
+from mirrorsync.sources import Entry, Problem, ReadOptions, read_source, read_stream
+from tests.support.commands import site  # noqa: F401
 
 
 class Outcome:
@@ -27,3 +28,8 @@ def read():
         return Outcome(read_stream(stream, name, ReadOptions(**options)))
 
     return read
+
+
+@pytest.fixture
+def fetch(site):  # noqa: F811
+    return lambda path, **options: Outcome(read_source(site.url(path), ReadOptions(**{"host_delay": 0, **options})))

@@ -31,7 +31,7 @@ def test_one_record_alone_is_not_mistaken_for_its_lists(read):
 
 
 def test_a_bad_item_is_named_by_its_line(read):
-    result = read(json.dumps([A, 7, {"title": "x"}, {"url": A, "importance": True}, B], indent=1))
+    result = read(json.dumps([A, 7, {"title": "x"}, {"url": A, "importance": -1}, B], indent=1))
     assert (result.urls, result.bad_lines) == ([A, B], [3, 4, 7])
 
 
@@ -66,3 +66,10 @@ def test_two_lists_or_two_keys_need_the_flag(read):
 def test_a_document_that_is_cut_short_is_an_error(read, text):
     with pytest.raises(SourceError, match="line 1"):
         read(text)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_record_keeps_its_date_and_metadata(read, copies):
+    record = {"url": A, "modified_at": "2026-01-05", "metadata": {"links": [B], "selectors": {"ignore": ["time"]}}}
+    result = read("\n".join([json.dumps(record)] * copies), "export.jsonl")
+    assert [entry.as_item() for entry in result.entries] == [record] * copies

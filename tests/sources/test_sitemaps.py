@@ -17,6 +17,10 @@ SITEMAP = f"""<?xml version="1.0" encoding="UTF-8"?>
     [
         SITEMAP,
         "\n\n " + SITEMAP,
+        "<!-- Made by a plug-in: <urlset> -->\n" + SITEMAP,
+        "<br />\n<b>Warning</b>: an old call in <b>map.php</b><br />\n" + SITEMAP,
+        "<div>Notice: undefined index</div>" + SITEMAP,
+        ("Deprecated: an old call\n" + SITEMAP.replace("UTF-8", "x-mac-roman")).encode("macroman"),
         SITEMAP + "\nCached in 0.2 seconds<br>",
         SITEMAP.encode("utf-16"),
         SITEMAP.encode("cp1252"),
@@ -105,3 +109,47 @@ def test_a_relative_sitemap_of_a_saved_robots_file_is_listed_as_written(read):
 def test_other_xml_is_refused_with_its_cause(read, text, message):
     with pytest.raises(SourceError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<rdf:RDF><rss:channel/><rss:item><rss:link>a</rss:link></rss:item></rdf:RDF>",
+        "<rss xml:base='/x/'><channel xml:base='../'><item><link>a</link></item></channel></rss>",
+        "<rss xml:base='/x/'><channel><item><link xml:base='/'>a</link></item></channel></rss>",
+        "<urlset xml:base='/x/'><url xml:base='/'><loc>a</loc></url></urlset>",
+        "<urlset><url><loc>example.org/a</loc></url></urlset>",
+        f"<rss><item><guid isPermaLink='false'>{B}</guid></item><item><guid>{A}</guid></item></rss>",
+        f"# Docs\n\n> See [the code]({B}).\n\n## Guides\n- [A [first] page](a): with [more]({B})\n",
+    ],
+)
+def test_links_are_resolved_as_their_author_meant(read, text):
+    assert read(text, base_url="https://example.org/feed").urls == [A]
+
+
+@pytest.mark.parametrize("name", ["about.md", "setup.py", "v1.beta/guide"])
+def test_a_relative_link_is_no_host(read, name):
+    assert read(f"<feed><entry><link href='{name}'/></entry></feed>", base_url=A).urls == [
+        f"https://example.org/{name}"
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"<urlset><url><loc>{A}</loc><lastmod> 2026-01-05T09:00+01:00 </lastmod></url></urlset>",
+        f"<rss><item><link>{A}</link><pubDate>Mon, 05 Jan 2026 03:00:00 EST</pubDate></item></rss>",
+        f"<rss><item><link>{A}</link><pubDate>2020-01-01</pubDate><a:updated>1767600000</a:updated></item></rss>",
+        f"<rdf:RDF><item><link>{A}</link><dc:date>2026-01-05T08:00:00Z</dc:date></item></rdf:RDF>",
+        f"<feed><entry><id>{A}</id><published>2020</published><updated>2026-01-05T08:00:00Z</updated></entry></feed>",
+    ],
+)
+def test_the_date_of_the_last_edit_is_passed_on(read, text):
+    assert [entry.modified_at for entry in read(text).entries] == ["2026-01-05T08:00:00Z"]
+
+
+def test_a_bad_date_or_priority_never_costs_its_url(read):
+    text = f"<urlset><url><loc>{A}</loc><lastmod>0000-00-00</lastmod><priority>high</priority></url></urlset>"
+    result = read(text, priority=True)
+    assert ([entry.as_item() for entry in result.entries], result.complete) == ([{"url": A}], True)
+    assert len(result.problems) == 2

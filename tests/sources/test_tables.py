@@ -71,7 +71,7 @@ def test_a_bad_row_is_named_and_the_others_are_kept(read, row):
     assert (result.urls, result.bad_lines) == ([A, B], [1, 4])
 
 
-@pytest.mark.parametrize("row", [f"{B},high", f"{B},0", f"{B},-1", f"{B},nan", f"{B},1e999", f"{B},2,5", f'"{B},1'])
+@pytest.mark.parametrize("row", [f"{B},0", f"{B},-1", f"{B},1e999", f"{B},2,5", f'"{B},1'])
 def test_a_row_that_hides_a_url_forbids_pruning(read, row):
     result = read(f'url,importance\n{A},1\n{row}\n"{C}",\n')
     assert (result.entries, result.bad_lines, result.complete) == ([(A, 1), (C, None)], [3], False)
@@ -128,7 +128,18 @@ def test_paths_count_from_the_base(read):
 
 
 @pytest.mark.parametrize(
-    "option", ["format", "encoding", "delimiter", "decimal", "base_url", "url_column", "importance_column"]
+    "option",
+    [
+        "format",
+        "encoding",
+        "delimiter",
+        "decimal",
+        "base_url",
+        "url_column",
+        "importance_column",
+        "date_column",
+        "date_order",
+    ],
 )
 def test_a_senseless_option_is_named(read, option):
     with pytest.raises(SourceError, match="--" + option.replace("_", "-")):
@@ -143,3 +154,50 @@ def test_whatever_the_csv_module_writes_is_read_back(notes, delimiter):
     csv.writer(file, delimiter=delimiter).writerows([("url", "note", "importance"), *rows])
     items = list(read_stream(io.BytesIO(file.getvalue().encode()), "pages.csv", ReadOptions()))
     assert items == [(url, importance) for url, _, importance in rows]
+
+
+@pytest.mark.parametrize("importance", ["n/a", "#N/A", "-", "high", "nan"])
+def test_an_importance_that_is_no_number_keeps_its_url(read, importance):
+    result = read(f"url,importance\n{A},2\n{B},{importance}\n{C},{importance}\n")
+    assert (result.entries, result.complete) == ([(A, 2), (B, None), (C, None)], True)
+    assert (result.bad_lines, "1 more like it" in result.problems[0].message) == ([3], True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"url,lastmod\n{A},2026-01-05\n{B},\n",
+        f"Created;Last modified (UTC);URL\n01.01.2020;05.01.2026;{A}\n;;{B}\n",
+        f"date,updated,url\n2020-01-01,5 Jan 2026,{A}\n2020-01-01,soon,{B}\n",
+        f"{A},2026-01-05\n{B},\n",
+        f"{A}\t05.01.2026\n{B}\n",
+    ],
+)
+def test_a_date_column_is_passed_on(read, text):
+    result = read(text)
+    assert [entry.as_item() for entry in result.entries] == [{"url": A, "modified_at": "2026-01-05"}, {"url": B}]
+    assert result.complete
+
+
+def test_the_order_of_day_and_month_comes_from_the_column_or_the_flag(read):
+    text = f"url,date\n{A},01/02/2026\n"
+    assert "--date-order" in read(text).problems[0].message
+    for result in (read(text, date_order="dmy"), read(f"{text}{B},13/02/2026\n")):
+        assert (result.entries[0].modified_at, result.problems) == ("2026-02-01", [])
+    assert read(text, date_column="none").entries[0].modified_at is None
+
+
+def test_metadata_is_kept_and_a_bad_rule_is_refused(read):
+    result = read(f'url,metadata\n{A},"{{""id"": 7}}"\n{B},seven\n{C},"{{""selectors"": {{""keep"": "">>""}}}}"\n')
+    assert [(entry.url, entry.metadata) for entry in result.entries] == [(A, {"id": 7}), (B, None)]
+    assert (result.bad_lines, result.complete) == ([4, 3], False)
+
+
+@pytest.mark.parametrize("text", [f"{A}#one\n{B}\n{A}#two", f"{A}\n{B}\n{A}#part", f"{A}#/start"])
+def test_addresses_that_differ_only_in_their_fragment_are_named(read, text):
+    assert ["fragment" in problem.message for problem in read(text).problems] == [True]
+
+
+def test_a_file_name_is_no_host(read):
+    result = read("about.md\nguide.rst\nwww.point.md\npoint.md/news\n")
+    assert (result.urls, result.bad_lines) == (["https://www.point.md/", "https://point.md/news"], [1, 2])

@@ -101,6 +101,10 @@ def sitemap(urls):
     return Reply(text, headers={"Content-Type": "application/xml"})
 
 
+def index(*urls):
+    return Reply(f"<sitemapindex>{''.join(f'<sitemap><loc>{url}</loc></sitemap>' for url in urls)}</sitemapindex>")
+
+
 def examples(name, site, first=None):
     """The code blocks of a docs page as (language, code), with the local site in the place of example.org."""
     site.pages |= {"/": page("Home"), "/news": page("News"), "/sitemap.xml": sitemap(map(site.url, ("/", "/news")))}

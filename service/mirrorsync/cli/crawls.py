@@ -1,25 +1,18 @@
-"""`mirrorsync crawls`: create, list, set and delete."""
+"""`mirrorsync crawls`: creates, lists, changes and deletes crawls."""
 
-import math
 import sys
-from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from mirrorsync.cli import setting_flags as flags
 from mirrorsync.cli.options import AsJson, CrawlName, Server, Token, connect
 from mirrorsync.cli.output import CommandError, count, relative, say, show_json, show_table
 from mirrorsync.client import Client, ServiceError
-from mirrorsync.client.shapes import Crawl, Settings
+from mirrorsync.client.shapes import Crawl
 from mirrorsync.units import say_duration, say_rate
 
 app = typer.Typer(no_args_is_help=True, help="Create, list, change and delete crawls.")
-
-_AUTOMATIC = "auto"
-
-
-def _flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Settings")
 
 
 def find_crawl(client: Client, name: str) -> Crawl | None:
@@ -29,6 +22,13 @@ def find_crawl(client: Client, name: str) -> Crawl | None:
         if error.code == "unknown_crawl":
             return None
         raise
+
+
+def set_budget(client: Client, name: str, budget: float | None, *, is_new: bool) -> None:
+    """Create the crawl with this budget, or change its budget. Without one, nothing happens."""
+    if budget:
+        (client.put_crawl if is_new else client.change_crawl)(name, budget=budget)
+        say(f"{'Created' if is_new else 'Changed'} {name}, with a budget of {say_rate(budget)}.")
 
 
 def warn(crawl: Crawl) -> None:
@@ -41,27 +41,28 @@ def warn(crawl: Crawl) -> None:
 def configure(
     context: typer.Context,
     crawl: CrawlName,
-    budget: Annotated[str | None, _flag("RATE", "Fetches in all, such as 2000/day.")] = None,
-    min_interval: Annotated[str | None, _flag("DURATION", "The least time between a URL's syncs.")] = None,
-    max_interval: Annotated[str | None, _flag("DURATION", "The most time between a URL's syncs.")] = None,
-    host_delay: Annotated[str | None, _flag("DURATION", "The least time between fetches on a host.")] = None,
-    host_concurrency: Annotated[str | None, _flag("N", "The most fetches at once on a host.")] = None,
-    burst: Annotated[str | None, _flag("N", "The most fetches that unspent budget saves up.")] = None,
-    lease_duration: Annotated[str | None, _flag("DURATION", "How long a worker may hold a play.")] = None,
-    retention: Annotated[str | None, _flag("DURATION", "How long observations are kept.")] = None,
-    update_every: Annotated[str | None, _flag("DURATION", "How often the rates are learned anew.")] = None,
-    learner: Annotated[str | None, _flag("NAME", "async-mirror-sync, async-psgd-sync or uniform.")] = None,
-    gradient: Annotated[str | None, _flag("NAME", "fitted or probe.")] = None,
-    probe_probability: Annotated[str | None, _flag("NUMBER", "The chance of a probe in an interval.")] = None,
-    learning_rate: Annotated[str | None, _flag("NUMBER", "The size of the learner's steps.")] = None,
-    max_cost: Annotated[str | None, _flag("NUMBER", "The largest cost of an observation.")] = None,
-    seed: Annotated[int | None, _flag("N", "Makes the plays repeatable. Fixed at creation.")] = None,
+    budget: flags.Budget = None,
+    min_interval: flags.MinInterval = None,
+    max_interval: flags.MaxInterval = None,
+    host_delay: flags.HostDelay = None,
+    host_concurrency: flags.HostConcurrency = None,
+    burst: flags.Burst = None,
+    follow: flags.Follow = None,
+    max_urls: flags.MaxUrls = None,
+    lease_duration: flags.LeaseDuration = None,
+    retention: flags.Retention = None,
+    update_every: flags.UpdateEvery = None,
+    learner: flags.Learner = None,
+    gradient: flags.Gradient = None,
+    probe_probability: flags.ProbeProbability = None,
+    learning_rate: flags.LearningRate = None,
+    max_cost: flags.MaxCost = None,
+    seed: flags.Seed = None,
     as_json: AsJson = False,
     server: Server = None,
     token: Token = None,
 ) -> None:
-    given = {name: value for name, value in context.params.items() if name in Settings.__annotations__}
-    settings: dict[str, Any] = {name: _setting(value) for name, value in given.items() if value is not None}
+    settings = flags.given_settings(context.params)
     is_new = context.info_name == "create"
     if is_new and budget is None:
         raise CommandError("a new crawl needs a budget; add one such as --budget 2000/day")
@@ -76,15 +77,6 @@ def configure(
     else:
         print(f"{'Created' if is_new else 'Changed'} {crawl}: {describe(answer)}.")
         warn(answer)
-
-
-def _setting(value: object) -> object:
-    if value == _AUTOMATIC:
-        return None
-    with suppress(ValueError):
-        if isinstance(value, str) and math.isfinite(float(value)):
-            return int(value) if value.isdecimal() else float(value)
-    return value
 
 
 def describe(crawl: Crawl) -> str:

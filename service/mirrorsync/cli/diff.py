@@ -1,4 +1,4 @@
-"""`mirrorsync diff`: what the worker sees between two saved pages."""
+"""`mirrorsync diff`: shows what the worker sees between two saved pages."""
 
 from pathlib import Path
 from typing import Annotated

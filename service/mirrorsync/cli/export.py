@@ -1,4 +1,4 @@
-"""`mirrorsync export`: a crawl's URLs, observations or changes, as CSV or JSON Lines."""
+"""`mirrorsync export`: writes a crawl's URLs, observations or changes as CSV or JSON Lines."""
 
 import csv
 import json
@@ -74,7 +74,7 @@ def _changes(client: Client, crawl: str) -> Iterator[Mapping[str, object]]:
 
 @contextmanager
 def _opened(path: Path | None) -> Iterator[TextIO]:
-    """An export that fails leaves an earlier file as it was."""
+    """Open where the export goes. If it fails, an earlier file stays as it was."""
     if path is None:
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")

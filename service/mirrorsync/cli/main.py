@@ -2,22 +2,27 @@
 
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 from typing import Annotated
 
 import typer
 
 from mirrorsync import __version__
 from mirrorsync.cli import crawls, tokens
+from mirrorsync.cli.actions import pause, remove, resume, sync_now
 from mirrorsync.cli.add import add
 from mirrorsync.cli.diff import diff
 from mirrorsync.cli.distribute import distribute
+from mirrorsync.cli.estimates import explain, forecast
+from mirrorsync.cli.events import events
 from mirrorsync.cli.export import export
 from mirrorsync.cli.fetch import fetch
-from mirrorsync.cli.outlook import explain, forecast
 from mirrorsync.cli.output import CommandError, say
+from mirrorsync.cli.rules import rules
 from mirrorsync.cli.serve import serve
+from mirrorsync.cli.sources import sources
 from mirrorsync.cli.status import status
-from mirrorsync.cli.urls import history, remove, urls
+from mirrorsync.cli.urls import history, urls
 from mirrorsync.client import MirrorSyncError, ServiceError, Unreachable
 
 app = typer.Typer(
@@ -26,9 +31,27 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, add, fetch, status, urls, history, explain, forecast, remove, export, diff):
+for command in (
+    serve,
+    add,
+    fetch,
+    status,
+    urls,
+    history,
+    events,
+    sources,
+    explain,
+    forecast,
+    sync_now,
+    pause,
+    resume,
+    remove,
+    export,
+    rules,
+    diff,
+    distribute,
+):
     app.command()(command)
-app.command()(distribute)
 app.add_typer(crawls.app, name="crawls")
 app.add_typer(tokens.app, name="tokens")
 
@@ -47,6 +70,8 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A pipe on Windows is cp1252, and titles are not.
     try:
         app(arguments, prog_name="mirrorsync")
     except (CommandError, MirrorSyncError) as error:

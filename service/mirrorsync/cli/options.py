@@ -37,7 +37,7 @@ Host = Annotated[str | None, typer.Option(help="Only the URLs of this host.")]
 
 
 def connect(server: str | None, token: str | None) -> Client:
-    """Few retries, so that a person soon hears that no service is running."""
+    """Make a client that retries little, so that a person soon hears that no service is running."""
     return Client(server, token, retries=2)
 
 

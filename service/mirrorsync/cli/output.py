@@ -1,10 +1,13 @@
-"""What the commands print. Results go to standard output, and everything else to standard error."""
+"""Prints for the commands. Results go to standard output, and everything else to standard error."""
 
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import typer
+
+from mirrorsync.client.shapes import Rejection
 from mirrorsync.printable import printable
 from mirrorsync.units import parse_time, say_duration
 
@@ -14,7 +17,7 @@ class CommandError(Exception):
 
 
 def safe(value: object) -> str:
-    """Text from a site or a file, with nothing left in it that a terminal would obey."""
+    """Text from a site or a file, with the characters escaped that a terminal would obey. None becomes "-"."""
     return printable("-" if value is None else str(value))
 
 
@@ -22,12 +25,25 @@ def say(message: object) -> None:
     print(safe(message), file=sys.stderr)
 
 
+def fail_on_rejections(rejected: Sequence[Rejection], urls: Sequence[str]) -> None:
+    """Name each item that the service rejected, and end the command with status 1 if there is any."""
+    for rejection in rejected:
+        say(f"Error: {urls[rejection['index']]}: {rejection['message']}")
+    if rejected:
+        raise typer.Exit(1)
+
+
 def show_json(value: object) -> None:
     print(json.dumps(value), flush=True)
 
 
+def show_result(value: object, summary: str, as_json: bool) -> None:
+    """Print a result as JSON, or else its summary for people."""
+    print(json.dumps(value) if as_json else safe(summary), flush=True)
+
+
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Plain columns that are never cut or folded, so that a URL can be copied or searched for."""
+    """Print plain columns. They are never cut or folded, so that a URL can be copied or searched for."""
     lines = [[safe(cell) for cell in row] for row in (header, *rows) if row]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -53,7 +69,7 @@ def relative(time: str | None, now: str) -> str | None:
 
 @contextmanager
 def progress(doing: str, shown: bool = True) -> Iterator[Callable[[int], None]]:
-    """On a terminal, a running count. Call what this yields with each further amount."""
+    """Show a running count, on a terminal only. Call what this yields with each further amount."""
     if not (shown and sys.stderr.isatty()):
         yield lambda amount: None
         return

@@ -1,4 +1,4 @@
-"""`mirrorsync tokens`: through the service, or straight on its database for an operator who is locked out."""
+"""`mirrorsync tokens`: manages tokens through the service, or directly in its database."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from mirrorsync.cli.output import moment, safe, say, show_json, show_table
 from mirrorsync.client import Client
 
 if TYPE_CHECKING:
-    from mirrorsync.cli.vault import Vault
+    from mirrorsync.cli.offline_tokens import OfflineTokens
 
 app = typer.Typer(no_args_is_help=True, help="Create, list and revoke access tokens.")
 
@@ -26,15 +26,15 @@ class Role(StrEnum):
 
 
 @contextmanager
-def _keeper(database: str | None, server: str | None, token: str | None) -> Iterator["Client | Vault"]:
+def _token_manager(database: str | None, server: str | None, token: str | None) -> Iterator["Client | OfflineTokens"]:
     if database is None:
         with connect(server, token) as client:
             yield client
     else:
-        from mirrorsync.cli.vault import open_vault
+        from mirrorsync.cli.offline_tokens import open_offline_tokens
 
-        with open_vault(database) as vault:
-            yield vault
+        with open_offline_tokens(database) as offline:
+            yield offline
 
 
 @app.command()
@@ -48,8 +48,8 @@ def create(
     token: Token = None,
 ) -> None:
     """Create a token, and print its secret this once."""
-    with _keeper(database, server, token) as keeper:
-        created = keeper.create_token(role.value, crawl=crawl, name=name)
+    with _token_manager(database, server, token) as manager:
+        created = manager.create_token(role.value, crawl=crawl, name=name)
     if as_json:
         show_json(created)
     else:
@@ -59,9 +59,9 @@ def create(
 
 @app.command("list")
 def list_tokens(database: Database = None, as_json: AsJson = False, server: Server = None, token: Token = None) -> None:
-    """List the tokens, less their secrets."""
-    with _keeper(database, server, token) as keeper:
-        found = list(keeper.tokens())
+    """List the tokens, without their secrets."""
+    with _token_manager(database, server, token) as manager:
+        found = list(manager.tokens())
     if as_json:
         show_json(found)
     else:
@@ -78,8 +78,8 @@ def revoke(
     token: Token = None,
 ) -> None:
     """End a token's access."""
-    with _keeper(database, server, token) as keeper:
-        keeper.revoke_token(token_id)
+    with _token_manager(database, server, token) as manager:
+        manager.revoke_token(token_id)
     if as_json:
         show_json({"deleted": True})
     else:

@@ -1,18 +1,24 @@
-"""`mirrorsync urls`, `history` and `remove`."""
+"""`mirrorsync urls` and `history`: list a crawl's URLs, and the fetches of one."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mirrorsync.cli.options import AsJson, CrawlName, Host, Limit, PageUrl, Server, State, Token, connect
-from mirrorsync.cli.output import CommandError, count, moment, progress, relative, say, show_json, show_table
+from mirrorsync.cli.output import CommandError, moment, relative, say, show_json, show_table
+from mirrorsync.client import Client
 from mirrorsync.client.calls import MAX_BATCH
 from mirrorsync.client.shapes import Url
 from mirrorsync.units import say_duration
+
+
+def find_url(client: Client, crawl: str, url: str) -> Url:
+    if row := next(client.urls(crawl, url=url), None):
+        return row
+    raise CommandError(f"{crawl} does not hold {url}; look for it with `mirrorsync urls {crawl} --search TEXT`")
 
 
 def show_urls(rows: Iterable[Url], now: str) -> None:
@@ -57,9 +63,7 @@ def history(
 ) -> None:
     """Show what the fetches of one URL found, newest first."""
     with connect(server, token) as client:
-        row = next(client.urls(crawl, url=url), None)
-        if row is None:
-            raise CommandError(f"{crawl} does not hold {url}; look for it with `mirrorsync urls {crawl} --search TEXT`")
+        row = find_url(client, crawl, url)
         found = client.observations(crawl, url=url, order="newest", page_size=min(limit, MAX_BATCH))
         samples = list(islice(found, min(limit, sys.maxsize)))
         if as_json:
@@ -81,46 +85,3 @@ def history(
 
 def _cost(cost: float | None) -> str | None:
     return None if cost is None else f"{cost:.3g}"
-
-
-def remove(
-    crawl: CrawlName,
-    given: Annotated[
-        list[str], typer.Argument(metavar="URL...", help="URLs, or files that list them. - is standard input.")
-    ],
-    as_json: AsJson = False,
-    server: Server = None,
-    token: Token = None,
-) -> None:
-    """Remove URLs from a crawl, with what was learned about them."""
-    from mirrorsync.cli.importing import Pass
-    from mirrorsync.sources import ReadOptions
-
-    # An address here is the URL to remove, and is never read as a source.
-    files = [name for name in given if "://" not in name and (name == "-" or Path(name).exists())]
-    reading = Pass(files, ReadOptions(follow=False))
-
-    def listed() -> Iterator[str]:
-        yield from (name for name in given if name not in files)
-        yield from (entry.url for entry in reading.entries())
-
-    counts, named = {"removed": 0, "missing": 0, "rejected": 0}, listed()
-    with connect(server, token) as client, progress("URLs sent:") as advance:
-        while batch := list(islice(named, MAX_BATCH)):
-            answer = client.remove_urls(crawl, batch)
-            counts["removed"] += answer["removed"]
-            for rejection in answer["rejected"]:
-                if rejection["code"] == "unknown_url":
-                    counts["missing"] += 1
-                    continue
-                counts["rejected"] += 1
-                say(f"Error: {batch[rejection['index']]} is neither a file nor a URL: {rejection['message']}")
-            advance(len(batch))
-    if reading.has_failed:
-        say(f"For a reader's flags, run `mirrorsync add {crawl} FILE --dry-run FLAGS | mirrorsync remove {crawl} -`.")
-    if as_json:
-        show_json(counts)
-    else:
-        missing = f", {counts['missing']:,} not there" if counts["missing"] else ""
-        print(f"{crawl}: {count(counts['removed'], 'URL')} removed{missing}.")
-    raise typer.Exit(int(reading.has_failed or counts["rejected"] > 0))

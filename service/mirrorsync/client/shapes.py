@@ -53,6 +53,7 @@ class Crawl(TypedDict):
     retention: float
     seed: int
     manual_clock: str | None
+    metadata: NotRequired[Json | None]
     now: str
     url_count: int
     active_url_count: int
@@ -110,7 +111,7 @@ class UrlChange(TypedDict, total=False):
     importance: float
     paused: bool
     sync_now: bool
-    metadata: Json
+    metadata: Json | None
 
 
 class Host(TypedDict):
@@ -143,6 +144,7 @@ class Update(TypedDict):
 class HostChange(TypedDict, total=False):
     delay: Duration | None
     paused: bool
+    sync_now: bool
 
 
 class NextPlay(TypedDict):

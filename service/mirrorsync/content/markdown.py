@@ -73,7 +73,8 @@ class _Markdown(MarkdownConverter):
         if "\n" in label:  # A link around a whole card of headings and paragraphs.
             return f"\n\n{label}\n\n{self._link(target, target)}\n\n"
         start = text.index(label)
-        return text[:start] + self._link(label, target) + text[start + len(label) :]
+        gap = " " if isinstance(el.previous_sibling, str) and el.previous_sibling.endswith("!") else ""  # No image.
+        return (text[:start] or gap) + self._link(label, target) + text[start + len(label) :]
 
     def convert_img(self, el: Tag, text: str, parent_tags: Any) -> str:
         label = self.escape(str(el.get("alt") or "").strip(), parent_tags)
@@ -83,9 +84,17 @@ class _Markdown(MarkdownConverter):
     def convert_pre(self, el: Tag, text: str, parent_tags: Any) -> str:
         if "pre" in parent_tags or not text.strip():
             return text
-        fence = "`" * max(3, 1 + max(map(len, re.findall("`+", text)), default=0))
+        fence = _backticks_around(text, at_least=3)
         code = text.strip("\n").rstrip()
         return f"\n\n{fence}{_language(el)}\n{code}\n{fence}\n\n"
+
+    def convert_code(self, el: Tag, text: str, parent_tags: Any) -> str:
+        if "_noformat" in parent_tags or not text.strip():
+            return text
+        code = " ".join(text.split())  # A new line could end the span, and let the rest be read as markup.
+        mark = _backticks_around(code, at_least=1)
+        padding = " " * ("`" in code)
+        return f"{' ' * text[0].isspace()}{mark}{padding}{code}{padding}{mark}{' ' * text[-1].isspace()}"
 
     def convert_br(self, el: Tag, text: str, parent_tags: Any) -> str:
         return "\n" if "pre" in parent_tags else " " if "_inline" in parent_tags else "  \n"
@@ -136,7 +145,7 @@ class _PlainText(_Markdown):
     def _unmarked(self, el: Tag, text: str, parent_tags: Any) -> str:
         return text
 
-    convert_b = convert_strong = convert_em = convert_i = convert_code = convert_kbd = convert_samp = _unmarked
+    convert_b = convert_strong = convert_em = convert_i = convert_code = _unmarked
 
     def _link(self, label: str, target: str) -> str:
         return label if label == target else f"{label} <{target}>"
@@ -154,7 +163,9 @@ _OTHER_INLINE_TAGS = frozenset(("label", "strike", "acronym", "picture", "ruby",
 def _tidy(element: Tag) -> None:
     """Prepare an element for the library, which runs the text of blocks that it does not know together."""
     name = element.name
-    if name in ("td", "th"):
+    if name in _TABLE_PARTS[1:] and not element.find_parent("table"):  # The rule `keep` chose a part of a table.
+        element.name = "div"
+    elif name in ("td", "th"):
         span = str(element.get("colspan") or "")
         element["colspan"] = str(min(max(int(span), 1), _MAX_SPAN) if span.isdecimal() and len(span) < 9 else 1)
     elif name == "ol":
@@ -162,11 +173,15 @@ def _tidy(element: Tag) -> None:
             element["start"] = "1"
         if len(element.find_all("li", recursive=False, limit=_MAX_NUMBERED_ITEMS + 1)) > _MAX_NUMBERED_ITEMS:
             element.name = "ul"
-    elif name == "tt":
-        element.name = "code"
+    elif name in ("tt", "code", "kbd", "samp"):
+        element.name = "div" if element.find("pre") else "code"
     elif name not in _CONVERTED_TAGS and name not in INLINE_TAGS:
         is_inline = name in _OTHER_INLINE_TAGS or "-" in name or element.find_parent("math")
         element.name = "span" if is_inline else "div"
+
+
+def _backticks_around(code: str, at_least: int) -> str:
+    return "`" * max(at_least, 1 + max(map(len, re.findall("`+", code)), default=0))
 
 
 def _as_blocks(table: Tag) -> None:

@@ -113,7 +113,7 @@ def _standard(text: str) -> date | None:
 def _iso_time(text: str) -> date:
     if text[4] == "-" and text[10] in "+-Z":  # XML Schema allows a zone on a bare date.
         return date.fromisoformat(text[:10])
-    return datetime.fromisoformat(text)
+    return datetime.fromisoformat(text.replace("+00:00Z", "Z"))  # Some programs write the zone twice.
 
 
 def _from_number(text: str) -> date:

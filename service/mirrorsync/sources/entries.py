@@ -122,7 +122,11 @@ class EntryMaker:
         else:
             number = float(str(value)) if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
         if math.isnan(number):
-            self._note("importance", line, f"the importance {quoted(value)} is no number, so its URL is kept without")
+            self._note(
+                "importance",
+                line,
+                f"the importance {quoted(value)} is no number, so it is left out and the URL is kept",
+            )
             return None
         if not 0 < number < math.inf:
             raise ValueError("must be a number above 0, or empty")
@@ -135,7 +139,7 @@ class EntryMaker:
             return None
         day_first = self.options.date_order == "dmy" if self.options.date_order else self.day_first
         if (date := parse_date(value, day_first)) is None:
-            self._note("date", line, f"{quoted(value)} is no usable date, so its URL is kept without")
+            self._note("date", line, f"{quoted(value)} is no usable date, so it is left out and the URL is kept")
         elif day_first is None and isinstance(value, str) and value[4:5] != "-" and is_ambiguous(value):
             message = f"{quoted(value)} was read with the month first; pass --date-order dmy or mdy to settle it"
             self._note("date order", line, message)
@@ -150,7 +154,11 @@ class EntryMaker:
         except (ValueError, RecursionError, orjson.JSONEncodeError):
             metadata = None
         if not isinstance(metadata, dict):
-            self._note("metadata", line, f"the metadata {quoted(value)} is no JSON object, so its URL is kept without")
+            self._note(
+                "metadata",
+                line,
+                f"the metadata {quoted(value)} is no JSON object, so it is left out and the URL is kept",
+            )
             return None
         parse_rules(metadata)
         return metadata

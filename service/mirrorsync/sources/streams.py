@@ -76,7 +76,7 @@ def unpacked(source: IO[bytes]) -> Peeked:
 
 
 def encoding_of(head: bytes, given: str | None, sent: str | None) -> str:
-    """Choose a document's encoding. A byte-order mark wins, then the flag, the XML declaration and the server's header."""
+    """Choose the encoding. A byte-order mark wins, then the flag, the XML declaration and the server's header."""
     if marked := marked_encoding(head):
         return marked
     if given:

@@ -1,4 +1,4 @@
-"""`mirrorsync forecast` and `explain`: what a crawl has learned."""
+"""`mirrorsync forecast` and `explain`: show what a crawl has learned."""
 
 from typing import Annotated
 

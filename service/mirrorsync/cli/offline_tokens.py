@@ -1,4 +1,4 @@
-"""The client's token methods, straight on a database."""
+"""Manages tokens directly in a database, with the client's methods, for an operator who is locked out."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ from mirrorsync.store.errors import StoreError
 from mirrorsync.units import format_time
 
 
-class Vault:
+class OfflineTokens:
     def __init__(self, service: Service) -> None:
         self._service = service
 
@@ -44,14 +44,14 @@ class Vault:
 
 
 @contextmanager
-def open_vault(database: str) -> Iterator[Vault]:
+def open_offline_tokens(database: str) -> Iterator[OfflineTokens]:
     try:
         url = parse_url(database)
         # A mistyped path would quietly give a new database, and a token that opens nothing.
         if url.get_backend_name() == "sqlite" and not Path(url.database or "").exists():
             raise CommandError(f"{url.database} does not exist; give --database the URL that `mirrorsync serve` uses")
         with opened(database) as service:
-            yield Vault(service)
+            yield OfflineTokens(service)
     except (Refusal, StoreError) as error:
         raise CommandError(str(error)) from None
 

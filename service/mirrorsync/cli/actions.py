@@ -1,0 +1,141 @@
+"""`mirrorsync sync-now`, `pause`, `resume` and `remove`: act on the URLs that the user names, or on a host."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, NamedTuple, cast
+
+import typer
+
+from mirrorsync.cli.options import AsJson, CrawlName, Server, Token, connect
+from mirrorsync.cli.output import CommandError, count, progress, say, show_result
+from mirrorsync.client import Client
+from mirrorsync.client.calls import MAX_BATCH
+from mirrorsync.client.shapes import HostChange, Rejection, UrlChange
+
+_HELP = "URLs, or files that list them. - is standard input."
+NamedUrls = Annotated[list[str] | None, typer.Argument(metavar="[URL]...", help=_HELP, show_default=False)]
+WholeHost = Annotated[str | None, typer.Option(help="Act on this whole host, in place of URLs.")]
+
+
+class _Outcome(NamedTuple):
+    done: int
+    missing: int
+    rejected: int
+    has_failed: bool
+
+
+def sync_now(
+    crawl: CrawlName,
+    given: NamedUrls = None,
+    host: WholeHost = None,
+    as_json: AsJson = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Make URLs due at once, ahead of all others. The budget and the host's delay still hold."""
+    with connect(server, token) as client:
+        _change(client, crawl, given, host, {"sync_now": True}, "made due", as_json)
+
+
+def pause(
+    crawl: CrawlName,
+    given: NamedUrls = None,
+    host: WholeHost = None,
+    as_json: AsJson = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Stop fetching URLs or a host. What was learned about them stays."""
+    with connect(server, token) as client:
+        _change(client, crawl, given, host, {"paused": True}, "paused", as_json)
+
+
+def resume(
+    crawl: CrawlName,
+    given: NamedUrls = None,
+    host: WholeHost = None,
+    as_json: AsJson = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Fetch paused URLs or a paused host again."""
+    with connect(server, token) as client:
+        _change(client, crawl, given, host, {"paused": False}, "resumed", as_json)
+
+
+def remove(
+    crawl: CrawlName,
+    given: Annotated[list[str], typer.Argument(metavar="URL...", help=_HELP)],
+    as_json: AsJson = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Remove URLs from a crawl, with what was learned about them."""
+
+    def send(batch: list[str]) -> tuple[int, list[Rejection]]:
+        answer = client.remove_urls(crawl, batch)
+        return answer["removed"], answer["rejected"]
+
+    with connect(server, token) as client:
+        outcome = _in_batches(crawl, given, send)
+    _show(crawl, outcome, "removed", "removed", as_json)
+    raise typer.Exit(int(outcome.has_failed))
+
+
+def _change(
+    client: Client, crawl: str, given: list[str] | None, host: str | None, change: HostChange, verb: str, as_json: bool
+) -> None:
+    if bool(given) == bool(host):
+        raise CommandError("name either some URLs or one --host, such as --host example.org")
+    if host:
+        changed = client.change_host(crawl, host.split("/")[2] if "://" in host else host, **change)
+        summary = f"{crawl}: {changed['host']} {verb}, with its {count(changed['url_count'], 'URL')}."
+        show_result(changed, summary, as_json)
+        if changed["paused"] and "paused" not in change:
+            say(f"The host is paused. To have it fetched, run `mirrorsync resume {crawl} --host {changed['host']}`.")
+        return
+
+    def send(batch: list[str]) -> tuple[int, list[Rejection]]:
+        answer = client.change_urls(crawl, [cast(UrlChange, {"url": url, **change}) for url in batch])
+        return answer["changed"], answer["rejected"]
+
+    outcome = _in_batches(crawl, given or [], send)
+    _show(crawl, outcome, "changed", verb, as_json)
+    raise typer.Exit(int(outcome.has_failed or outcome.missing > 0))
+
+
+def _in_batches(crawl: str, given: list[str], send: Callable[[list[str]], tuple[int, list[Rejection]]]) -> _Outcome:
+    """Send the URLs that the arguments name. An address is a URL itself, and is never read as a source."""
+    from mirrorsync.cli.importing import Import
+    from mirrorsync.sources import ReadOptions
+
+    files = [name for name in given if "://" not in name and (name == "-" or Path(name).exists())]
+    reading = Import(files, ReadOptions(follow=False))
+
+    def listed() -> Iterator[str]:
+        yield from (name for name in given if name not in files)
+        yield from (entry.url for entry in reading.entries())
+
+    done = missing = rejected = 0
+    named = listed()
+    with progress("URLs sent:") as advance:
+        while batch := list(islice(named, MAX_BATCH)):
+            accepted, rejections = send(batch)
+            done += accepted
+            for rejection in rejections:
+                if rejection["code"] == "unknown_url":
+                    missing += 1
+                else:
+                    rejected += 1
+                    say(f"Error: {batch[rejection['index']]} is neither a file nor a URL: {rejection['message']}")
+            advance(len(batch))
+    if reading.has_failed:
+        say(f"For a reader's flags, pipe `mirrorsync add {crawl} FILE --dry-run FLAGS` here, and give - as FILE.")
+    return _Outcome(done, missing, rejected, reading.has_failed or rejected > 0)
+
+
+def _show(crawl: str, outcome: _Outcome, key: str, verb: str, as_json: bool) -> None:
+    counts = {key: outcome.done, "missing": outcome.missing, "rejected": outcome.rejected}
+    missing = f", {outcome.missing:,} not there" if outcome.missing else ""
+    show_result(counts, f"{crawl}: {count(outcome.done, 'URL')} {verb}{missing}.", as_json)
