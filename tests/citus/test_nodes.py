@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+import psycopg
 import pytest
 
 from mirrorsync.server import running
@@ -63,13 +64,17 @@ def test_a_node_lost_during_a_commit_gives_503(cluster, service):
     assert crawl.add(pages(3))["added"] == 3
 
 
-def test_while_a_node_is_down_the_other_crawls_go_on(cluster, service):
+def one_crawl_on_each_node(cluster, service):
     by_node = {}
     while len(by_node) < 2:
         crawl = service.crawl(**BUSY_CRAWL)
         crawl.add(pages(100))
         by_node.setdefault(cluster.shard_of(crawl.name)[1], crawl)
-    (node, lost), (_, kept) = by_node.items()
+    return by_node.items()
+
+
+def test_while_a_node_is_down_the_other_crawls_go_on(cluster, service):
+    (node, lost), (_, kept) = one_crawl_on_each_node(cluster, service)
     with Fleet([lost], workers=2) as waiting, Fleet([kept], workers=2) as working:
         waiting.make_progress()
         with cluster.without(node):
@@ -86,6 +91,18 @@ def test_while_a_node_is_down_the_other_crawls_go_on(cluster, service):
         eventually(lambda: len(lost.listed("updates")) > updates + 1)
     for fleet in (waiting, working):
         fleet.assert_all_counted_once(cluster.url)
+
+
+def test_a_node_that_hangs_does_not_hold_up_the_reading_of_the_others(cluster, service, monkeypatch):
+    monkeypatch.setattr(nodes, "_PATIENCE_SECONDS", 1)
+    (_, lost), (_, kept) = one_crawl_on_each_node(cluster, service)
+    shard, node = cluster.shard_of(lost.name)
+    with psycopg.connect(cluster.url_of(node)) as blocker:
+        blocker.execute(f"SET citus.enable_manual_changes_to_shards = on; LOCK TABLE {shard}")
+        eventually(lambda: "mirrorsync_nodes_down 1" in service.http.get("/metrics").text)
+        updates = len(kept.listed("updates"))
+        eventually(lambda: len(kept.listed("updates")) > updates + 1, seconds=15)
+    eventually(lambda: "mirrorsync_nodes_down 0" in service.http.get("/metrics").text)
 
 
 def test_a_deleted_crawl_is_purged(cluster, service):

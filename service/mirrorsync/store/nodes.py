@@ -3,7 +3,10 @@
 import logging
 import time
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeAlias, TypeVar
+from concurrent.futures import Future
+from contextlib import suppress
+from threading import Thread
+from typing import Any, TypeAlias, TypeVar
 
 from mirrorsync.store import citus
 from mirrorsync.store.database import Database, Transaction
@@ -16,6 +19,7 @@ Reader: TypeAlias = Callable[[Transaction, Sequence[int] | None], Iterable[Found
 _PATIENCE_SECONDS = 3.0
 _RETRY_SECONDS = 10.0
 _FULL_READ_SECONDS = 10.0
+_EVERY_NODE = "*"
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +28,7 @@ class Nodes:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._retry_at: dict[str, float] = {}
+        self._left_behind: dict[str, Future[Any]] = {}
         self._full_read_at = 0.0
 
     @property
@@ -32,7 +37,7 @@ class Nodes:
         return list(self._retry_at)
 
     def read(self, reader: Reader[Found], deleted_too: bool = False) -> list[Found]:
-        """Runs `reader` once for each node, and joins what it found. A database that is not distributed is one node.
+        """Runs a quick `reader` once for each node, and joins what it found. Without Citus there is one node.
 
         Only asking every shard finds a deleted crawl. With `deleted_too` that is done now and then, if all are up.
         """
@@ -43,17 +48,15 @@ class Nodes:
         self._retry_at = {node: at for node, at in list(self._retry_at.items()) if node in by_node}
         if deleted_too and not self._retry_at and time.monotonic() >= self._full_read_at:
             self._full_read_at = time.monotonic() + _FULL_READ_SECONDS
-            try:
-                return self._read_briefly(reader, None)
-            except Unavailable:
-                log.debug("Not every shard answers", exc_info=True)
-        return [found for node, ids in by_node.items() for found in self._read_node(node, reader, ids)]
+            with suppress(Unavailable):
+                return self._read_in_time(_EVERY_NODE, reader, None)
+        return [found for node, ids in by_node.items() for found in self._read_if_up(node, reader, ids)]
 
-    def _read_node(self, node: str, reader: Reader[Found], ids: Sequence[int]) -> list[Found]:
+    def _read_if_up(self, node: str, reader: Reader[Found], ids: Sequence[int]) -> list[Found]:
         if time.monotonic() < self._retry_at.get(node, 0.0):
             return []
         try:
-            found = self._read_briefly(reader, ids)
+            found = self._read_in_time(node, reader, ids)
         except Unavailable as error:
             if node not in self._retry_at:
                 log.warning("The crawls on node %s are on hold: %s", node, error)
@@ -63,8 +66,21 @@ class Nodes:
             log.info("Node %s answers again", node)
         return found
 
-    def _read_briefly(self, reader: Reader[Found], ids: Sequence[int] | None) -> list[Found]:
-        with self._database.read() as transaction:
-            # A node that has vanished sends no error, and would hold up the reading of all others.
-            transaction.rows(f"SET LOCAL statement_timeout = {_PATIENCE_SECONDS * 1000:.0f}")
-            return list(reader(transaction, ids))
+    def _read_in_time(self, node: str, reader: Reader[Found], ids: Sequence[int] | None) -> list[Found]:
+        """Reads in a thread that can be left behind. A statement timeout would itself wait for a node that hangs."""
+        result: Future[list[Found]] = Future()
+
+        def read() -> None:
+            try:
+                with self._database.read() as transaction:
+                    found = list(reader(transaction, ids))
+                result.set_result(found)
+            except Exception as error:
+                result.set_exception(error)
+
+        if node not in self._left_behind or self._left_behind[node].done():
+            Thread(target=read, name="upkeep-node", daemon=True).start()
+            with suppress(TimeoutError):
+                return result.result(_PATIENCE_SECONDS)
+            self._left_behind[node] = result
+        raise Unavailable(f"It has not answered in {_PATIENCE_SECONDS:.0f} seconds.")

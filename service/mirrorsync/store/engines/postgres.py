@@ -39,7 +39,8 @@ _BEGIN_WRITE = f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_SETTINGS}"
 
 _SCHEMA_LOCK = 0x6D6972726F72  # Any number that no other application picks.
 _DISK_FULL, _READ_ONLY = "53100", "25006"
-_NODE_LOST = "XX000"  # The code for any internal error. Citus has no other for a node that it loses mid-transaction.
+# Citus reports these while its own connection stays open: a node that was lost, and one that timed out our session.
+_NODE_LOST = ("XX000", "25P03")
 _NOT_NUMBERS = ("TEXT", "BYTEA")
 
 
@@ -171,7 +172,7 @@ class PostgresEngine(Engine):
         if (
             error.connection_invalidated
             or isinstance(error, exc.OperationalError)
-            or _sqlstate(error.orig) == _NODE_LOST
+            or _sqlstate(error.orig) in _NODE_LOST
         ):
             return Unavailable.because(cause_of(error))
         return None
