@@ -105,7 +105,7 @@ def update_seconds(url: str, samples: int) -> float:
 
     It leaves the database of no further use.
     """
-    sums = "SELECT crawl_id, url_id, max(id) AS last, sum(cost) AS cost FROM samples"
+    sums = "SELECT crawl_id, url_id, max(id) AS last, sum(cost) AS cost FROM observations"
     sums += f" WHERE id <= {samples} GROUP BY crawl_id, url_id"
     into, values = _into(tables.statistics, crawl_id="crawl_id", id="url_id", used_through="last", gradient_sum="cost")
     statements = [

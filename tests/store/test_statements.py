@@ -13,7 +13,7 @@ from mirrorsync.store.database import Database
 from tests.support.ledger import query
 from tests.support.remote import START, RemoteService, pages, synced
 
-LARGE_TABLES = "urls|schedules|samples|statistics|hosts"
+LARGE_TABLES = "urls|schedules|observations|statistics|hosts"
 
 
 @contextmanager

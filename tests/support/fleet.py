@@ -64,7 +64,7 @@ class Fleet:
     def assert_all_counted_once(self, database_url):
         crawl = self.crawls[0]
         where = "WHERE crawl_id = (SELECT crawl_id FROM crawl_names WHERE name = ?)"
-        stored = query(database_url, f"SELECT lease, age FROM samples {where}", crawl.name)
+        stored = query(database_url, f"SELECT lease, age FROM observations {where}", crawl.name)
         assert len(stored) == len({lease for lease, _ in stored}) == len(self.reported) > 0
         eventually(lambda: sum(update["fetches"] for update in crawl.listed("updates")) == len(stored))
         assert sum(crawl.rates().values()) == pytest.approx(BUSY_CRAWL["budget"])

@@ -6,7 +6,7 @@ import pytest
 
 from mirrorsync.store.database import Database
 
-_ACTIVE = "CASE WHEN s.paused OR s.gone THEN 0 ELSE 1 END"
+_ACTIVE = "CASE WHEN s.paused OR s.availability > 0 THEN 0 ELSE 1 END"
 
 
 def query(database_url, sql, *parameters):
@@ -22,11 +22,12 @@ def assert_books_balance(database_url, crawl_name):
             crawl_name,
         )
         hosts = transaction.rows(
-            "SELECT id, paused, url_count, active_count, share_total, leases_out FROM hosts WHERE crawl_id = ?",
+            "SELECT id, paused OR outage_since IS NOT NULL, url_count, active_count, share_total, leases_out "
+            "FROM hosts WHERE crawl_id = ?",
             crawl_id,
         )
         rows = transaction.rows(
-            f"SELECT host_id, count(*), sum({_ACTIVE}), sum({_ACTIVE} * share), "
+            f"SELECT host_id, count(*) FILTER (WHERE availability < 3), sum({_ACTIVE}), sum({_ACTIVE} * share), "
             "sum(CASE WHEN holds_host THEN 1 ELSE 0 END), count(lease) FROM schedules s WHERE crawl_id = ? GROUP BY 1",
             crawl_id,
         )

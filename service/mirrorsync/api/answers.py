@@ -1,7 +1,7 @@
 """The bodies of answers. Durations are in seconds, and rates in fetches a second."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, NotRequired, TypeAlias
 
 import numpy as np
 import orjson
@@ -11,15 +11,15 @@ from typing_extensions import TypedDict
 from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
-from mirrorsync.store.search import UrlState
+from mirrorsync.queries.pages import PageCounts
+from mirrorsync.scheduling import state
+from mirrorsync.scheduling.leases import Mode
+from mirrorsync.scheduling.state import EventKind, UrlState
+from mirrorsync.scheduling.warnings import WarningCode
 from mirrorsync.units import END_OF_TIME, format_time
 
 Stamp: TypeAlias = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
 Metadata: TypeAlias = Annotated[Any, WithJsonSchema({"type": ["object", "null"]})]
-Mode: TypeAlias = Literal["sync", "probe"]
-
-MODES: tuple[Mode, Mode] = ("sync", "probe")
-"""By whether the play is a probe."""
 
 
 def stamp(time: float | None) -> Stamp | None:
@@ -70,17 +70,23 @@ class Crawl(TypedDict):
     burst: float
     lease_duration: float
     retention: float
+    follow: Sequence[str]
+    max_urls: int
+    metadata: Metadata
     seed: int
     manual_clock: Stamp | None
     now: Stamp
     url_count: int
     active_url_count: int
+    pages: PageCounts
+    source_count: int
     leases_out: int
     last_lease_at: Stamp | None
     last_worker: str | None
     last_report_at: Stamp | None
     next_update_at: Stamp | None
     warnings: list[str]
+    warning_codes: list[WarningCode]
 
 
 class Crawls(Paged):
@@ -126,6 +132,9 @@ class Url(TypedDict):
     failures: int
     metadata: Metadata
     moved_from: str | None
+    modified_at: Stamp | None
+    last_change_at: Stamp | None
+    last_error: str | None
 
 
 class Urls(Paged):
@@ -141,6 +150,7 @@ class Host(TypedDict):
     capped: bool
     failures: int
     closed_until: Stamp | None
+    outage_since: Stamp | None
     leases_out: int
 
 
@@ -163,6 +173,7 @@ class LeasedPlay(Play):
     etag: str | None
     last_modified: str | None
     fingerprint: str | None
+    memo: str | None
     metadata: Metadata
     host_delay: float
 
@@ -184,6 +195,7 @@ class Released(BatchAnswer):
 class Reported(BatchAnswer):
     accepted: int
     duplicate: int
+    added: int
 
 
 class Observation(TypedDict):
@@ -211,6 +223,68 @@ class Change(TypedDict):
 class Changes(Paged):
     changes: list[Change]
     resume_cursor: str
+    missed: NotRequired[bool]
+
+
+class Event(TypedDict):
+    id: int
+    kind: EventKind
+    url: str
+    at: Stamp
+    fingerprint: str | None
+    metadata: Metadata
+    moved_from: str | None
+    title: str | None
+    diff: str | None
+
+
+def event_of(event: state.Event) -> Event:
+    return {
+        "id": event.id,
+        "kind": event.kind,
+        "url": event.url,
+        "at": format_time(event.at),
+        "fingerprint": event.fingerprint,
+        "metadata": embedded(event.metadata),
+        "moved_from": event.moved_from,
+        "title": event.title,
+        "diff": event.diff,
+    }
+
+
+class Events(Paged):
+    events: list[Event]
+    resume_cursor: str
+    missed: bool
+
+
+class Source(TypedDict):
+    url: str
+    parent: str | None
+    prune: bool
+    include: list[str]
+    exclude: list[str]
+    url_count: int
+    source_count: int
+    last_read_at: Stamp | None
+    next_read_at: Stamp | None
+    interval: float | None
+    error: str | None
+    held_removals: int
+    signals_checked: int
+    signals_true: int
+    changes_seen: int
+    changes_announced: int
+    record: str
+
+
+class Sources(Paged):
+    sources: list[Source]
+
+
+class Listed(BatchAnswer):
+    added: int
+    signals: int
 
 
 class Update(TypedDict):

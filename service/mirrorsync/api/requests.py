@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Required
+from typing import Annotated, Any, Required
 
 from pydantic import (
     AfterValidator,
@@ -21,8 +21,10 @@ from mirrorsync.api.values import MAX_ITEMS, Address, Duration, Flag, Interval, 
 from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
+from mirrorsync.scheduling.leases import Mode
 
 _PAGE = "https://example.org/news"
+_SITEMAP = "https://example.org/sitemap.xml"
 _LEASE = "the lease of a play"
 
 
@@ -41,10 +43,18 @@ def _set_aside(whole: str) -> WrapValidator:
     return WrapValidator(validate)
 
 
-def batch_of(items: Sequence[object]) -> Batch[Any]:
-    good = {index: item for index, item in enumerate(items) if not isinstance(item, _BadItem)}
-    bad = [Rejected(index, "invalid", item.message) for index, item in enumerate(items) if isinstance(item, _BadItem)]
-    return Batch(good, bad)
+def batch_of(items: Sequence[object], first_index: int = 0) -> Batch[Any]:
+    """A bad date is listed among the rejections, and its item is kept without it."""
+    batch: Batch[Any] = Batch({})
+    for index, item in enumerate(items, first_index):
+        if isinstance(item, _BadItem):
+            batch.rejected.append(Rejected(index, "invalid", item.message))
+            continue
+        if isinstance(item, dict) and isinstance(date := item.get("modified_at"), values.BadDate):
+            batch.rejected.append(Rejected(index, "bad_date", f"modified_at {date.problem}. The URL was kept."))
+            del item["modified_at"]
+        batch.items[index] = item
+    return batch
 
 
 def _closed(*examples: Any) -> ConfigDict:
@@ -73,6 +83,9 @@ class CrawlSettings(TypedDict, total=False):
     burst: Annotated[float, Field(strict=True, ge=1, le=1e12, allow_inf_nan=False)] | None
     lease_duration: Interval | None
     retention: Duration | None
+    follow: values.Patterns | None
+    max_urls: Annotated[int, Field(strict=True, ge=1, le=10**12)] | None
+    metadata: Metadata | None
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] | None
     manual_clock: Time | None
 
@@ -87,6 +100,7 @@ class NewUrl(TypedDict, total=False):
     url: Required[Address]
     importance: Weight | None
     synced_at: Time | None
+    modified_at: values.Date | None
     metadata: Metadata | None
 
 
@@ -94,10 +108,15 @@ def _as_object(value: object, handler: ValidatorFunctionWrapHandler) -> object:
     return handler({"url": value} if isinstance(value, str) else value)
 
 
+def _or_address(item: Any) -> WrapValidator:
+    """Lets a bare address stand for an item that has only its `url`."""
+    return WrapValidator(_as_object, json_schema_input_type=Address | item)
+
+
 @with_config(_closed({"urls": [_PAGE, {"url": "https://example.org/prices", "importance": 5}]}))
 class NewUrls(TypedDict):
     urls: Annotated[
-        list[Annotated[NewUrl, WrapValidator(_as_object, json_schema_input_type=Address | NewUrl), _set_aside("item")]],
+        list[Annotated[NewUrl, _or_address(NewUrl), _set_aside("item")]],
         _A_BATCH,
     ]
 
@@ -127,6 +146,7 @@ class HostChange(TypedDict, total=False):
 
     delay: Duration | None
     paused: Flag
+    sync_now: Flag
 
 
 @with_config(_closed({"limit": 10, "worker": "fetcher-1"}))
@@ -136,6 +156,7 @@ class LeaseRequest(TypedDict, total=False):
     limit: Required[Annotated[int, Field(strict=True, ge=1, le=MAX_ITEMS)]]
     worker: Label | None
     wait: values.Wait | None
+    sources: Flag | None
 
 
 @with_config(_closed({"leases": [_LEASE]}))
@@ -149,12 +170,12 @@ class Extension(Leases, total=False):
 
 
 @with_config(_closed())
-class Report(TypedDict, total=False):
+class NewObservation(TypedDict, total=False):
     """Name the play by `lease`, or by `url`, `mode` and `observed_at`."""
 
     lease: Label | None
     url: Address | None
-    mode: Literal["sync", "probe"] | None
+    mode: Mode | None
     observed_at: Time | None
     cost: values.Cost | None
     fingerprint: Label | None
@@ -164,12 +185,55 @@ class Report(TypedDict, total=False):
     crawl_delay: Duration | None
     etag: values.Header | None
     last_modified: values.Header | None
+    memo: Label | None
     moved_to: Address | None
+    title: values.Message | None
+    diff: values.Diff | None
+    links: values.Links | None
 
 
 @with_config(_closed({"observations": [{"url": _PAGE, "mode": "sync", "observed_at": 1767571200, "cost": 1}]}))
-class Reports(TypedDict):
-    observations: Annotated[list[Annotated[Report, _set_aside("item")]], _A_BATCH]
+class NewObservations(TypedDict):
+    observations: Annotated[list[Annotated[NewObservation, _set_aside("item")]], _A_BATCH]
+
+
+@with_config(_closed())
+class NewSource(TypedDict, total=False):
+    """`confirm_prune` removes the URLs that are held back because so many left the source at once."""
+
+    url: Required[Address]
+    prune: Flag | None
+    include: values.Patterns | None
+    exclude: values.Patterns | None
+    confirm_prune: Flag | None
+
+
+@with_config(_closed({"sources": [{"url": _SITEMAP, "prune": True}]}))
+class NewSources(TypedDict):
+    sources: Annotated[list[Annotated[NewSource, _or_address(NewSource), _set_aside("item")]], _A_BATCH]
+
+
+@with_config(_closed({"sources": [_SITEMAP]}))
+class SourcesToRemove(TypedDict):
+    sources: Annotated[list[Annotated[Address, _set_aside("source")]], _A_BATCH]
+
+
+@with_config(_closed())
+class ListedSource(TypedDict, total=False):
+    url: Required[Address]
+    modified_at: values.Date | None
+
+
+@with_config(_closed())
+class ListedUrl(ListedSource, total=False):
+    importance: Weight | None
+
+
+@with_config(_closed({"lease": _LEASE, "urls": [{"url": _PAGE, "modified_at": "2026-01-05"}]}))
+class Listing(TypedDict, total=False):
+    lease: Required[Label]
+    urls: Annotated[list[Annotated[ListedUrl, _or_address(ListedUrl), _set_aside("item")]], _A_BATCH] | None
+    sources: Annotated[list[Annotated[ListedSource, _or_address(ListedSource), _set_aside("item")]], _A_BATCH] | None
 
 
 @with_config(_closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))

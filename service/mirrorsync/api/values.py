@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Annotated, Any
@@ -11,16 +12,18 @@ from typing import Annotated, Any
 from fastapi import Path, Query
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
-from mirrorsync.addresses import MAX_URL_LENGTH, normalise
-from mirrorsync.crawls.reports import RetryAfter
+from mirrorsync.addresses import MAX_URL_LENGTH, BadUrl, normalise
+from mirrorsync.crawls.items import RetryAfter
 from mirrorsync.units import DAY, parse_duration, parse_rate, parse_time, say_duration
 
 MAX_ITEMS = 10_000
 MAX_METADATA = 2048
+MAX_DIFF = 4096
 
 _NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
 _LINE = r"^[^\x00-\x08\x0a-\x1f\x7f]*$"
 _ESCAPED_NUL = re.compile(r"(?<!\\)(\\\\)*\\u0000")
+_BARE_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _CENTURY = 36_500 * DAY
 
 
@@ -75,6 +78,35 @@ def _metadata(value: object) -> str | None:
     return text if value else None
 
 
+@dataclass(frozen=True)
+class BadDate:
+    """Stands in for a `modified_at` that cannot be read, so that its URL is kept."""
+
+    problem: str
+
+
+def _date(value: object) -> float | BadDate:
+    try:
+        return parse_time(f"{value}T00:00:00Z" if isinstance(value, str) and _BARE_DATE.fullmatch(value) else value)
+    except ValueError as error:
+        return BadDate(str(error))
+
+
+def _diff(text: str) -> str:
+    if len(text.encode()) > MAX_DIFF:
+        raise ValueError(f"is over {MAX_DIFF:,} bytes; cut it short")
+    return text
+
+
+def _links(links: list[str]) -> list[str]:
+    """Pages hold all kinds of links, so those that are no URL of a crawl are left out without a word."""
+    kept = []
+    for link in links:
+        with suppress(BadUrl):
+            kept.append(normalise(link))
+    return kept
+
+
 _A_DURATION = _number_or_text('Seconds, or text such as "15m", "6h" or "90d".', "15m")
 
 Time = Annotated[
@@ -100,6 +132,11 @@ Name = Annotated[str, Field(pattern=_NAME)]
 Label = Annotated[str, Field(max_length=256, pattern=_LINE)]
 Header = Annotated[str, Field(max_length=1024, pattern=_LINE)]
 Message = Annotated[str, Field(pattern=r"^[^\x00]*$"), AfterValidator(lambda text: text[:1000])]
+
+Diff = Annotated[str, Field(pattern=r"^[^\x00]*$"), AfterValidator(_diff)]
+Links = Annotated[list[str], Field(max_length=MAX_ITEMS), AfterValidator(_links)]
+Patterns = Annotated[list[Annotated[str, Field(min_length=1, max_length=2048, pattern=_LINE)]], Field(max_length=100)]
+Date = Annotated[float | BadDate, PlainValidator(_date), _number_or_text("A time, or a bare date.", "2026-01-05")]
 
 CrawlName = Annotated[str, Path(pattern=_NAME, examples=["docs"])]
 Limit = Annotated[int, Query(ge=1, le=MAX_ITEMS)]

@@ -82,6 +82,7 @@ class StoredArms:
         """A transaction over these URLs and their statistics, with the places of those that take part in the step."""
         with self.lock.writing() as work:
             schedules = work.load(ids.tolist())
+            schedules = [each for each in schedules if not each.moved]
             known = UrlStatistics(work, [each.id for each in schedules], self.new_samples)
             known.find_groups()
             arms = _stepping(work, schedules, known)
@@ -137,7 +138,7 @@ def _adopt(work: Workset, schedules: Sequence[Schedule], rates: Floats, stepped:
     """Moves these URLs from `rates` to `stepped`, and reschedules their next syncs."""
     crawl, total = work.crawl, work.crawl.share_total
     for schedule, factor in zip(schedules, (stepped / rates).tolist(), strict=True):
-        shares.set_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)
+        shares.learn_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)
     # What the slice could not place goes to all other URLs through the scale, which outdates their due times.
     if abs(crawl.share_total - total) > 1e-9 * total:
         crawl.drift += abs(crawl.share_total - total)

@@ -1,11 +1,12 @@
-"""Moving a manual clock, and with it running the update that falls due."""
+"""Moving a manual clock, and running the repair and the update that the real clock would have run meanwhile."""
 
 import time
 
-from mirrorsync.background import update
+from mirrorsync.background import repair, update
 from mirrorsync.background.update_lock import LockTaken, locked
 from mirrorsync.crawls.errors import Conflict, Invalid
 from mirrorsync.crawls.service import Service
+from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.units import format_time
 
@@ -20,10 +21,13 @@ def move_clock(service: Service, name: str, now: float) -> Crawl:
         if now < crawl.now:
             raise Invalid("now", f"is before the crawl's clock ({format_time(crawl.now)}), which only moves forward")
         crawl.now = now
-    while update.is_due(crawl):
+    repaired = False
+    while update.is_due(crawl) or (is_needed(crawl) and not repaired):
         try:
             with locked(service, crawl.crawl_id, after_failure=True) as lock:
+                repair.in_batches(lock)
                 update.run(lock)
+            repaired = True
         except LockTaken:
             time.sleep(_WAIT_SECONDS)
         with service.reading(name) as work:

@@ -1,14 +1,22 @@
 """Deleting what is older than a crawl's `retention`, in small batches."""
 
 from mirrorsync.background.update_lock import UpdateLock
-from mirrorsync.store import observations
+from mirrorsync.store import events, observations
 
 _BATCH = 5_000
 
 
 def drop_old_rows(lock: UpdateLock, used_through: int) -> None:
+    """No observation is dropped before an update has used it."""
     more_may_be_old = True
     while more_may_be_old:
         with lock.writing() as work:
-            before = work.crawl.now - work.crawl.settings.retention
-            more_may_be_old = observations.drop_oldest(work.transaction, work.crawl_id, used_through, before, _BATCH)
+            crawl, transaction = work.crawl, work.transaction
+            before, dropped = crawl.now - crawl.settings.retention, crawl.events_dropped_through
+            more_may_be_old, change = observations.drop_oldest(
+                transaction, crawl.crawl_id, used_through, before, _BATCH
+            )
+            crawl.changes_dropped_through = max(crawl.changes_dropped_through, change)
+            if dropped < crawl.last_event_id:
+                crawl.events_dropped_through = events.drop_oldest(transaction, crawl.crawl_id, dropped, before, _BATCH)
+                more_may_be_old |= crawl.events_dropped_through - dropped == _BATCH

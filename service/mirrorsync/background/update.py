@@ -8,6 +8,7 @@ import numpy as np
 from mirrorsync.background import repair, retention
 from mirrorsync.background.learn import StoredArms
 from mirrorsync.background.update_lock import UpdateLock
+from mirrorsync.crawls import signals
 from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
@@ -15,6 +16,7 @@ from mirrorsync.learning.fitted import Prior, is_refit_due
 from mirrorsync.learning.memory import Trust
 from mirrorsync.queries.forecast import Forecaster, has_enough_samples
 from mirrorsync.scheduling.repair import is_needed
+from mirrorsync.scheduling.signals import revise_reserve
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import observations, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
@@ -51,10 +53,12 @@ def run(lock: UpdateLock) -> None:
             trust.fade((crawl.now - since) / crawl.mean_interval)
             updater.trust = trust.to_bytes()
             lock.change(work, last_update=update.id, trust=updater.trust)
+            revise_reserve(crawl, crawl.now - since)
+            signals.end_days(work)
     if is_needed(crawl):
         repair.in_batches(lock)
     _learn_window(lock, crawl, update, updater)
-    while updater.used_through < crawl.last_sample_id:
+    while updater.used_through < crawl.last_observation_id:
         _learn_window(lock, crawl, update, updater)
     with lock.writing() as work:
         update.seconds, update.finished = time.perf_counter() - began, True
@@ -70,14 +74,17 @@ def run(lock: UpdateLock) -> None:
 
 
 def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updater) -> None:
-    through = min(crawl.last_sample_id, updater.used_through + WINDOW)
+    through = min(crawl.last_observation_id, updater.used_through + WINDOW)
     new_samples = _read_samples(lock, updater.used_through, through)
     url_ids = np.union1d(new_samples.url_ids, _pending(lock))
+    price = None
     prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
     if len(new_samples.url_ids) and is_refit_due(update.id, updater.used_through, through, crawl.active_count):
         with lock.reading() as work:
             panel = Panel.draw(work, update.id, new_samples)
         prior = panel.refit(prior)
+        if crawl.has_dates or crawl.source_count:
+            price = panel.price(prior, trust)
         if has_enough_samples(panel):
             forecaster = Forecaster(panel, update.budget)
             update.staleness, update.round_robin_staleness = (
@@ -94,6 +101,7 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
     StoredArms(lock, update.id, new_samples, trust, note_progress).learn(crawl.settings, url_ids, prior)
     if through > updater.used_through:
         with lock.writing() as work:
+            work.crawl.price = price or work.crawl.price
             update.fetches += through - updater.used_through
             updater.used_through, updater.prior = through, prior.to_bytes()
             lock.change(work, used_through=through, prior=updater.prior)

@@ -2,23 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self, TypedDict
+from typing import Self
 
 from mirrorsync.addresses import BadUrl, host_of, normalise
 from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.items import HostChange
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.scheduling import shares
-from mirrorsync.scheduling.state import Crawl, Host
-from mirrorsync.store import hosts
+from mirrorsync.scheduling.state import Crawl, Host, SyncReason
+from mirrorsync.store import hosts, urls
 from mirrorsync.store.hosts import HostState
 
-
-class HostChange(TypedDict, total=False):
-    delay: float | None
-    paused: bool
+_SYNC_BATCH = 5_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class HostView:
     failures: int
     closed_until: float | None
     leases_out: int
+    outage_since: float | None
 
     @classmethod
     def of(cls, crawl: Crawl, host: Host) -> Self:
@@ -45,6 +44,7 @@ class HostView:
             host.failures,
             host.closed_until if host.closed_until > crawl.now else None,
             host.leases_out,
+            host.outage_since,
         )
 
 
@@ -65,10 +65,25 @@ def change(service: Service, name: str, host_name: str, given: HostChange) -> Ho
             host.delay = given["delay"]
             shares.outdate_host(work.crawl, host)
         if "paused" in given:
-            shares.set_host_paused(work.crawl, host, given["paused"])
+            shares.set_host_state(work.crawl, host, given["paused"], host.outage_since)
+        if given.get("sync_now"):
+            host.backoff_until = 0.0
         repair.at_once(work, work.crawl.url_count)
         work.load_hosts([host.id])
-        return HostView.of(work.crawl, work.hosts[host.id])
+        view = HostView.of(work.crawl, work.hosts[host.id])
+    after: int | None = 0
+    while given.get("sync_now") and after is not None:
+        with service.writing(name) as work:
+            after = _sync_now(work, host.id, after)
+    return view
+
+
+def _sync_now(work: Workset, host_id: int, after: int) -> int | None:
+    """Ask for a sync of the next batch of a host's URLs. Gives the last id, or None at the end."""
+    ids = urls.ids_on_host(work.transaction, work.crawl_id, host_id, after, _SYNC_BATCH)
+    for schedule in work.load(ids):
+        schedule.sync_at(work.crawl.now, SyncReason.REQUEST)
+    return ids[-1] if len(ids) == _SYNC_BATCH else None
 
 
 def find(work: Workset, spelling: str) -> Host | None:

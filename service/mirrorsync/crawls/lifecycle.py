@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from mirrorsync.crawls import repair
+from mirrorsync.crawls import repair, sources
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset import Workset
-from mirrorsync.scheduling import pacing, shares
+from mirrorsync.scheduling import pacing, shares, signals
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import crawls
@@ -50,7 +50,8 @@ def delete(service: Service, name: str) -> None:
 def _settings(given: Mapping[str, Any]) -> Settings:
     if given.get("budget") is None:
         raise Invalid("budget", 'is required; give a rate such as "500/day"')
-    settings = Settings(**{field: value for field, value in given.items() if value is not None and field not in _FIXED})
+    values = {field: value for field, value in given.items() if value is not None and field not in _FIXED}
+    settings = Settings(**{**values, "follow": tuple(values.get("follow", ()))})
     if contradiction := settings.contradiction():
         raise Invalid(*contradiction)
     return settings
@@ -86,10 +87,12 @@ def _replace(work: Workset, settings: Settings, given: Mapping[str, Any]) -> Non
             raise Conflict("fixed_setting", f"{field} is fixed at creation; leave it out, or create another crawl")
     if settings == crawl.settings:
         return
-    pacing.settle(crawl)
+    pacing.settle(crawl, burst_raised_by=max(settings.burst_size - crawl.settings.burst_size, 0))
     if (settings.update_every, settings.update_at) != (crawl.settings.update_every, crawl.settings.update_at):
         crawl.last_update_at = crawl.now
     if settings.placement() != crawl.settings.placement():
         shares.outdate_all(crawl)
-    crawl.settings = settings
+    before, crawl.settings = crawl.settings, settings
+    crawl.reserved_rate = 0.0 if settings.is_baseline else min(crawl.reserved_rate, signals.largest_reserve(crawl))
+    sources.follow_settings(work, before)
     repair.at_once(work, crawl.url_count)

@@ -14,7 +14,7 @@ from mirrorsync.crawls.errors import Invalid, Item
 from mirrorsync.scheduling.leases import Lease
 
 _SIGNATURE_SIZE = 8
-_LEASE = struct.Struct(">QQ?d")
+_LEASE = struct.Struct(">QQBd")
 
 
 def _signed(payload: bytes, secret: bytes) -> bytes:

@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 
+from mirrorsync.crawls.signal_statistics import UrlSignals
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.evidence import Evidence
 from mirrorsync.learning.fitted import PANEL_SIZE, Prior
-from mirrorsync.learning.memory import Memory
+from mirrorsync.learning.memory import Memory, Trust
 from mirrorsync.learning.neighbours import NEWS_COLUMNS, GroupNews, groups_of
 from mirrorsync.learning.plays import Purpose, draw
 from mirrorsync.learning.samples import Samples
@@ -28,13 +29,13 @@ _NO_NEWS = Group(0, 0.0, bytes(NEWS_COLUMNS * 8))
 class NewSamples:
     """Rows of `observations.samples_between` as named columns, sorted by URL."""
 
-    COLUMNS = 7
+    COLUMNS = 8
 
     def __init__(self, parts: Sequence[Floats] = ()) -> None:
         table = np.concatenate([np.empty((0, self.COLUMNS)), *parts])
         table = table[np.argsort(table[:, 1], kind="stable")]
         self.ids, self.url_ids = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64)
-        self.ages, self.costs, self.gradients, self.times, self.probes = table[:, 2:].T
+        self.ages, self.costs, self.gradients, self.times, self.probes, self.signals = table[:, 2:].T
 
     def unused(self, url_ids: Integers, used_through: Integers) -> tuple[Integers, Integers]:
         """For each sample that its URL's statistics do not hold: that URL's place among those given, and its own."""
@@ -69,8 +70,15 @@ class UrlStatistics:
         self.gradient_count = whole_column(stored, "gradient_count")
         self.gradient_count += np.bincount(arm[~np.isnan(gradients)], minlength=len(ids))
         idle = np.maximum(crawl.now - column(stored, "faded_at"), 0) / crawl.mean_interval
+        self.signals: UrlSignals | None = None
+        if crawl.has_dates:
+            self.signals = UrlSignals(work, ids, stored, idle)
+            weights = self.signals.learn(self.samples, new_samples.signals[place], self.is_sync)
+            self.samples = self.samples._replace(weight=weights)
+        # Where costs come from fingerprints, a change stays a change under any `max_cost`.
+        rescaling = column(stored, "cost_unit") / crawl.settings.max_cost if crawl.costs_given else np.ones(len(ids))
         self.memory = Memory(
-            Evidence.from_bytes([each.evidence for each in stored]).faded(idle),
+            Evidence.from_bytes([each.evidence for each in stored]).faded(idle).rescaled(rescaling),
             ShortMemory(*(column(stored, field) for field in ("hazard", "seen", "foretold"))),
             idle,
             np.array([whole_column(stored, "directory"), whole_column(stored, "namesakes")]),
@@ -94,7 +102,9 @@ class UrlStatistics:
             recent.expected,
         )
         columns = [each.tolist() for each in (*numbers, *self.memory.groups)]
-        rows = zip(self._ids, *columns, [work.crawl.now] * len(self._ids), self.memory.evidence.to_bytes(), strict=True)
+        now, unit = [work.crawl.now] * len(self._ids), [work.crawl.settings.max_cost] * len(self._ids)
+        signals = [None] * len(self._ids) if self.signals is None else self.signals.save()
+        rows = zip(self._ids, *columns, now, self.memory.evidence.to_bytes(), unit, signals, strict=True)
         STATISTICS.save(work.transaction, work.crawl_id, rows, self._rows)
 
 
@@ -145,3 +155,11 @@ class Panel:
 
     def refit(self, prior: Prior) -> Prior:
         return fitted.refit(prior, self.memory.evidence, curves_for(self.crawl.bounds))
+
+    def price(self, prior: Prior, trust: Trust) -> float:
+        """The μ of the mirror step: the seconds of staleness that one more fetch saves, at the usual importance."""
+        if not len(self.rates):
+            return 0.0
+        gradient = fitted.posterior(prior, self.memory.evidence, curves_for(self.crawl.bounds)).gradient(self.rates)
+        importance = column(self.schedules, "importance") / self.crawl.importance_unit
+        return float(np.average(-gradient * importance * self.memory.hazard_factor(trust), weights=self.rates))

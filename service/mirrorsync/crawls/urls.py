@@ -1,36 +1,21 @@
 """Adding, changing and removing URLs."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, NotRequired, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 
 from mirrorsync.addresses import host_of
-from mirrorsync.crawls import repair
+from mirrorsync.crawls import old_addresses, repair, signals
 from mirrorsync.crawls.errors import Batch, Invalid, unknown_url
+from mirrorsync.crawls.items import NewUrl, UrlChange
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.plays import first_phases
-from mirrorsync.scheduling import shares
+from mirrorsync.scheduling import failures, shares
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE
-from mirrorsync.scheduling.state import Schedule, Url
+from mirrorsync.scheduling.state import AliasKind, Schedule, SyncReason, Url
 from mirrorsync.store import urls
-from mirrorsync.store.urls import URLS
-
-
-class NewUrl(TypedDict):
-    url: str
-    importance: NotRequired[float | None]
-    synced_at: NotRequired[float | None]
-    metadata: NotRequired[str | None]
-
-
-class UrlChange(TypedDict):
-    url: str
-    importance: NotRequired[float | None]
-    paused: NotRequired[bool | None]
-    sync_now: NotRequired[bool | None]
-    metadata: NotRequired[str | None]
 
 
 class Added(NamedTuple):
@@ -39,27 +24,22 @@ class Added(NamedTuple):
 
 
 def add(service: Service, name: str, batch: Batch[NewUrl]) -> Added:
-    hashes = {item["url"]: urls.hash_of(item["url"]) for item in batch.items.values()}
     with service.writing(name) as work:
-        stored = urls.find(work.transaction, work.crawl_id, hashes.values())
-        known, latest = work.follow(stored), work.crawl.now + FUTURE_TOLERANCE
-        new: dict[str, NewUrl] = {}
-        again: list[NewUrl] = []
+        items = []
         for index, item in batch.items.items():
-            if (item.get("synced_at") or 0) > latest:
+            if (item.get("synced_at") or 0) > work.crawl.now + FUTURE_TOLERANCE:
                 batch.reject(index, Invalid("synced_at", "is ahead of the crawl's clock; give a past time", "future"))
-            elif item["url"] in known or item["url"] in new:
-                again.append(item)
             else:
-                new[item["url"]] = item
-        # An address whose redirect led to a URL that has since been removed is free again.
-        URLS.delete(work.transaction, work.crawl_id, [stored[address].id for address in stored if address in new])
-        inserted = _insert(work, list(new.values()), hashes)
-        if changes := [item for item in again if "importance" in item or "metadata" in item]:
-            known |= {url.url: url for url in inserted}
-            _apply(work, [(known[item["url"]], item) for item in changes])
-        repair.at_once(work, len(new))
-    return Added(len(new), len(again))
+                items.append(item)
+        added, again = insert_unknown(work, items)
+        known = work.find(item["url"] for item in items)
+        for item in again:
+            known[item["url"]].listed_only = False
+        recheck_if_absent(work, [item["url"] for item in again])
+        set_fields(work, [(known[item["url"]], item) for item in again])
+        signals.take_dates(work, [(known[i["url"]], at) for i in items if (at := i.get("modified_at")) is not None])
+        repair.at_once(work, len(added))
+    return Added(len(added), len(again))
 
 
 def change(service: Service, name: str, batch: Batch[UrlChange]) -> int:
@@ -71,35 +51,102 @@ def change(service: Service, name: str, batch: Batch[UrlChange]) -> int:
                 changes.append((known[item["url"]], item))
             else:
                 batch.reject(index, unknown_url())
-        _apply(work, changes)
+        set_fields(work, changes)
+        work.load([url.id for url, _ in changes])
         for url, item in changes:
-            _steer(work, work.schedules[url.id], item)
+            _pause_or_request(work, work.schedules[url.id], item)
         repair.at_once(work, len(changes))
     return len(changes)
 
 
 def remove(service: Service, name: str, batch: Batch[str]) -> int:
+    """Any address that a URL has had removes it. One that was merged into another URL leaves that URL alone."""
     with service.writing(name) as work:
-        stored = urls.find(work.transaction, work.crawl_id, map(urls.hash_of, set(batch.items.values())))
-        known, rows, removed = work.follow(stored), set(), set()
+        stored = work.url_rows.at(batch.items.values())
+        known, doomed = work.url_rows.follow(stored), {}
         for index, address in batch.items.items():
             if address not in known:
                 batch.reject(index, unknown_url())
                 continue
-            rows.add(stored[address].id)
-            # An address that was merged into a URL of the crawl does not take that one with it.
-            if address in (known[address].url, known[address].moved_from):
-                removed.add(known[address].id)
-        work.drop([schedule.id for schedule in work.load(sorted(removed))])
-        URLS.delete(work.transaction, work.crawl_id, sorted(rows | removed))
-        repair.at_once(work, len(removed))
-    return len(removed)
+            row = stored[address]
+            if row.alias_of is not None and row.alias_kind != AliasKind.MERGED:
+                row = work.urls([row.alias_of])[row.alias_of]
+            doomed[row.id] = row
+        removed = delete(work, list(doomed.values()))
+        repair.at_once(work, removed)
+    return removed
 
 
-def _insert(work: Workset, items: Sequence[NewUrl], hashes: dict[str, int]) -> list[Url]:
+def insert_unknown(work: Workset, items: Sequence[NewUrl], room: int | None = None) -> tuple[list[Url], list[NewUrl]]:
+    """Add the addresses that the crawl does not know, up to `room` of them. Also gives the items that it knew."""
+    stored = work.url_rows.at(item["url"] for item in items)
+    known = work.url_rows.follow(stored)
+    new: dict[str, NewUrl] = {}
+    again = []
+    for item in items:
+        address = item["url"]
+        if address in new or (address in known and stored[address].alias_kind != AliasKind.UNDONE):
+            again.append(item)
+        elif room is None or len(new) < room:
+            new[address] = item
+        else:
+            work.crawl.full_at = work.crawl.now
+    # These are free again: a move to them was taken back, or the URL that they stood for has been removed.
+    delete(work, [stored[address] for address in new if address in stored])
+    return _insert(work, list(new.values())), again
+
+
+def room_left(work: Workset) -> int:
+    """How many more URLs listings and links may add."""
+    return max(work.crawl.settings.max_urls - work.crawl.url_count, 0)
+
+
+def recheck_if_absent(work: Workset, addresses: Sequence[str]) -> None:
+    """Someone has named these again. Bring forward the rechecks of the gone ones, and of the old addresses."""
+    rows = work.url_rows.at(addresses).values()
+    old_addresses.recheck_soon(work, [url for url in rows if url.alias_of is not None])
+    if work.crawl.gone_count:
+        for schedule in work.load([url.id for url in rows]):
+            if schedule.gone:
+                failures.recheck_soon(work.crawl, schedule)
+
+
+def set_fields(work: Workset, changes: Sequence[tuple[Url, NewUrl | UrlChange]]) -> None:
+    """Set the importance and the metadata that each item gives."""
+    work.load([url.id for url, item in changes if item.get("importance") is not None])
+    for url, item in changes:
+        importance = item.get("importance")
+        if importance is not None and importance != (schedule := work.schedules[url.id]).importance:
+            schedule.importance, schedule.pending = importance, True
+            # The next repair finds the crawl's new unit of importance.
+            work.crawl.drift += schedule.share
+        if "metadata" in item:
+            url.metadata = item["metadata"]
+
+
+def delete(work: Workset, rows: Sequence[Url]) -> int:
+    """Delete these rows with all their aliases, and give the number that were URLs of the crawl."""
+    doomed, generation = {url.id: url for url in rows}, rows
+    while generation:
+        aliases = work.url_rows.aliases_of(url.id for url in generation)
+        generation = [alias for found in aliases.values() for alias in found if alias.id not in doomed]
+        doomed |= {alias.id: alias for alias in generation}
+    schedules = work.load(sorted(doomed))
+    pages = [schedule for schedule in schedules if not schedule.moved]
+    for schedule in pages:
+        if schedule.last_sync_at is not None:
+            work.emit("removed", schedule, work.crawl.now)
+    work.drop([schedule.id for schedule in schedules])
+    for url in doomed.values():
+        work.url_rows.delete(url)
+    work.crawl.removals += bool(pages)
+    return len(pages)
+
+
+def _insert(work: Workset, items: Sequence[NewUrl]) -> list[Url]:
     crawl = work.crawl
     names = [host_of(item["url"]) for item in items]
-    hosts, share = work.find_or_add_hosts(names), crawl.mean_share
+    hosts, share, learned = work.find_or_add_hosts(names), crawl.mean_share, crawl.mean_learned_share
     ids = np.arange(len(items)) + crawl.last_url_id + 1
     crawl.last_url_id += len(items)
     rows = []
@@ -107,36 +154,23 @@ def _insert(work: Workset, items: Sequence[NewUrl], hashes: dict[str, int]) -> l
         items, names, ids.tolist(), first_phases(crawl.seed, ids).tolist(), strict=True
     ):
         host_id, synced_at = hosts[name].id, item.get("synced_at")
-        rows.append(Url(url_id, hashes[item["url"]], item["url"], host_id, item.get("metadata")))
-        schedule = Schedule(url_id, host_id, item.get("importance") or 1.0, share, crawl.now)
+        rows.append(Url(url_id, urls.hash_of(item["url"]), item["url"], host_id, item.get("metadata")))
+        schedule = Schedule(url_id, host_id, item.get("importance") or 1.0, share, learned, crawl.now)
         if synced_at is None:
-            schedule.fixed_at = crawl.now
+            schedule.sync_at(crawl.now, SyncReason.FIRST_FETCH)
         else:
             schedule.interval_start = schedule.last_sync_at = synced_at
             schedule.span = phase
         work.add(schedule)
-    URLS.insert(work.transaction, work.crawl_id, rows)
+        work.url_rows.add(rows[-1])
     return rows
 
 
-def _apply(work: Workset, changes: Sequence[tuple[Url, NewUrl | UrlChange]]) -> None:
-    """The fields that adding again and changing have in common."""
-    work.load([url.id for url, _ in changes])
-    relabelled = {}
-    for url, item in changes:
-        schedule, importance = work.schedules[url.id], item.get("importance")
-        if importance is not None and importance != schedule.importance:
-            schedule.importance, schedule.pending = importance, True
-        if "metadata" in item and item["metadata"] != url.metadata:
-            url.metadata, relabelled[url.id] = item["metadata"], url
-    URLS.put(work.transaction, work.crawl_id, relabelled.values())
-
-
-def _steer(work: Workset, schedule: Schedule, item: UrlChange) -> None:
+def _pause_or_request(work: Workset, schedule: Schedule, item: UrlChange) -> None:
     crawl, host, paused = work.crawl, work.hosts[schedule.host_id], item.get("paused")
     if paused is not None and paused != schedule.paused:
         shares.leave(crawl, host, schedule)
         schedule.paused, schedule.pending = paused, not paused
         shares.enter(crawl, host, schedule)
     if item.get("sync_now"):
-        schedule.fixed_at, schedule.urgent = crawl.now, True
+        schedule.sync_at(crawl.now, SyncReason.REQUEST)

@@ -2,16 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mirrorsync.crawls.row_cache import CachedRows
+from mirrorsync.crawls.source_rows import SourceRows
+from mirrorsync.crawls.url_rows import UrlRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
-from mirrorsync.scheduling.state import Crawl, Host, Schedule, Url
+from mirrorsync.scheduling.state import Crawl, Event, EventKind, Host, Schedule, Url
 from mirrorsync.scheduling.timing import Timing, rates_of
 from mirrorsync.store import learned, urls
 from mirrorsync.store.database import Row, Transaction
+from mirrorsync.store.events import EVENTS
 from mirrorsync.store.hosts import HOSTS
 from mirrorsync.store.urls import SCHEDULES
 
@@ -22,30 +26,25 @@ class Workset:
         self._recent = recent or CachedRows()
         self.schedules: dict[int, Schedule] = {}
         self.hosts: dict[int, Host] = {}
+        self.url_rows = UrlRows(transaction, crawl.crawl_id)
+        self.sources = SourceRows(transaction, crawl)
+        self._events: list[Event] = []
+        self._hosts_by_name: dict[str, Host] = {}
+        self._dropped: list[int] = []
+        self._regrouped: set[int] = set()
         self._stored_schedules: dict[int, Row] = {}
         self._stored_hosts: dict[int, Row] = {}
 
     def find(self, addresses: Iterable[str]) -> dict[str, Url]:
         """The URL that each known address means now, which for one that has moved is the one it moved to."""
-        return self.follow(urls.find(self.transaction, self.crawl_id, map(urls.hash_of, set(addresses))))
-
-    def follow(self, found: Mapping[str, Url]) -> dict[str, Url]:
-        followed = dict(found)
-        while aliases := {address: url.alias_of for address, url in followed.items() if url.alias_of is not None}:
-            targets = self.urls(aliases.values())
-            for address, target in aliases.items():
-                if target in targets:
-                    followed[address] = targets[target]
-                else:
-                    del followed[address]
-        return followed
+        return self.url_rows.follow(self.url_rows.at(addresses))
 
     def urls(self, ids: Iterable[int]) -> dict[int, Url]:
-        return urls.by_id(self.transaction, self.crawl_id, set(ids))
+        return self.url_rows.by_id(ids)
 
     def load(self, ids: Sequence[int]) -> list[Schedule]:
         """The schedules that exist among these, in the same order. Their hosts are loaded too."""
-        wanted, kept = set(ids).difference(self.schedules), self._recent.leased
+        wanted, kept = set(ids).difference(self.schedules, self._dropped), self._recent.leased
         rows = SCHEDULES.fetch_rows(self.transaction, self.crawl_id, sorted(wanted.difference(kept)))
         self._keep_schedules(rows + [kept[each] for each in wanted if each in kept])
         return [self.schedules[each] for each in ids if each in self.schedules]
@@ -72,7 +71,12 @@ class Workset:
             if name not in found:
                 self.crawl.last_host_id += 1
                 found[name] = self.hosts[self.crawl.last_host_id] = Host(self.crawl.last_host_id, name)
+        self._hosts_by_name = found
         return found
+
+    def host_named(self, name: str) -> Host:
+        """Quick for a name that `find_or_add_hosts` has been given."""
+        return self._hosts_by_name.get(name) or self.find_or_add_hosts([name])[name]
 
     def add(self, schedule: Schedule) -> None:
         self.schedules[schedule.id] = schedule
@@ -85,11 +89,24 @@ class Workset:
             self._recent.leased.pop(url_id, None)
             leases.end(self.crawl, self.hosts[schedule.host_id], schedule)
             shares.leave(self.crawl, self.hosts[schedule.host_id], schedule)
-        SCHEDULES.delete(self.transaction, self.crawl_id, ids)
-        learned.forget(self.transaction, self.crawl_id, ids)
+        self._dropped += ids
+
+    def regroup(self, url_id: int) -> None:
+        """Take a URL that has moved out of the groups of its old address. The next update finds its new ones."""
+        self._regrouped.add(url_id)
+
+    def emit(self, kind: EventKind, schedule: Schedule, at: float) -> Event:
+        """Add an event, to be committed with this transaction."""
+        self.crawl.last_event_id += 1
+        event = Event(self.crawl.last_event_id, kind, schedule.id, at, fingerprint=schedule.fingerprint)
+        # An address that is not loaded cannot change before `save`, which looks all those up at once.
+        if url := self.url_rows.loaded(schedule.id):
+            _describe(event, url)
+        self._events.append(event)
+        return event
 
     def draws_on_budget(self, schedule: Schedule) -> bool:
-        return schedule.active and not self.hosts[schedule.host_id].paused
+        return schedule.active and not self.hosts[schedule.host_id].is_idle
 
     def waits_at_its_rate(self, schedule: Schedule) -> bool:
         return self.draws_on_budget(schedule) and schedule.lease is None and schedule.fixed_at is None
@@ -102,6 +119,7 @@ class Workset:
 
         `rates` are for a repair that is under way, when shares and their totals do not yet give the final rates.
         """
+        self._save_deletions()
         if waiting := [each for each in self.schedules.values() if each.lease is None]:
             self._enqueue(waiting, self.rates(waiting) if rates is None else np.array([rates[s.id] for s in waiting]))
         rows = dict(zip(self.schedules, map(SCHEDULES.row_of, self.schedules.values()), strict=True))
@@ -110,6 +128,9 @@ class Workset:
             del rows[schedule.id]
             self._recent.leased.pop(schedule.id, None)
         self._recent.leased.keep(rows.items())
+        self._save_events()
+        self.url_rows.save()
+        self.sources.save()
         self._refresh_heads()
         rows = dict(zip(self.hosts, map(HOSTS.row_of, self.hosts.values()), strict=True))
         HOSTS.save(self.transaction, self.crawl_id, rows.values(), self._stored_hosts)
@@ -119,6 +140,24 @@ class Workset:
     def forget(self) -> None:
         """Let go of the loaded rows, to bound memory and the work of the next save."""
         self.schedules, self.hosts, self._stored_schedules, self._stored_hosts = {}, {}, {}, {}
+        self._hosts_by_name = {}
+        self.url_rows.forget()
+
+    def _save_deletions(self) -> None:
+        transaction, crawl_id, dropped = self.transaction, self.crawl_id, set(self._dropped)
+        SCHEDULES.delete(transaction, crawl_id, self._dropped)
+        forgotten = learned.forget(transaction, crawl_id, sorted(dropped | self._regrouped))
+        kept = [replace(each, directory=0, namesakes=0) for each in forgotten if each.id not in dropped]
+        learned.STATISTICS.insert(transaction, crawl_id, kept)
+        self._dropped, self._regrouped = [], set()
+
+    def _save_events(self) -> None:
+        found = self.urls(event.url_id for event in self._events if not event.url)
+        for event in self._events:
+            if not event.url:
+                _describe(event, found[event.url_id])
+        EVENTS.insert(self.transaction, self.crawl_id, self._events)
+        self._events = []
 
     def _keep_schedules(self, rows: list[Row]) -> list[Schedule]:
         schedules = SCHEDULES.build(rows)
@@ -138,7 +177,7 @@ class Workset:
     def _enqueue(self, schedules: Sequence[Schedule], rates: Floats) -> None:
         crawl = self.crawl
         limited = {host.id: host for host in self.hosts.values() if host.is_limited(crawl.settings, crawl.now)}
-        lanes = queues.lanes_of(schedules).tolist()
+        lanes = queues.lanes_of(schedules, crawl.importance_unit).tolist()
         for schedule, lane, due_at in zip(
             schedules, lanes, Timing.of(crawl, schedules, rates).due_at.tolist(), strict=True
         ):
@@ -157,10 +196,14 @@ class Workset:
             if host.lanes and host.opens_at(settings) is not None:
                 open_hosts.append(host)
             else:
-                host.ready_at = None
+                host.ready_at = host.retry_ready_at = None
         own_queues = [queue for host in open_hosts for queue in queues.queues_in(host.id, host.lanes)]
         fronts = defaultdict(list)
         for front in urls.fronts(self.transaction, self.crawl_id, own_queues, 1):
             fronts[front.queue // queues.LANES].append(front)
         for host in open_hosts:
             queues.set_head(host, fronts[host.id], settings, self.crawl.now)
+
+
+def _describe(event: Event, url: Url) -> None:
+    event.url, event.metadata, event.moved_from = url.url, url.metadata, url.moved_from

@@ -54,6 +54,14 @@ class Evidence:
         kept = np.exp2(-np.maximum(mean_intervals_passed, 0) / HALF_LIFE).astype(np.float32)
         return Evidence(self.moments * kept.reshape(-1, 1), self.first_bin)
 
+    def rescaled(self, factors: Floats) -> "Evidence":
+        """Multiplies each arm's costs by its factor, as when `max_cost` has changed. None is taken to exceed 1."""
+        if np.all(factors == 1):
+            return self
+        count, total, squares = self.moments * (factors[:, None] ** np.arange(3)[:, None, None]).astype(np.float32)
+        total = np.minimum(total, count)
+        return Evidence(np.array([count, total, np.minimum(squares, total)]), self.first_bin)
+
     def with_samples(self, arm: Integers, age: Floats, cost: Floats, weight: Floats | float = 1.0) -> "Evidence":
         """Adds samples whose costs lie in [0, 1]. Each counts `weight` times, split between its two nearest bins."""
         if not len(arm):

@@ -1,4 +1,4 @@
-"""A crawl's status: its settings, its counts and its warnings."""
+"""A crawl's status: its settings, how many of its pages are not fresh, and its warnings."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -6,22 +6,50 @@ from dataclasses import dataclass
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
+from mirrorsync.crawls.workset import Workset
+from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.state import Crawl
-from mirrorsync.scheduling.warnings import HOSTS_NAMED, warnings_for
-from mirrorsync.store import crawls, hosts, updates
+from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Findings, warnings_for
+from mirrorsync.store import crawls, hosts, learned, sources, updates, urls
+
+_ERRORS_COMPARED = 1_000
+_RECORDS_CHECKED = 1_000
 
 
 @dataclass(frozen=True)
 class Status:
     crawl: Crawl
-    warnings: list[str]
+    pages: PageCounts
+    coded_warnings: list[CrawlWarning]
+    backlog_seconds: float
+    """How late the most overdue play is, among a sample. It includes plays that wait for their host."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning.message for warning in self.coded_warnings]
 
 
 def status(service: Service, name: str) -> Status:
     with service.reading(name) as work:
-        capped = hosts.listed(work.transaction, work.crawl, "capped", 0, HOSTS_NAMED + 1)
-        error = updates.updater_of(work.transaction, work.crawl_id).error
-        return Status(work.crawl, warnings_for(work.crawl, capped, error))
+        return status_of(work)
+
+
+def status_of(work: Workset) -> Status:
+    crawl, transaction, sample = work.crawl, work.transaction, PageSample(work)
+    always_changing, example = sample.always_changing()
+    has_failures, has_sources = crawl.failing_count + crawl.gone_count > 0, crawl.source_count > 0
+    findings = Findings(
+        capped_hosts=hosts.listed(transaction, crawl, "capped", 0, NAMED + 1),
+        hosts_in_outage=hosts.in_outage(transaction, crawl.crawl_id, NAMED + 1),
+        commonest_error=urls.commonest_error(transaction, crawl.crawl_id, _ERRORS_COMPARED) if has_failures else None,
+        first_pass_seconds=sample.first_pass_seconds(),
+        always_changing=always_changing,
+        always_changing_example=example,
+        troubled_sources=sources.troubled(transaction, crawl.crawl_id, NAMED) if has_sources else (),
+        silent_sources=_silent_sources(work) if crawl.has_dates else (),
+        update_error=updates.updater_of(transaction, crawl.crawl_id).error,
+    )
+    return Status(crawl, sample.counts(), warnings_for(crawl, findings), sample.backlog_seconds())
 
 
 def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:
@@ -34,3 +62,11 @@ def page(service: Service, limit: int, cursor: str | None, only: str | None = No
         with suppress(NotFound):
             statuses.append(status(service, name))
     return Page(statuses, cursors.after(names, limit))
+
+
+def _silent_sources(work: Workset) -> list[str]:
+    """The addresses of sources, or the names of hosts, whose dates have stopped announcing changes."""
+    records = learned.signal_records(work.transaction, work.crawl_id, _RECORDS_CHECKED)
+    ids = [record.id for record in records if record.has_fallen_silent][:NAMED]
+    work.load_hosts(-each for each in ids if each < 0)
+    return [source.url for source in work.sources.by_id(ids).values()] + [work.hosts[-i].name for i in ids if i < 0]

@@ -55,6 +55,10 @@ class Explanation:
     held_by: Cause
     reason: str
     curve: list[CurvePoint]
+    signals: float
+    """Since its last sync."""
+    signal_trust: float | None
+    """The chance that its next signal comes with a change. None if it has no dates, or they have no record yet."""
 
 
 def explain(service: Service, name: str, address: str) -> Explanation:
@@ -63,10 +67,14 @@ def explain(service: Service, name: str, address: str) -> Explanation:
         if url is None:
             raise NotFound("unknown_url", "That URL is not in this crawl. Add it first.")
         (view,) = view_urls(work, [url.id])
-        memory, updater = (
-            UrlStatistics(work, [url.id], NewSamples()).memory,
+        known, updater = (
+            UrlStatistics(work, [url.id], NewSamples()),
             updates.updater_of(work.transaction, work.crawl_id),
         )
+        memory, by_signals, signal_trust = known.memory, 0.0, None
+        if known.signals is not None and url.modified_at is not None:
+            by_signals = float(known.signals.stale_chance(np.array([view.schedule.signals]))[0])
+            signal_trust = float(known.signals.true_chance[0]) if known.signals.has_record[0] else None
         trust, synced_at = Trust.from_bytes(updater.trust), np.array([view.schedule.interval_start])
         by_neighbours = float(memory.stale_chance(synced_at, StoredGroups(work), trust)[0])
     posterior = fitted.posterior(Prior.from_bytes(updater.prior), memory.evidence, curves_for(crawl.bounds))
@@ -78,11 +86,26 @@ def explain(service: Service, name: str, address: str) -> Explanation:
     held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, -math.expm1(-hazard * interval))
     if held_by == "evidence":
         reason += _lately(pace, by_neighbours)
+    if url.modified_at is not None and view.rate:
+        reason += _about_signals(view, signal_trust)
     stale_now = None
     if last_sync_at is not None:
-        stale_now = 1 - math.exp(-hazard * pace * max(crawl.now - last_sync_at, 0)) * (1 - by_neighbours)
+        stale_now = 1 - math.exp(-hazard * pace * max(crawl.now - last_sync_at, 0)) * (1 - by_neighbours) * (
+            1 - by_signals
+        )
     curve = list(map(CurvePoint, ages.tolist(), mean.tolist(), low.tolist(), high.tolist()))
-    return Explanation(url.url, view.rate, samples, stale_now, held_by, reason, curve)
+    return Explanation(
+        url.url, view.rate, samples, stale_now, held_by, reason, curve, view.schedule.signals, signal_trust
+    )
+
+
+def _about_signals(view: UrlView, trust: float | None) -> str:
+    record = "have no record yet, and are believed" if trust is None else f"come with a change {trust:.0%} of the time"
+    moved, worth = "", view.schedule.signal_worth
+    if view.schedule.signals:
+        effect = "made its sync due" if worth >= 1 else "brought its sync forward" if worth > 0.1 else "changed little"
+        moved = f" A new date has {effect}."
+    return f" Its new dates {record}.{moved}"
 
 
 def _lately(pace: float, stale_by_neighbours: float) -> str:
@@ -98,16 +121,20 @@ def _reason(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_sy
     if schedule.gone:
         return (
             "gone",
-            f"It answered 404 or 410 repeatedly, so it is only rechecked every {say_duration(settings.max_interval)}.",
+            "It answered 404 or 410, so it is only rechecked, after waits that double up to "
+            f"{say_duration(settings.max_interval)}.",
         )
+    if host.outage_since is not None:
+        return "failing", "Its host is in an outage. A few fetches try the host, and it catches up when one succeeds."
     if schedule.failures:
-        return "failing", "Its last fetch failed, so it is retried after waits that double, until it answers."
+        cause = f" ({schedule.last_error})" if schedule.last_error else ""
+        return "failing", f"Its last fetch failed{cause}, so it is retried after waits that double, until it answers."
     cause, because = _because(crawl, host, view, samples, stale_at_sync)
     return cause, f"It is synced every {say_duration(1 / view.rate)}, {because}."
 
 
 def _because(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_sync: float) -> tuple[Cause, str]:
-    settings, bounds, importance = crawl.settings, crawl.bounds, view.schedule.importance
+    settings, bounds, importance = crawl.settings, crawl.bounds, view.schedule.importance / crawl.importance_unit
     if view.rate >= NEARLY * bounds.highest:
         return "min_interval", "which is as often as min_interval allows"
     if shares.is_capped(crawl, host):
@@ -123,10 +150,13 @@ def _because(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_s
         if bounds.lowest == 1 / settings.max_interval:
             return "max_interval", f"which is as seldom as max_interval allows: {seen}"
         return "budget_floor", f"the least that any URL gets from this tight budget: {seen}"
-    ratio = view.rate * crawl.active_count / settings.sync_budget
+    ratio = view.rate * crawl.active_count / crawl.timed_budget
     pace = "about as often as" if 0.8 < ratio < 1.25 else "more often than" if ratio > 1 else "less often than"
     if (ratio >= 1.25 and importance >= ratio) or (ratio <= 0.8 and importance <= ratio):
-        return "importance", f"{pace} the average URL, mainly because its importance is {importance:g}; {seen}"
+        return (
+            "importance",
+            f"{pace} the average URL, mainly because its importance is {view.schedule.importance:g}; {seen}",
+        )
     if ratio <= 0.8 and stale_at_sync > 0.9:
         return "evidence", f"{pace} the average URL, because it changes too fast for more fetches to pay: {seen}"
     return "evidence", f"{pace} the average URL, because {seen}"

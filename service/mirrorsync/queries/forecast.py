@@ -11,6 +11,7 @@ from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.memory import Trust
 from mirrorsync.learning.region import Region, capped_floor, rate_bounds
 from mirrorsync.learning.staleness import StalenessModel, poisson_fit
+from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.regions import panel_caps
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import updates
@@ -18,6 +19,7 @@ from mirrorsync.store import updates
 _BUDGET_FACTORS = 2.0 ** np.arange(-3, 3.5, 0.5)
 _LEAST_SAMPLES, _LEAST_SAMPLES_A_URL = 30, 2
 _SEARCH_STEPS = 16
+_TIGHT_RANGE = 64
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Forecast:
     round_robin_staleness: float | None = None
     curve: list[Point] = field(default_factory=list)
     budget_needed: float | None = None
+    pages: PageCounts | None = None
+    """The pages that the estimates say nothing about."""
 
 
 class Forecaster:
@@ -62,7 +66,12 @@ class Forecaster:
     def learned(self, budget: float) -> float:
         if self._settings.learner == "uniform":
             return self.round_robin(budget)
-        return self._model.staleness(self._model.best_rates(self._region(budget)))
+        # Once a budget can meet `max_interval`, that bound takes fetches from the busy pages. A smaller budget's rates
+        # stay within reach all the same, by raising `max_interval`.
+        settings = self._settings
+        too_tight = self._panel.crawl.active_count * (1 + settings.epsilon) / settings.max_interval * (1 - 1e-6)
+        budgets = (budget, too_tight) if budget > too_tight > budget / _TIGHT_RANGE else (budget,)
+        return min(self._model.staleness(self._model.best_rates(self._region(each))) for each in budgets)
 
     def budget_for(self, staleness: float, lowest: float) -> float | None:
         """The least budget from `lowest` up that gets there, if the bounds and the hosts' caps let any."""
@@ -95,10 +104,10 @@ def has_enough_samples(panel: Panel) -> bool:
 def forecast(service: Service, name: str, budget: float | None = None, freshness: float | None = None) -> Forecast:
     """With `budget`, the curve holds that one point. With `freshness`, the budget that it needs is sought."""
     with service.reading(name) as work:
-        panel = Panel.draw(work, 0, NewSamples())
+        panel, pages = Panel.draw(work, 0, NewSamples()), PageSample(work).counts()
         trust = Trust.from_bytes(updates.updater_of(work.transaction, work.crawl_id).trust)
     present = work.crawl.settings.budget
-    answer = Forecast(present, panel.sample_count / max(len(panel.rates), 1))
+    answer = Forecast(present, panel.sample_count / max(len(panel.rates), 1), pages=pages)
     if not has_enough_samples(panel):
         answer.note = (
             f"There are too few samples to tell: updates have used {answer.samples_per_url:.1f} a URL, and a forecast "
@@ -110,7 +119,13 @@ def forecast(service: Service, name: str, budget: float | None = None, freshness
     forecaster = Forecaster(panel, lowest)
     answer.enough_samples = True
     answer.staleness, answer.round_robin_staleness = forecaster.now(trust), forecaster.round_robin(present)
-    answer.curve = [Point(each, forecaster.learned(each), forecaster.round_robin(each)) for each in budgets]
+    learned = np.minimum.accumulate([forecaster.learned(each) for each in budgets]).tolist()
+    answer.curve = list(map(Point, budgets, learned, map(forecaster.round_robin, budgets)))
+    if work.crawl.has_dates:
+        answer.note = (
+            "The forecast does not account for signals. It leaves out the changes that dates announce, which are "
+            "fetched soon after them, and the budget that they take."
+        )
     if freshness is not None:
         answer.budget_needed = forecaster.budget_for(1 - freshness, lowest)
         if answer.budget_needed is None:

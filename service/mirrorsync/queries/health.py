@@ -1,16 +1,21 @@
 """How the service and its crawls are doing, as the database has it. Every replica gives the same answers."""
 
 from contextlib import suppress
+from dataclasses import asdict
+from typing import get_args
 
 from prometheus_client import CollectorRegistry, Gauge
 
-from mirrorsync.crawls.leases import earliest_due
+from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.granting import earliest_due
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.queries.crawl_status import status_of
+from mirrorsync.scheduling.warnings import WarningCode
 from mirrorsync.store import crawls, updates
 from mirrorsync.store.errors import Unavailable
 from mirrorsync.store.migration import is_migrated
 
+_MOST_CRAWLS = 10_000
 _GAUGES = {
     "budget_per_second": "The crawl's budget, in fetches a second.",
     "urls": "URLs in the crawl.",
@@ -30,17 +35,29 @@ def check_ready(service: Service) -> None:
 
 
 def gauges(service: Service) -> CollectorRegistry:
-    """Empty while the database is away, when the process's own counters matter most."""
+    """Each crawl is read by itself, so that one which cannot be read costs only its own gauges."""
     registry = CollectorRegistry()
-    by_name = {name: Gauge(f"mirrorsync_{name}", text, ["crawl"], registry=registry) for name, text in _GAUGES.items()}
-    with suppress(Unavailable), service.database.read() as transaction:
-        for crawl in crawls.load_all(transaction):
-            crawl.now = crawl.now if crawl.manual else service.now()
-            due_at = earliest_due(Workset(transaction, crawl))
-            last = updates.page(transaction, crawl.crawl_id, None, 1, newest_first=True)
-            backlog = 0.0 if due_at is None else max(crawl.now - due_at, 0.0)
+    plain = [Gauge(f"mirrorsync_{name}", text, ["crawl"], registry=registry) for name, text in _GAUGES.items()]
+    pages = Gauge("mirrorsync_pages", "Pages that are not fresh, by why.", ["crawl", "state"], registry=registry)
+    warned = Gauge("mirrorsync_warning", "1 while the crawl has this warning.", ["crawl", "code"], registry=registry)
+    for name in _crawl_names(service):
+        with suppress(Unavailable, NotFound), service.reading(name) as work:
+            crawl, due_at, status = work.crawl, earliest_due(work), status_of(work)
+            last = updates.page(work.transaction, crawl.crawl_id, None, 1, newest_first=True)
+            backlog = max(0.0 if due_at is None else crawl.now - due_at, status.backlog_seconds)
             values = crawl.settings.budget, crawl.url_count, crawl.active_count, crawl.leases_out, backlog
-            for gauge, value in zip(by_name.values(), (*values, last[0].staleness if last else None), strict=True):
+            for gauge, value in zip(plain, (*values, last[0].staleness if last else None), strict=True):
                 if value is not None:
-                    gauge.labels(crawl.name).set(value)
+                    gauge.labels(name).set(value)
+            for state, count in asdict(status.pages).items():
+                pages.labels(name, state).set(count)
+            for code in get_args(WarningCode):
+                warned.labels(name, code).set(any(each.code == code for each in status.coded_warnings))
     return registry
+
+
+def _crawl_names(service: Service) -> list[str]:
+    """None while the database is away, when the process's own counters matter most."""
+    with suppress(Unavailable), service.database.read() as transaction:
+        return crawls.names_after(transaction, "", _MOST_CRAWLS)
+    return []

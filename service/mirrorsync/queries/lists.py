@@ -7,10 +7,10 @@ from mirrorsync.crawls import hosts
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
-from mirrorsync.scheduling.state import Schedule, StoredObservation, Url
+from mirrorsync.scheduling.state import Schedule, StoredObservation, Url, UrlState
 from mirrorsync.scheduling.timing import visible_timing
 from mirrorsync.store import observations, search, updates
-from mirrorsync.store.search import UrlFilter, UrlState
+from mirrorsync.store.search import UrlFilter
 from mirrorsync.store.updates import Update
 
 
@@ -29,7 +29,7 @@ class UrlView:
 @dataclass(frozen=True)
 class Fetch:
     url: Url
-    sample: StoredObservation
+    observation: StoredObservation
 
 
 def view_urls(work: Workset, ids: Sequence[int]) -> list[UrlView]:
@@ -41,7 +41,7 @@ def view_urls(work: Workset, ids: Sequence[int]) -> list[UrlView]:
         if schedule.paused or work.hosts[schedule.host_id].paused:
             sync_at = due_at = None
         rate *= work.draws_on_budget(schedule)
-        views.append(UrlView(found[schedule.id], schedule, search.state_of(schedule), rate, sync_at, due_at, is_probe))
+        views.append(UrlView(found[schedule.id], schedule, schedule.state, rate, sync_at, due_at, is_probe))
     return views
 
 
@@ -73,7 +73,7 @@ def fetch_page(
             found = observations.page(
                 work.transaction, work.crawl_id, after, limit + 1, newest_first, changes_only=False
             )
-            return Page(_with_urls(work, found[:limit]), cursors.after([each.id for each in found], limit))
+            return Page(with_urls(work, found[:limit]), cursors.after([each.id for each in found], limit))
         known = work.find([url]).get(url)
         if known is None:
             return Page([], None)
@@ -82,24 +82,9 @@ def fetch_page(
         return Page([Fetch(known, each) for each in found[:limit]], cursors.after(positions, limit))
 
 
-def change_feed(service: Service, name: str, limit: int, cursor: str | None) -> tuple[Page[Fetch], str]:
-    """A page, and the cursor to come back with. Ids commit in order, so nothing can appear behind it."""
-    with service.reading(name) as work:
-        cursors = Cursors(work.crawl.secret, "changes")
-        found = observations.page(
-            work.transaction, work.crawl_id, cursors.read(cursor), limit + 1, False, changes_only=True
-        )
-        next_cursor = cursors.after([each.id for each in found], limit)
-        return Page(_with_urls(work, found[:limit]), next_cursor), next_cursor or cursors.write(
-            work.crawl.last_sample_id
-        )
-
-
 def latest_changes(service: Service, name: str, limit: int) -> list[Fetch]:
     with service.reading(name) as work:
-        return _with_urls(
-            work, observations.page(work.transaction, work.crawl_id, None, limit, True, changes_only=True)
-        )
+        return with_urls(work, observations.page(work.transaction, work.crawl_id, None, limit, True, changes_only=True))
 
 
 def update_page(service: Service, name: str, newest_first: bool, limit: int, cursor: str | None) -> Page[Update]:
@@ -109,7 +94,7 @@ def update_page(service: Service, name: str, newest_first: bool, limit: int, cur
     return Page(found[:limit], cursors.after([each.id for each in found], limit))
 
 
-def _with_urls(work: Workset, found: Sequence[StoredObservation]) -> list[Fetch]:
-    """The samples of a removed URL stay until retention drops them, and are no longer shown."""
+def with_urls(work: Workset, found: Sequence[StoredObservation]) -> list[Fetch]:
+    """Each observation with its URL. Those of sources and of removed URLs are left out."""
     known = work.urls(each.url_id for each in found)
     return [Fetch(known[each.url_id], each) for each in found if each.url_id in known]

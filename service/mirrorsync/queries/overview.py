@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mirrorsync.crawls import leases
+from mirrorsync.crawls.granting import earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset import Workset
@@ -33,9 +33,9 @@ class Activity:
 
 def activity(service: Service, name: str) -> Activity:
     with service.reading(name) as work:
-        crawl, due_at = work.crawl, leases.earliest_due(work)
+        crawl, due_at = work.crawl, earliest_due(work)
         log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
-        fetches = crawl.last_sample_id - updates.updater_of(work.transaction, work.crawl_id).used_through
+        fetches = crawl.last_observation_id - updates.updater_of(work.transaction, work.crawl_id).used_through
     since = log[0].ran_at if log else crawl.started_at
     allowed = (crawl.now - since) * crawl.settings.budget
     # Over a shorter time, one burst would pass for overspending.
@@ -72,7 +72,7 @@ def coming_plays(service: Service, name: str, count: int) -> list[UrlView]:
     with service.reading(name) as work:
         lanes = queues.queues_in(SHARED, work.crawl.lanes)
         waiting = urls.fronts(work.transaction, work.crawl_id, lanes + _queues_of_next_hosts(work, lanes, count), count)
-        views = view_urls(work, [each.id for each in waiting])
+        views = [view for view in view_urls(work, [each.id for each in waiting]) if not view.schedule.moved]
     return sorted((view for view in views if view.next_play_at is not None), key=_due_at)[:count]
 
 

@@ -8,7 +8,7 @@ from mirrorsync.crawls.errors import Invalid
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors
 from mirrorsync.crawls.workset import Workset
-from mirrorsync.scheduling.plan import Projection
+from mirrorsync.scheduling.plan import Projection, is_in_plan
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.timing import visible_timing
 from mirrorsync.store import urls
@@ -44,7 +44,7 @@ def read(service: Service, name: str, until: float | None, url: str | None, limi
 def _next_update(crawl: Crawl) -> float:
     if crawl.next_update_at is not None and crawl.next_update_at > crawl.now:
         return crawl.next_update_at
-    return crawl.update_after(crawl.now) or crawl.now + crawl.settings.automatic_period(crawl.active_count)
+    return crawl.update_after(crawl.now) or crawl.now + crawl.settings.automatic_period(crawl.url_count)
 
 
 def _fill(plan: Plan, work: Workset, after: int, limit: int) -> int | None:
@@ -65,10 +65,11 @@ def _fill(plan: Plan, work: Workset, after: int, limit: int) -> int | None:
 
 def _extend(plan: Plan, work: Workset, ids: list[int], limit: int) -> int | None:
     """If the page fills up, gives the id just before the first URL that has plays and no room."""
-    schedules = [each for each in work.load(ids) if not (each.paused or work.hosts[each.host_id].paused)]
+    schedules = [each for each in work.load(ids) if is_in_plan(work.hosts[each.host_id], each)]
     if not schedules:
         return None
-    projection = Projection(work.crawl, schedules, visible_timing(work.crawl, work.hosts, schedules), plan.until)
+    timing, has_share = visible_timing(work.crawl, work.hosts, schedules), list(map(work.draws_on_budget, schedules))
+    projection = Projection(work.crawl, schedules, timing, plan.until, np.array(has_share))
     sizes = projection.sizes()
     playing, room = np.flatnonzero(sizes).tolist(), limit - plan.url_count
     end: int = playing[room] if len(playing) > room else len(schedules)

@@ -1,1 +1,1 @@
-"""Pure rules: next plays, pacing, backoff, and what an observation means."""
+"""The scheduling rules, as functions on records in memory. Nothing here reads a database or a clock."""

@@ -1,12 +1,10 @@
-"""How long to leave a URL or a host alone after failures."""
+"""How long to wait before a URL, a source or a host is tried again."""
 
 import random
 
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.units import DAY
 
-HOST_FAILURES = 5
-"""So many URLs of a host fail, with no success between, before the host as a whole backs off."""
 LONGEST_PAUSE = DAY
 """The most that a site can ask for, by Retry-After or a crawl-delay."""
 
@@ -19,9 +17,9 @@ def url_backoff(crawl: Crawl, url_id: int, failures: int) -> float:
     return _doubled(first, failures - 1, crawl.settings.max_interval, f"{crawl.seed} url {url_id}")
 
 
-def host_backoff(crawl: Crawl, host_id: int, failures: int) -> float:
+def host_backoff(crawl: Crawl, host_id: int, backoffs: int) -> float:
     longest = min(_LONGEST_HOST_WAIT, crawl.settings.max_interval)
-    return _doubled(_FIRST_WAIT, failures - HOST_FAILURES, longest, f"{crawl.seed} host {host_id}")
+    return _doubled(_FIRST_WAIT, backoffs - 1, longest, f"{crawl.seed} host {host_id}")
 
 
 def _doubled(first: float, doublings: int, longest: float, seed: str) -> float:

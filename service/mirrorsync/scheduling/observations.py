@@ -1,19 +1,27 @@
-"""What a report means: the one place that interprets the outcome of a fetch."""
+"""What an observation means: the one place that interprets the outcome of a fetch."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from mirrorsync.learning.plays import first_phases
 from mirrorsync.learning.probe import gradient_sample
-from mirrorsync.scheduling import backoff, shares
+from mirrorsync.scheduling import backoff, failures, outages, shares, signals
 from mirrorsync.scheduling.leases import Lease
-from mirrorsync.scheduling.state import Crawl, Host, Schedule, StoredObservation
-from mirrorsync.units import DAY, whole_microseconds
+from mirrorsync.scheduling.state import Crawl, EventKind, Host, Schedule, StoredObservation, SyncReason
+from mirrorsync.units import whole_microseconds
 
-_MISSES_UNTIL_GONE = 2
 _PERMANENT_REDIRECTS = (301, 308)
+_FORBIDDEN_BY_ROBOTS = ("robots.txt forbids", "Forbidden by robots.txt")
+_LEAST_URLS_TO_SPREAD = 10
+_REASON_LENGTH = 120
 
 
 @dataclass(slots=True)
 class Observation:
+    """The result of one fetch, as a worker reported it."""
+
     url_id: int
     is_probe: bool
     at: float
@@ -26,7 +34,12 @@ class Observation:
     crawl_delay: float | None = None
     etag: str | None = None
     last_modified: str | None = None
+    memo: str | None = None
     moved_to: str | None = None
+    title: str | None = None
+    diff: str | None = None
+    links: Sequence[str] | None = None
+    has_left_source: bool = False
 
     @property
     def failed(self) -> bool:
@@ -45,83 +58,87 @@ class Observation:
         return self.status is None or self.status in (*_PERMANENT_REDIRECTS, 304) or 200 <= self.status < 300
 
     @property
-    def blames_host(self) -> bool:
-        """No answer, or one that says that the server is in trouble."""
-        return self.failed and (self.status is None or self.status >= 500 or self.status == 429)
+    def is_missing(self) -> bool:
+        return self.status in (404, 410)
+
+    @property
+    def is_forbidden_by_robots(self) -> bool:
+        return self.error is not None and any(words in self.error for words in _FORBIDDEN_BY_ROBOTS)
+
+    @property
+    def failure_reason(self) -> str:
+        return (self.error or f"HTTP {self.status}")[:_REASON_LENGTH]
 
 
-def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation) -> StoredObservation:
-    """Move the URL's and the host's state by one observation, and give the sample to store."""
-    crawl.last_sample_id += 1
-    failed, lease = seen.failed, None if seen.lease is None else seen.lease.number
-    sample = StoredObservation(crawl.last_sample_id, schedule.id, seen.is_probe, seen.at, None, None, None, lease)
-    sample.status, sample.error, sample.failed = seen.status, seen.error, failed
+@dataclass
+class Effects:
+    """What a batch of observations causes beyond its own URLs."""
+
+    emit: Callable[[EventKind, Schedule, Observation], None]
+    outages_begun: set[int] = field(default_factory=set)
+    """The ids of hosts."""
+    recoveries: dict[int, str | None] = field(default_factory=dict)
+    """By host, the error that a page had kept giving before it answered. Others with that error may answer too."""
+
+
+def record(crawl: Crawl, seen: Observation) -> StoredObservation:
+    """The row to store for an observation, with no cost yet."""
+    crawl.last_observation_id += 1
+    lease = None if seen.lease is None else seen.lease.number
+    return StoredObservation(
+        crawl.last_observation_id,
+        seen.url_id,
+        seen.is_probe,
+        seen.at,
+        None,
+        None,
+        None,
+        lease,
+        seen.status,
+        seen.error,
+        seen.failed,
+    )
+
+
+def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effects: Effects) -> StoredObservation:
+    """Change the URL's and the host's state by one observation, and give the row to store."""
+    stored, last_sync_at = record(crawl, seen), schedule.last_sync_at
     if schedule.last_observed_at is None or seen.at > schedule.last_observed_at:
         schedule.last_observed_at = seen.at
-    _heed_site(crawl, host, seen)
-
-    if schedule.last_sync_at is not None and seen.at < schedule.last_sync_at:
+    if last_sync_at is not None and seen.at < last_sync_at:
         # The copy that it was compared with is no longer known, and so neither is its age.
-        if not failed:
-            sample.cost = 0.0 if seen.cost is None and seen.status == 304 else seen.cost
+        if not stored.failed:
+            stored.cost = 0.0 if seen.cost is None and seen.status == 304 else seen.cost
         if seen.lease is not None and seen.lease.leased_at > schedule.interval_start:
             # Workers' clocks disagree. The play was made all the same, and must not be handed out again at once.
             _begin_interval(schedule, seen.lease.leased_at)
-        return sample
+        return stored
     schedule.expiries = 0
-    if failed:
-        _fail(crawl, host, schedule, seen)
-        return sample
-
-    _recover(crawl, host, schedule)
-    sample.cost = _cost(seen, schedule, crawl.settings.max_cost)
-    if sample.cost is not None and schedule.last_sync_at is not None and seen.at > schedule.last_sync_at:
-        sample.age = seen.at - schedule.last_sync_at
+    if stored.failed:
+        _fail(crawl, host, schedule, seen, effects)
+        return stored
+    outages.note_success(crawl, host)
+    was_gone = schedule.failures > 0 and _recover(crawl, host, schedule, effects)
+    if last_sync_at is not None:
+        stored.cost = _cost(seen, schedule, crawl.settings.max_cost)
+        if stored.cost is not None and seen.at > last_sync_at:
+            stored.age = seen.at - last_sync_at
     if seen.is_probe:
-        schedule.probe_spent, schedule.probe_cost = True, sample.cost
+        schedule.probe_spent, schedule.probe_cost, stored.signals = True, stored.cost, schedule.signals
     else:
-        whole_interval = schedule.span == 1 and schedule.stitched_at is None and schedule.fixed_at is None
-        if crawl.settings.uses_probe_gradient and whole_interval and sample.age and sample.cost is not None:
-            sample.gradient = gradient_sample(sample.age, schedule.probe_cost, sample.cost, crawl.settings.epsilon)
-        _sync(schedule, seen)
-    return sample
+        _sync(crawl, host, schedule, seen, stored)
+    if last_sync_at is None:
+        if not seen.is_probe:
+            effects.emit("new", schedule, seen)
+    elif was_gone:
+        effects.emit("back", schedule, seen)
+    elif stored.cost and not seen.is_probe:
+        effects.emit("changed", schedule, seen)
+    return stored
 
 
-def _cost(seen: Observation, schedule: Schedule, max_cost: float) -> float | None:
-    if seen.cost is not None:
-        return seen.cost
-    if seen.status == 304:
-        return 0.0
-    if seen.fingerprint is not None:
-        return None if schedule.fingerprint is None else max_cost * (seen.fingerprint != schedule.fingerprint)
-    return 0.0 if seen.etag and seen.etag == schedule.etag else None
-
-
-def _sync(schedule: Schedule, seen: Observation) -> None:
-    began = seen.at if seen.lease is None else seen.lease.leased_at
-    if seen.lease is not None and schedule.last_sync_at is not None:
-        began = max(began, schedule.interval_start)
-    _begin_interval(schedule, began)
-    schedule.last_sync_at = seen.at
-    if seen.fingerprint is not None:
-        schedule.fingerprint = seen.fingerprint
-    if seen.etag is not None:
-        schedule.etag = seen.etag or None
-    if seen.last_modified is not None:
-        schedule.last_modified = seen.last_modified or None
-
-
-def _begin_interval(schedule: Schedule, began: float) -> None:
-    # A fetch that began before someone asked for a sync may have missed what they asked it for.
-    if not (schedule.urgent and schedule.fixed_at is not None and began < schedule.fixed_at):
-        schedule.fixed_at, schedule.urgent = None, False
-    schedule.interval_start = began
-    schedule.interval_number += 1
-    schedule.span, schedule.stitched_at = 1.0, None
-    schedule.probe_spent, schedule.probe_cost = False, None
-
-
-def _heed_site(crawl: Crawl, host: Host, seen: Observation) -> None:
+def heed_site(crawl: Crawl, host: Host, seen: Observation) -> None:
+    """Take the Retry-After and the crawl delay that the site asked for."""
     if seen.retry_at is not None:
         asked = whole_microseconds(min(seen.retry_at, seen.at + backoff.LONGEST_PAUSE))
         host.blocked_until = max(host.blocked_until, asked)
@@ -132,55 +149,102 @@ def _heed_site(crawl: Crawl, host: Host, seen: Observation) -> None:
         shares.outdate_host(crawl, host)
 
 
-def _recover(crawl: Crawl, host: Host, schedule: Schedule) -> None:
-    host.failures, host.backoff_until = 0, 0.0
-    schedule.failures = schedule.misses = 0
-    if schedule.gone:
-        _set_gone(crawl, host, schedule, False)
-        schedule.fixed_at = crawl.now
+def _cost(seen: Observation, schedule: Schedule, max_cost: float) -> float | None:
+    if seen.cost is not None:
+        return seen.cost
+    if seen.status == 304:
+        return 0.0
+    if seen.fingerprint is not None:
+        return None if schedule.fingerprint is None else max_cost * (seen.fingerprint != schedule.fingerprint)
+    if seen.etag and schedule.etag:
+        # A server weakens an ETag when it compresses the same content.
+        return max_cost * (seen.etag.removeprefix("W/") != schedule.etag.removeprefix("W/"))
+    return None
 
 
-def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation) -> None:
+def _sync(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, stored: StoredObservation) -> None:
+    settings, cost = crawl.settings, stored.cost
+    whole_interval = schedule.span == 1 and schedule.stitched_at is None and schedule.fixed_at is None
+    if settings.uses_probe_gradient and whole_interval and stored.age and cost is not None:
+        stored.gradient = gradient_sample(stored.age, schedule.probe_cost, cost, settings.epsilon)
+    began = seen.at if seen.lease is None else seen.lease.leased_at
+    if schedule.signals:
+        stored.signals = signals.use(crawl, host, schedule, began, found_change=bool(cost))
+    if schedule.last_sync_at is None:
+        _first_sync(crawl, host, schedule, seen.at, began)
+    else:
+        _begin_interval(schedule, began if seen.lease is None else max(began, schedule.interval_start))
+        schedule.last_sync_at = seen.at
+    if schedule.signals:
+        schedule.stitched_at = began + settings.min_interval
+    if cost:
+        schedule.last_change_at = seen.at
+    if cost is not None:
+        schedule.change_streak = schedule.change_streak + 1 if cost >= settings.max_cost else 0
+    if seen.fingerprint is not None:
+        schedule.fingerprint = seen.fingerprint
+    if seen.etag is not None:
+        schedule.etag = seen.etag or None
+    if seen.last_modified is not None:
+        schedule.last_modified = seen.last_modified or None
+    if seen.memo is not None:
+        schedule.memo = seen.memo or None
+
+
+def _first_sync(crawl: Crawl, host: Host, schedule: Schedule, at: float, began: float) -> None:
+    """After a first pass made at once, the second syncs are spread from a half to one and a half intervals."""
+    waited, interval = began - schedule.interval_start, shares.interval_of(crawl, host, schedule)
+    shares.count_state(crawl, schedule, -1)
+    schedule.last_sync_at = at
+    shares.count_state(crawl, schedule, +1)
+    _begin_interval(schedule, began)
+    if crawl.url_count >= _LEAST_URLS_TO_SPREAD and waited < interval / 2:
+        span = 0.5 + float(first_phases(crawl.seed, np.array([schedule.id]))[0])
+        schedule.span = min(span, crawl.settings.max_interval / interval)
+        schedule.stitched_at = began + crawl.settings.min_interval
+
+
+def _begin_interval(schedule: Schedule, began: float) -> None:
+    # A fetch that began before someone asked for a sync may have missed what they asked it for.
+    if schedule.fixed_at is not None and not (schedule.sync_reason == SyncReason.REQUEST and began < schedule.fixed_at):
+        schedule.sync_at_its_rate()
+    schedule.interval_start = began
+    schedule.interval_number += 1
+    schedule.span, schedule.stitched_at = 1.0, None
+    schedule.probe_spent, schedule.probe_cost = False, None
+
+
+def _recover(crawl: Crawl, host: Host, schedule: Schedule, effects: Effects) -> bool:
+    """Clear the failures of a URL that answers again, and say whether it was gone."""
+    was_gone = schedule.gone
+    if schedule.availability:
+        effects.recoveries[host.id] = schedule.last_error
+        failures.catch_up(schedule, crawl.now)  # In case this was only a probe.
+    failures.clear(crawl, host, schedule)
+    return was_gone
+
+
+def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effects: Effects) -> None:
     if seen.moves:
-        # Only the redirect was seen, so the new address is still to be fetched.
-        schedule.fixed_at = seen.at + (
-            backoff.url_backoff(crawl, schedule.id, schedule.failures) if schedule.failures else 0
-        )
-        schedule.failures += 1
+        # Only the redirect was seen, so the new address is still to be fetched. A loop of redirects backs off.
+        wait = backoff.url_backoff(crawl, schedule.id, schedule.errors) if schedule.errors else 0
+        failures.note_failure(crawl, schedule, seen.at, seen.failure_reason, is_missing=False)
+        schedule.sync_at(seen.at + wait, SyncReason.RETRY if wait else SyncReason.CATCH_UP)
         return
-    if seen.blames_host:
-        _fail_host(crawl, host, schedule, seen.at)
-    elif seen.status is not None:
-        host.failures, host.backoff_until = 0, 0.0
+    was_gone, was_in_outage = schedule.gone, host.outage_since is not None
+    counts = not seen.is_forbidden_by_robots and not (was_gone and seen.is_missing and not was_in_outage)
+    closed_host = counts and outages.note_failure(crawl, host, schedule, seen.at)
+    if closed_host and not was_in_outage:
+        effects.outages_begun.add(host.id)
     if seen.is_probe:
         schedule.probe_spent = True
-        return
-    schedule.failures += 1
-    schedule.misses = schedule.misses + 1 if seen.status in (404, 410) else 0
-    if schedule.misses >= _MISSES_UNTIL_GONE and not schedule.gone:
-        _set_gone(crawl, host, schedule, True)
-    wait = backoff.url_backoff(crawl, schedule.id, schedule.failures)
-    if schedule.gone:
-        wait = crawl.settings.max_interval
-    elif schedule.misses:
-        # A page that is missing for the minutes of a deployment must not be written off.
-        wait = max(wait, min(1 / (schedule.share * crawl.scale), DAY, crawl.settings.max_interval))
-    schedule.fixed_at, schedule.urgent = seen.at + wait, False
-
-
-def _fail_host(crawl: Crawl, host: Host, schedule: Schedule, at: float) -> None:
-    if host.failures < backoff.HOST_FAILURES:
-        # A few pages that are always broken say nothing about their host.
-        host.failures += not schedule.failures
-    elif at >= host.backoff_until:
-        host.failures += 1
     else:
-        return  # It was already under way when the host backed off.
-    if host.failures >= backoff.HOST_FAILURES:
-        host.backoff_until = whole_microseconds(at + backoff.host_backoff(crawl, host.id, host.failures))
-
-
-def _set_gone(crawl: Crawl, host: Host, schedule: Schedule, gone: bool) -> None:
-    shares.leave(crawl, host, schedule)
-    schedule.gone = gone
-    shares.enter(crawl, host, schedule)
+        failures.note_failure(crawl, schedule, seen.at, seen.failure_reason, seen.is_missing)
+        failures.schedule_retry(crawl, host, schedule, seen.at, seen.has_left_source)
+    if counts and host.outage_since is not None:
+        if not schedule.fails_alone:
+            failures.put_down_to_outage(host, schedule)
+        elif closed_host:  # Something must be due when the host opens.
+            failures.catch_up(schedule, host.backoff_until)
+    if schedule.gone and not was_gone and schedule.last_sync_at is not None:
+        effects.emit("gone", schedule, seen)

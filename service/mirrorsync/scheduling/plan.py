@@ -6,18 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirrorsync.learning import plays
-from mirrorsync.learning.arrays import Floats
+from mirrorsync.learning.arrays import Flags, Floats
 from mirrorsync.learning.plays import Plays
-from mirrorsync.scheduling.state import Crawl, Schedule
+from mirrorsync.scheduling.queues import LANES
+from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import Timing, to_microseconds, whole_column
+
+
+def is_in_plan(host: Host, schedule: Schedule) -> bool:
+    """A host in an outage is tried by the heads of its queues, and by URLs that have not joined those yet."""
+    if schedule.paused or host.paused:
+        return False
+    return host.outage_since is None or schedule.id in (host.head, host.retry_head) or 0 <= schedule.queue < LANES
 
 
 @dataclass(frozen=True)
 class Projection:
+    """The plays of some URLs, if each is fetched when it is due and no rate changes."""
+
     crawl: Crawl
     schedules: Sequence[Schedule]
     timing: Timing
     until: float
+    has_share: Flags
 
     def sizes(self) -> Floats:
         """About how many plays each URL has, without listing them; 0 exactly where it has none."""
@@ -44,9 +55,8 @@ class Projection:
 
     @property
     def _restart(self) -> Floats:
-        """After an overdue sync, later plays count from now. A URL that is gone has its one recheck only."""
-        gone = whole_column(self.schedules, "gone").astype(bool)
-        return np.where(gone, self.until, np.maximum(self.timing.sync_at, self.crawl.now))
+        """After an overdue sync, later plays count from now. A URL with no share has its one retry only."""
+        return np.where(self.has_share, np.maximum(self.timing.sync_at, self.crawl.now), self.until)
 
     @property
     def _intervals(self) -> Floats:

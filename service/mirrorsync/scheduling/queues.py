@@ -1,8 +1,22 @@
 """Which due plays go first.
 
-A URL waits in a queue, in order of due time. The queue is one lane of either its host, if that host has a limit, or of
-the crawl as a whole. Lanes hold URLs of like urgency, a factor of two apart, with first fetches in lanes of their own.
-So one index holds the order within each lane, and the choice among lanes looks only at their fronts.
+Each URL waits in one queue, in order of due time. A queue is a lane of the URL's host, if that host has a limit, and
+otherwise a lane of the crawl. A lane holds URLs whose urgency (share times importance) is within a factor of two. So
+one index holds the order within each lane, and a lease only compares the fronts of the lanes.
+
+For example, at 12:00, with shares of 1 on average:
+
+    URL   share   lane   due at   lateness × 2^(lane − 10)
+    A     4       12     11:50    10 × 4   = 40
+    B     1       10     11:30    30 × 1   = 30
+    C     1       10     11:55     5 × 1   =  5
+    D     0.25     8     11:00    60 × 1/4 = 15
+
+They go out as A, B, D, C. If all four were on one host with a delay, their queues would be the host's id times 64 plus
+the lane. The host would note A as its head, and compete with other hosts as that one entry.
+
+Lane 30 holds the URLs with `sync_now`, which go first. Lane 31 holds retries and rechecks, which `pacing` rations.
+Lanes from 32 up hold first fetches, which take turns with known URLs.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,17 +26,20 @@ import numpy as np
 
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.scheduling.state import Host, Schedule
-from mirrorsync.scheduling.timing import column
+from mirrorsync.scheduling.state import Host, Schedule, SyncReason
 
 LANES = 64
 LEASED = -1
 """The queue of leased URLs, in order of expiry."""
 SHARED = 0
 """In place of a host's id, for the URLs of all hosts that have no limit."""
+REQUEST_LANE, RETRY_LANE = 30, 31
 
-_USUAL_LANE, _ASKED_FOR_LANE = 10, 30
+_USUAL_LANE = 10
 _FIRST_FETCH = 32
+_LANE_FOR = {SyncReason.REQUEST: REQUEST_LANE, SyncReason.RETRY: RETRY_LANE, SyncReason.RECHECK: RETRY_LANE}
+_MOST_SIGNAL_URGENCY = 32
+_PLAYS_PER_RETRY = 10
 
 
 class Waiting(NamedTuple):
@@ -33,12 +50,16 @@ class Waiting(NamedTuple):
     due_at: float
 
 
-def lanes_of(schedules: Sequence[Schedule]) -> Integers:
-    """A delay costs more the faster and the more important a URL is. Shares are 1 on average."""
-    urgency = np.rint(np.log2([each.share * each.importance for each in schedules]))
-    lanes = np.clip(urgency + _USUAL_LANE, 0, _ASKED_FOR_LANE - 1).astype(np.int64)
-    lanes += _FIRST_FETCH * np.isnan(column(schedules, "last_sync_at"))
-    return np.where([each.urgent for each in schedules], _ASKED_FOR_LANE, lanes)
+def lanes_of(schedules: Sequence[Schedule], importance_unit: float) -> Integers:
+    """The lane of each URL. A delay costs more the faster, the more important and the more surely stale a URL is."""
+    urgency = np.array([each.share * each.importance for each in schedules]) / importance_unit
+    urgency += np.minimum([each.signal_worth for each in schedules], _MOST_SIGNAL_URGENCY)
+    lanes: Integers = np.clip(np.rint(np.log2(urgency)) + _USUAL_LANE, 0, REQUEST_LANE - 1).astype(np.int64)
+    for place, each in enumerate(schedules):
+        if each.sync_reason:
+            usual = lanes[place] + _FIRST_FETCH * (each.last_sync_at is None)
+            lanes[place] = _LANE_FOR.get(SyncReason(each.sync_reason), usual)
+    return lanes
 
 
 def queues_in(owner: int, lanes: int) -> list[int]:
@@ -51,14 +72,21 @@ def queues_in(owner: int, lanes: int) -> list[int]:
     return queues
 
 
-def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next: bool) -> list[Waiting]:
-    """The most pressing plays, after those that someone asked for. First fetches and known URLs take turns.
+def ordinary_lanes(lanes: int) -> list[int]:
+    """All that are in use but that of the retries."""
+    return queues_in(SHARED, lanes & ~(1 << RETRY_LANE))
 
-    Pressure is lateness times urgency, so the urgent go first and the rest still get their turn.
-    """
+
+def timed_lanes(lanes: int) -> list[int]:
+    """Those in use that hold URLs which wait for a sync at their rate."""
+    return queues_in(SHARED, lanes & ((1 << REQUEST_LANE) - 1))
+
+
+def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next: bool) -> list[Waiting]:
+    """The plays to lease: those asked for, and then known URLs and first fetches in turns, by lateness × urgency."""
     ranked = sorted(waiting, key=lambda each: (each.due_at - now - 1e-3) * 2.0 ** (each.queue % _FIRST_FETCH))
-    asked_for = [each for each in ranked if each.queue % LANES == _ASKED_FOR_LANE]
-    known = [each for each in ranked if each.queue % LANES < _ASKED_FOR_LANE]
+    asked_for = [each for each in ranked if each.queue % LANES == REQUEST_LANE]
+    known = [each for each in ranked if each.queue % LANES < REQUEST_LANE]
     new = [each for each in ranked if each.queue % LANES >= _FIRST_FETCH]
     leading, following = (new, known) if first_fetch_next else (known, new)
     pairs = min(len(new), len(known))
@@ -66,16 +94,31 @@ def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next:
     return (asked_for + turns + leading[pairs:] + following[pairs:])[:count]
 
 
+def nearest_to_due(waiting: Iterable[Waiting], count: int, now: float) -> list[Waiting]:
+    """Those with about the least part of their interval left, whose early sync is worth most."""
+    return sorted(waiting, key=lambda each: (each.due_at - now) * 2.0 ** (each.queue % LANES))[:count]
+
+
 def set_head(host: Host, fronts: Sequence[Waiting], settings: Settings, now: float) -> None:
-    """Note on an open host which play is its next, and when that can go out, given the front of each of its lanes."""
+    """Note on a host its next play and its next retry, and when each can go out, given the front of each lane."""
     host.lanes = sum(1 << front.queue % LANES for front in fronts)
-    opens_at = host.opens_at(settings)
-    if not fronts or opens_at is None:
-        host.ready_at = None
+    host.ready_at = host.retry_ready_at = None
+    if (opens_at := host.opens_at(settings)) is None:
         return
-    host.ready_at = max(opens_at, min(front.due_at for front in fronts))
-    head = fronts[0]
-    if len(fronts) > 1:
-        then = max(host.ready_at, now)
-        (head,) = choose((front for front in fronts if front.due_at <= then), 1, then, host.first_fetch_next)
-    host.lane, host.head = head.queue % LANES, head.id
+    retry = None
+    if host.lanes >> RETRY_LANE & 1:
+        retry = next(front for front in fronts if front.queue % LANES == RETRY_LANE)
+        fronts = [front for front in fronts if front is not retry]
+    if fronts:
+        head = fronts[0]
+        host.ready_at = max(opens_at, min(front.due_at for front in fronts))
+        if len(fronts) > 1:
+            then = max(host.ready_at, now)
+            (head,) = choose((front for front in fronts if front.due_at <= then), 1, then, host.first_fetch_next)
+        host.lane, host.head = head.queue % LANES, head.id
+    if retry is not None:
+        host.retry_head, host.retry_ready_at = retry.id, max(opens_at, retry.due_at)
+        if host.ready_at is not None and host.ready_at <= max(host.retry_ready_at, now):
+            # Healthy URLs are waiting for the same host, and get most of its turns.
+            next_turn = host.last_retry_at + _PLAYS_PER_RETRY * host.delay_under(settings)
+            host.retry_ready_at = max(host.retry_ready_at, next_turn)

@@ -12,11 +12,11 @@ from mirrorsync.scheduling.timing import whole_column
 
 
 def slice_region(crawl: Crawl, hosts: Mapping[int, Host], schedules: Sequence[Schedule], rates: Floats) -> Region:
-    """The slice keeps its total. A host's room is its cap, less its rates outside the slice."""
+    """The rates that a slice of an update may take: it keeps its total, and each host keeps its cap."""
     bounds = crawl.bounds
     caps, present = _caps(crawl, hosts, schedules)
     sizes = np.array([host.active_count for host in present], np.float64)
-    if np.all(caps.room >= np.minimum(sizes * bounds.highest, crawl.settings.sync_budget)):
+    if np.all(caps.room >= np.minimum(sizes * bounds.highest, crawl.timed_budget)):
         return Region(float(rates.sum()), *bounds)
     unused = np.maximum(caps.room - np.array([shares.host_rate(crawl, host) for host in present]), 0)
     lowest = capped_floor(bounds.lowest, caps.room, sizes)[caps.host]

@@ -1,8 +1,11 @@
 """Bringing every rate back within its bounds and its host's cap, on budget, after a change.
 
-A survey reads all shares in batches and keeps a summary. From it comes one correction, which a sweep then applies.
+A survey reads all learned shares in batches and keeps a summary. From it comes one correction, which a sweep then
+applies: share = clip(factor × learned share). The learned shares stay as they are, so a change that is undone leaves
+no trace.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -19,7 +22,7 @@ _FREE = 0  # Stands for every host whose cap is out of reach.
 
 
 def is_needed(crawl: Crawl) -> bool:
-    """A large crawl is not rewritten for a change that moves its rates by less than a per cent."""
+    """Whether to repair. A large crawl is not rewritten for a change that moves its rates by under a per cent."""
     return crawl.drift > (0 if crawl.url_count <= _EXACT_UP_TO else _TOLERATED_DRIFT * crawl.share_total)
 
 
@@ -30,11 +33,17 @@ class Correction:
     factor_and_floor: Mapping[int, tuple[float, float]]
     mean_rate: float
     """Dividing by it keeps shares at 1 on average."""
+    importance_unit: float
+
+    def share_factor(self, host_id: int = _FREE) -> float | None:
+        """Share over learned share, on a host that has a factor of its own. By default, on all others."""
+        return self.factor_and_floor[host_id][0] / self.mean_rate if host_id in self.factor_and_floor else None
 
     def rates(self, schedules: Sequence[Schedule]) -> Floats:
         by_host, free = self.factor_and_floor, self.factor_and_floor[_FREE]
         factor, floor = np.array([by_host.get(each.host_id, free) for each in schedules]).T
-        rates: Floats = np.clip(factor if self.uniform else factor * column(schedules, "share"), floor, self.highest)
+        learned = 1.0 if self.uniform else column(schedules, "learned_share")
+        rates: Floats = np.clip(factor * learned, floor, self.highest)
         return rates
 
 
@@ -43,17 +52,20 @@ class Survey:
 
     def __init__(self, crawl: Crawl) -> None:
         self._settings, self._scale, self._bounds = crawl.settings, crawl.scale, crawl.bounds
+        self._budget, self._log_importance, self._count = crawl.timed_budget, 0.0, 0
         self._bin_width = 1e-9 if crawl.url_count <= 5 * _EXACT_UP_TO else 0.02
         self._caps = {_FREE: np.inf}
         self._cells: Floats = np.empty((0, 4))
         self._unmerged: list[Floats] = []
 
-    def add(self, host_ids: Integers, shares: Floats, hosts: Mapping[int, Host]) -> None:
+    def add(self, host_ids: Integers, shares: Floats, importance: Floats, hosts: Mapping[int, Host]) -> None:
+        self._log_importance += float(np.log(importance).sum())
+        self._count += len(importance)
         group_of = {}
         for host in hosts.values():
             cap = host.cap_under(self._settings)
             group_of[host.id] = (
-                -1 if host.paused else host.id if host.active_count * self._bounds.highest > cap else _FREE
+                -1 if host.is_idle else host.id if host.active_count * self._bounds.highest > cap else _FREE
             )
             if group_of[host.id] == host.id:
                 self._caps[host.id] = cap
@@ -68,22 +80,24 @@ class Survey:
     def correction(self) -> Correction:
         self._merge()
         bounds, uniform = self._bounds, self._settings.learner == "uniform"
+        unit = math.exp(self._log_importance / max(self._count, 1))
         if not len(self._cells):
-            return Correction(uniform, bounds.highest, {_FREE: (self._scale, bounds.lowest)}, self._scale)
+            return Correction(uniform, bounds.highest, {_FREE: (self._scale, bounds.lowest)}, self._scale, unit)
         _, _, counts, sums = self._cells.T
         groups, first_cell, group = np.unique(
             self._cells[:, 0].astype(np.int64), return_index=True, return_inverse=True
         )
         caps = Caps(group, np.array([self._caps[each] for each in groups.tolist()]))
         floors = capped_floor(bounds.lowest, caps.room, caps.totals(counts))
-        region = Region(self._settings.sync_budget, floors[group] * counts, bounds.highest * counts, caps)
+        region = Region(self._budget, floors[group] * counts, bounds.highest * counts, caps)
         rates = sums * (region.total / sums.sum())
         factors = np.broadcast_to(1.0 if region.holds(rates) else region.scaling(rates), len(sums)) * (rates / sums)
         by_host = dict(
             zip(groups.tolist(), zip(factors[first_cell].tolist(), floors.tolist(), strict=True), strict=True)
         )
         by_host.setdefault(_FREE, (float(factors.max()), bounds.lowest))
-        return Correction(uniform, bounds.highest, by_host, float(region.clip(sums * factors).sum() / counts.sum()))
+        mean_rate = float(region.clip(sums * factors).sum() / counts.sum())
+        return Correction(uniform, bounds.highest, by_host, mean_rate, unit)
 
     def _merge(self) -> None:
         cells, self._unmerged = np.concatenate([self._cells, *self._unmerged]), []

@@ -27,6 +27,10 @@ class Settings:
     burst: float | None = None
     lease_duration: float = 300.0
     retention: float = 90 * DAY
+    follow: Sequence[str] = ()
+    max_urls: int = 100_000
+    metadata: str | None = None
+    """A JSON object for workers, which the service does not read."""
 
     @cached_property
     def epsilon(self) -> float:
@@ -49,6 +53,11 @@ class Settings:
     @property
     def uses_probe_gradient(self) -> bool:
         return self.gradient == "probe" and self.learner != "uniform"
+
+    @property
+    def is_baseline(self) -> bool:
+        """Round robin and the paper's algorithm play as they are defined, so signals do not move their syncs."""
+        return self.learner == "uniform" or self.gradient == "probe"
 
     def placement(self) -> tuple[object, ...]:
         """The settings that stored rates, due times and queues depend on."""

@@ -1,13 +1,13 @@
-"""Each URL's share of the budget, and the totals that its host and crawl keep of them."""
+"""Each URL's share of the budget, and the totals that its host and crawl keep of URLs and shares."""
 
-from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.scheduling.state import Availability, Crawl, Host, Schedule
 
 NEARLY = 0.999
 """A rate that reaches this much of a cap or a bound counts as held by it."""
 
 
 def enter(crawl: Crawl, host: Host, schedule: Schedule) -> None:
-    """Count the URL in, as it stands. To change its state or host: `leave`, change it, and `enter`."""
+    """Add the URL to the totals. To pause it or change its host: `leave`, change it, and `enter`."""
     _count(crawl, host, schedule, +1)
 
 
@@ -15,23 +15,52 @@ def leave(crawl: Crawl, host: Host, schedule: Schedule) -> None:
     _count(crawl, host, schedule, -1)
 
 
+def set_availability(crawl: Crawl, host: Host, schedule: Schedule, availability: Availability) -> None:
+    if schedule.availability != availability:
+        leave(crawl, host, schedule)
+        schedule.availability = availability
+        enter(crawl, host, schedule)
+
+
+def count_state(crawl: Crawl, schedule: Schedule, sign: int) -> None:
+    """Keep the crawl's numbers of new, failing and gone URLs: call with -1 before a change, and with +1 after it."""
+    if not schedule.moved:
+        state = schedule.state
+        crawl.new_count += sign * (state == "new")
+        crawl.failing_count += sign * (state == "failing")
+        crawl.gone_count += sign * (state == "gone")
+
+
 def set_share(crawl: Crawl, host: Host, schedule: Schedule, share: float) -> None:
+    """Change the share that is in force, and leave the learned one as it is."""
     if schedule.active:
         host.share_total += share - schedule.share
-        if not host.paused:
+        if not host.is_idle:
             crawl.share_total += share - schedule.share
     schedule.share = share
 
 
-def set_host_paused(crawl: Crawl, host: Host, paused: bool) -> None:
-    if bool(host.paused) != paused:
-        host.paused = paused
-        sign = -1 if paused else +1
+def learn_share(crawl: Crawl, host: Host, schedule: Schedule, share: float) -> None:
+    """Take the result of an update. A URL that stays at a bound keeps the learned share that lies beyond it."""
+    if abs(share / schedule.share - 1) > 1e-9:
+        learned = share / (host.share_factor or crawl.share_factor)
+        crawl.learned_total += learned - schedule.learned_share
+        schedule.learned_share = learned
+    set_share(crawl, host, schedule, share)
+
+
+def set_host_state(crawl: Crawl, host: Host, paused: bool, outage_since: float | None) -> None:
+    """Pause or resume a host, or begin or end its outage. Its shares go to the other hosts meanwhile."""
+    was_idle = bool(host.is_idle)
+    host.paused, host.outage_since = paused, outage_since
+    if was_idle != bool(host.is_idle):
+        sign = +1 if was_idle else -1
         _add(crawl, sign * host.active_count, sign * host.share_total)
         outdate_host(crawl, host)
 
 
 def outdate_host(crawl: Crawl, host: Host) -> None:
+    """Note that the stored rates and due times on this host need a repair."""
     crawl.drift += host.share_total
 
 
@@ -40,15 +69,23 @@ def outdate_all(crawl: Crawl) -> None:
 
 
 def host_scale(crawl: Crawl, host: Host) -> float:
-    """Turns shares on this host into rates, within its cap even before a repair has moved the rest elsewhere."""
+    """The factor that turns shares on this host into rates. It keeps the host's cap even before a repair."""
     if not host.active_count:
         return crawl.scale
     return min(crawl.scale, host.cap_under(crawl.settings) / host.share_total)
 
 
+def interval_of(crawl: Crawl, host: Host, schedule: Schedule) -> float:
+    """The time between two syncs of the URL, its host's cap included. The mean interval if it has no share now."""
+    interval = crawl.mean_interval
+    if schedule.active and not host.is_idle:
+        interval = 1 / (schedule.share * host_scale(crawl, host))
+    return min(max(interval, crawl.settings.min_interval), crawl.settings.max_interval)
+
+
 def host_rate(crawl: Crawl, host: Host) -> float:
     """What the rates on this host add up to."""
-    if host.paused:
+    if host.is_idle:
         return 0.0
     return min(host.share_total * host_scale(crawl, host), host.active_count * crawl.bounds.highest)
 
@@ -58,11 +95,16 @@ def is_capped(crawl: Crawl, host: Host) -> bool:
 
 
 def _count(crawl: Crawl, host: Host, schedule: Schedule, sign: int) -> None:
+    if schedule.moved:
+        crawl.moved_count += sign
+        return
     crawl.url_count += sign
     host.url_count += sign
+    crawl.learned_total = crawl.learned_total + sign * schedule.learned_share if crawl.url_count else 0.0
+    count_state(crawl, schedule, sign)
     if schedule.active:
         _add(host, sign, sign * schedule.share)
-        if not host.paused:
+        if not host.is_idle:
             _add(crawl, sign, sign * schedule.share)
             crawl.drift += schedule.share
 

@@ -1,11 +1,57 @@
-"""What is stored of a crawl, a host, a URL's schedule and a sample. Each field is a column of the same name."""
+"""The stored records of a crawl, a host, a URL and an observation. Each field is a column of the same name."""
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal, TypeAlias
 
 from mirrorsync.learning.region import RateBounds, rate_bounds
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.units import whole_microseconds
+
+UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
+EventKind: TypeAlias = Literal["new", "changed", "moved", "gone", "back", "removed"]
+
+_TRIALS_AT_ONCE = 3
+
+
+class SyncReason(IntEnum):
+    """What sets the time of a URL's next sync. For all but `RATE`, that time is `Schedule.fixed_at`."""
+
+    RATE = 0
+    FIRST_FETCH = 1
+    REQUEST = 2
+    """Someone asked for it, with `sync_now`."""
+    RETRY = 3
+    """The last fetch failed."""
+    RECHECK = 4
+    """The page is gone or has moved, and may have come back."""
+    CATCH_UP = 5
+    """A retry or recheck that is likely to succeed, and so does not wait for the retries' allowance."""
+    UPDATE = 6
+    """The paper's algorithm forces a sync after some updates."""
+
+
+class Availability(IntEnum):
+    """Whether an address gives its page. Only a `LIVE` one has a share of the budget."""
+
+    LIVE = 0
+    UNREACHABLE = 1
+    """It has failed several times in a row."""
+    GONE = 2
+    MOVED = 3
+    """An old address, which is only rechecked. It is not among the crawl's URLs."""
+
+
+class AliasKind(IntEnum):
+    """How an address came to stand for another URL."""
+
+    MERGED = 0
+    """It was a URL of its own, and redirects to one that the crawl held already."""
+    RENAMED = 1
+    """The URL itself had this address before it moved."""
+    UNDONE = 2
+    """The URL moved to this address, and the move was taken back."""
 
 
 @dataclass(slots=True)
@@ -23,51 +69,107 @@ class Crawl:
     last_update_at: float
     next_update_at: float | None = None
     deleted: bool = False
+    clock_stepped_back: bool = False
+    """Stored times may lie in the future until the next repair."""
+
     url_count: int = 0
-    # These two count only the URLs that draw on the budget: not paused, not gone, and not on a paused host.
+    new_count: int = 0
+    failing_count: int = 0
+    gone_count: int = 0
+    moved_count: int = 0
+    # These two count only the URLs that draw on the budget: live, not paused, and not on an idle host.
     active_count: int = 0
     share_total: float = 0.0
+    learned_total: float = 0.0
+    """The learned shares of all URLs."""
+    share_factor: float = 1.0
+    """Share over learned share, for a URL that no bound or cap holds."""
+    importance_unit: float = 1.0
+    """The geometric mean of the importances, as of the last repair."""
     drift: float = 0.0
     """How much share has come or gone since stored rates and due times were last repaired."""
     lanes: int = 0
     """A bit for each lane that has been used."""
+    costs_given: bool = False
+    """Whether a worker has ever reported a cost of its own. If not, `max_cost` only stands for "changed"."""
+
     # Ids are handed out under the crawl's lock, so they commit in order.
     last_url_id: int = 0
     last_host_id: int = 0
-    last_sample_id: int = 0
+    last_source_id: int = 0
+    last_observation_id: int = 0
+    last_event_id: int = 0
     last_lease: int = 0
     leases_out: int = 0
-    # The token bucket that paces leases, and fading counts of the fetches that it gave and lost.
+    changes_dropped_through: int = 0
+    events_dropped_through: int = 0
+    """With the one above, the last id that retention has deleted from a feed."""
+
+    # See `pacing`.
     allowance: float = 0.0
     allowance_at: float | None = None
+    unspent: float = 0.0
+    retry_allowance: float = 0.0
+    recent_gap: float = 0.0
     recently_leased: float = 0.0
     recently_lost: float = 0.0
     last_worker: str | None = None
     last_report_at: float | None = None
+
+    # See `signals`.
+    has_dates: bool = False
+    """Whether any URL has been given a `modified_at`."""
+    price: float = 0.0
+    extra_fetches: float = 0.0
+    extra_rate: float = 0.0
+    reserved_rate: float = 0.0
+    next_day_end: float | None = None
+    """The earliest `Url.day_ends_at`."""
+
+    source_count: int = 0
+    """Without the children of indexes."""
+    child_source_count: int = 0
+    next_read_at: float | None = None
+    """The earliest `Source.due_at`."""
+    removals: int = 0
+    """Counts the requests that removed URLs, after which a source's unchanged entries must be looked up again."""
+    full_at: float | None = None
+    """When `max_urls` last turned a URL away."""
+
     stamp: int = 0
     """A random number that every write replaces."""
 
     @property
+    def timed_budget(self) -> float:
+        """What the rates add up to: the budget, less what probes, signals and reads of sources take."""
+        return self.settings.sync_budget - self.reserved_rate
+
+    @property
     def scale(self) -> float:
         """Turns a share into a rate. A change of the URLs or the budget moves this, and rewrites no row."""
-        return self.settings.sync_budget / (self.share_total if self.active_count else 1)
+        return self.timed_budget / (self.share_total if self.active_count else 1)
 
     @property
     def mean_share(self) -> float:
         return self.share_total / self.active_count if self.active_count else 1.0
 
     @property
+    def mean_learned_share(self) -> float:
+        return self.learned_total / self.url_count if self.url_count and self.learned_total > 0 else 1.0
+
+    @property
     def mean_interval(self) -> float:
-        return max(self.active_count, 1) / self.settings.budget
+        """The crawl's unit of time. Paused and failing URLs count, or a pause would make evidence fade in no time."""
+        return max(self.url_count - self.gone_count, 1) / self.settings.budget
 
     @property
     def bounds(self) -> RateBounds:
         settings = self.settings
-        mean_rate = settings.sync_budget / max(self.active_count, 1)
+        mean_rate = self.timed_budget / max(self.active_count, 1)
         return rate_bounds(mean_rate, settings.min_interval, settings.max_interval, settings.epsilon)
 
     def update_after(self, time: float) -> float | None:
-        return self.settings.update_after(time, self.started_at, self.active_count)
+        return self.settings.update_after(time, self.started_at, self.url_count)
 
 
 @dataclass(slots=True)
@@ -81,26 +183,50 @@ class Host:
     paused: bool = False
     blocked_until: float = 0.0
     """From Retry-After."""
+
+    # See `outages`.
     backoff_until: float = 0.0
     failures: int = 0
+    """The URLs that have failed since its last success."""
+    failure_run: int = 1
+    """Numbers the stretches between successes, so that a URL counts once in each."""
+    recent_successes: int = 0
+    outage_since: float | None = None
+    backoffs: int = 0
+    sample_retry_at: float = 0.0
+    caught_up_at: float | None = None
+
     url_count: int = 0
     active_count: int = 0
     share_total: float = 0.0
+    share_factor: float | None = None
+    """Replaces the crawl's, on a host that can reach its cap."""
     leases_out: int = 0
     last_leased_at: float = -1e10
     """At first, longer ago than any delay."""
+    last_retry_at: float = -1e10
     first_fetch_next: bool = False
     """Whose turn it is when both a new and a known URL are due."""
+
+    # See `queues`.
     lanes: int = 0
     """A bit for each lane of its own queue that may hold a URL."""
     lane: int = 0
     head: int = 0
     ready_at: float | None = None
     """When the URL `head`, the first of its own queue in `lane`, can go out. None if it has none, or is closed."""
+    retry_head: int = 0
+    retry_ready_at: float | None = None
+    """The same for its lane of retries."""
 
     @property
     def closed_until(self) -> float:
         return self.blocked_until if self.blocked_until > self.backoff_until else self.backoff_until
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether its URLs have given up their shares of the budget."""
+        return self.paused or self.outage_since is not None
 
     def delay_under(self, settings: Settings) -> float:
         delay = settings.host_delay if self.delay is None else self.delay
@@ -111,20 +237,31 @@ class Host:
         delay = self.delay_under(settings)
         return 1 / (delay * (1 + settings.epsilon)) if delay else math.inf
 
+    def counts_leases(self, settings: Settings) -> bool:
+        """Whether the number of its leases that are out is limited."""
+        return self.outage_since is not None or self.delay_under(settings) > 0
+
     def is_limited(self, settings: Settings, now: float) -> bool:
-        return self.delay_under(settings) > 0 or self.paused or self.closed_until > now
+        return self.counts_leases(settings) or self.paused or self.closed_until > now
 
     def opens_at(self, settings: Settings) -> float | None:
         """When it can take another lease. None while that waits on a person or a worker."""
-        delay = self.delay_under(settings)
-        if self.paused or (delay and self.leases_out >= settings.host_concurrency):
+        if self.paused or (self.outage_since is not None and self.leases_out >= _TRIALS_AT_ONCE):
             return None
-        return max(self.closed_until, whole_microseconds(self.last_leased_at + delay)) if delay else self.closed_until
+        if not (delay := self.delay_under(settings)):
+            return self.closed_until
+        if self.leases_out >= settings.host_concurrency:
+            return None
+        return max(self.closed_until, whole_microseconds(self.last_leased_at + delay))
+
+    def is_open(self, settings: Settings, now: float) -> bool:
+        opens_at = self.opens_at(settings)
+        return opens_at is not None and opens_at <= now
 
 
 @dataclass(slots=True)
 class Url:
-    """The part of a URL that fetches do not change."""
+    """An address, and what fetches do not change about it."""
 
     id: int
     url_hash: int
@@ -133,64 +270,148 @@ class Url:
     metadata: str | None = None
     moved_from: str | None = None
     alias_of: int | None = None
-    """Set on an address that has moved for good: the id of the URL that it now means. An alias has no schedule."""
+    """Set on an address that has moved: the id of the URL that it now stands for."""
+    alias_kind: int = AliasKind.MERGED
+    modified_at: float | None = None
+    """The last date that the site gave for it."""
+    day_ends_at: float | None = None
+    """Set while that is a bare date whose day is not over, and so may hide another edit."""
+    listed_only: bool = False
+    """It came from a source and was never added directly, so pruning may remove it."""
+    source_id: int | None = None
+    root_source_id: int | None = None
+    """The source that last began to list it, and the index at the top of that one."""
+
+    @property
+    def signal_record_id(self) -> int:
+        """Whose record its dates start from: its source's, or failing that its host's."""
+        return self.root_source_id or -self.host_id
 
 
 @dataclass(slots=True)
 class Schedule:
-    """The part of a URL that fetches change."""
+    """When a URL is fetched, and all else about it that fetches change."""
 
     id: int
     host_id: int
     importance: float
     share: float
+    """Its part of the budget, within the bounds and its host's cap."""
+    learned_share: float
+    """Its part as the learner left it. Only an update changes this."""
     interval_start: float
     interval_number: int = 0
     span: float = 1.0
-    """The part of 1/rate that this interval lasts: less than 1 only for the first, to spread first syncs."""
+    """This interval's length, in units of 1/rate. It differs from 1 only to spread the early syncs of many URLs."""
     stitched_at: float | None = None
-    """When an update last changed this interval. Its sync comes no earlier."""
+    """When an update or a signal last changed this interval. Its sync comes no earlier."""
+    sync_reason: int = SyncReason.RATE
     fixed_at: float | None = None
-    """A sync whose time does not follow from the rate: a first fetch, a retry, a recheck or a forced sync."""
-    urgent: bool = False
     probe_spent: bool = False
     probe_cost: float | None = None
     last_sync_at: float | None = None
     last_observed_at: float | None = None
+    last_change_at: float | None = None
+    change_streak: int = 0
+    """The syncs in a row that found it wholly stale."""
+
+    signals: float = 0.0
+    """Since its last sync."""
+    signalled_at: float | None = None
+    signal_worth: float = 0.0
+    """What those make a sync worth, over the price of a fetch. From 1 up it is due at once."""
+
     paused: bool = False
-    gone: bool = False
+    availability: int = Availability.LIVE
     pending: bool = False
     """Takes part in the next update even without a new sample."""
+
+    # See `failures`. For an old address, `failures` counts the rechecks that did not bring it back.
     failures: int = 0
+    errors: int = 0
+    """Failures in a row other than a 404 or 410."""
     misses: int = 0
+    """The 404s and 410s since its last success."""
+    recheck_wait: float | None = None
+    failing_since: float | None = None
+    failure_run: int = 0
+    fails_alone: bool = False
+    """It failed both before and after a success on its host, so the fault is its own."""
+    last_error: str | None = None
+
     expiries: int = 0
     lease: int | None = None
     holds_host: bool = False
     """Whether the lease counts towards the host's concurrency."""
     queue: int = 0
     due_at: float | None = None
-    """Its place in `queue`: the next play, or while it is leased the lease's expiry. None while it is paused."""
+    """When it comes to the front of `queue`. None while it is paused."""
     fingerprint: str | None = None
     etag: str | None = None
     last_modified: str | None = None
+    memo: str | None = None
 
     @property
     def active(self) -> bool:
-        return not (self.paused or self.gone)
+        return not (self.paused or self.availability)
+
+    @property
+    def gone(self) -> bool:
+        return self.availability == Availability.GONE
+
+    @property
+    def moved(self) -> bool:
+        return self.availability == Availability.MOVED
+
+    @property
+    def state(self) -> UrlState:
+        if self.paused or self.gone:
+            return "paused" if self.paused else "gone"
+        return "failing" if self.failures else "new" if self.last_sync_at is None else "active"
+
+    @property
+    def lease_expires_at(self) -> float | None:
+        """A leased URL waits in the queue of leases, which is in order of expiry."""
+        return None if self.lease is None else self.due_at
+
+    def sync_at(self, time: float, reason: SyncReason) -> None:
+        self.fixed_at, self.sync_reason = time, reason
+
+    def sync_at_its_rate(self) -> None:
+        self.fixed_at, self.sync_reason = None, SyncReason.RATE
 
 
 @dataclass(slots=True)
 class StoredObservation:
     id: int
     url_id: int
+    """For a read of a source, minus the source's id."""
     is_probe: bool
     observed_at: float
     cost: float | None = None
     age: float | None = None
-    """Set only where the sample teaches something."""
+    """Set only where the observation is a sample: the age of the copy that the cost was seen on."""
     gradient: float | None = None
     """The paper's estimate from the interval that this sync ends."""
     lease: int | None = None
     status: int | None = None
     error: str | None = None
     failed: bool = False
+    signals: float = 0.0
+    """Those that the copy had had."""
+
+
+@dataclass(slots=True)
+class Event:
+    """It holds the URL as it was then, since that may move or be removed."""
+
+    id: int
+    kind: EventKind
+    url_id: int
+    at: float
+    url: str = ""
+    fingerprint: str | None = None
+    metadata: str | None = None
+    moved_from: str | None = None
+    title: str | None = None
+    diff: str | None = None

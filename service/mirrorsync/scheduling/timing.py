@@ -9,8 +9,9 @@ import numpy as np
 
 from mirrorsync.learning import plays
 from mirrorsync.learning.arrays import Flags, Floats, Integers
+from mirrorsync.learning.signals import remaining_span
 from mirrorsync.scheduling.shares import host_scale
-from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.scheduling.state import Crawl, Host, Schedule, SyncReason
 
 
 def column(records: Sequence[object], field: str) -> Floats:
@@ -46,6 +47,8 @@ class Timing:
     def of(cls, crawl: Crawl, schedules: Sequence[Schedule], rates: Floats) -> Self:
         start, span, fixed_at = (column(schedules, field) for field in ("interval_start", "span", "fixed_at"))
         by_rate = np.isnan(fixed_at)
+        if crawl.has_dates:
+            span = span * remaining_span(column(schedules, "signal_worth"))
         sync_at = np.where(by_rate, np.fmax(start + span / rates, column(schedules, "stitched_at")), fixed_at)
         offsets = plays.probe_offsets(
             crawl.seed,
@@ -60,7 +63,7 @@ class Timing:
         return cls(rates, to_microseconds(sync_at), to_microseconds(probe_at))
 
     def seen_at(self, now: float, closed_until: float | Floats = 0.0) -> "Timing":
-        """No play comes while its host is closed, and a probe is not worth a fetch once its sync is due."""
+        """Put off the plays of a closed host until it opens, and drop each probe whose sync is due."""
         sync_at, probe_at = np.maximum(self.sync_at, closed_until), np.maximum(self.probe_at, closed_until)
         return Timing(self.rate, sync_at, np.where((sync_at > now) & (probe_at < sync_at), probe_at, np.nan))
 
@@ -84,7 +87,7 @@ def stitch(crawl: Crawl, schedules: Sequence[Schedule], rates: Floats) -> None:
     """Join the running interval of each updated URL to its new rate."""
     now, settings = crawl.now, crawl.settings
     for schedule in schedules:
-        schedule.stitched_at = now
+        schedule.stitched_at = max(now, schedule.stitched_at or now)
     if settings.uses_probe_gradient:
         ids, numbers = whole_column(schedules, "id"), whole_column(schedules, "interval_number")
         for schedule, forced in zip(
@@ -92,7 +95,7 @@ def stitch(crawl: Crawl, schedules: Sequence[Schedule], rates: Floats) -> None:
         ):
             schedule.probe_spent = True
             if forced and schedule.fixed_at is None:
-                schedule.fixed_at = now
+                schedule.sync_at(now, SyncReason.UPDATE)
     else:
         for place in np.flatnonzero(Timing.of(crawl, schedules, rates).probe_at < now).tolist():
             schedules[place].probe_spent = True

@@ -1,41 +1,159 @@
-"""Conflicts among a crawl's figures, each with the figure to change."""
+"""What an operator should know about a crawl, each with what to do about it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
 
-from mirrorsync.scheduling import pacing
+from mirrorsync.scheduling import pacing, pruning
+from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Crawl, Host
-from mirrorsync.units import say_duration, say_rate
+from mirrorsync.units import DAY, format_time, say_duration, say_rate
 
-HOSTS_NAMED = 5
+WarningCode: TypeAlias = Literal[
+    "outage",
+    "many_failing",
+    "first_pass",
+    "always_changing",
+    "source_failing",
+    "source_silent",
+    "prune_held",
+    "max_urls",
+    "budget_too_small",
+    "budget_unused",
+    "host_capped",
+    "budget_lost",
+    "update_failed",
+]
+
+NAMED = 5
+"""The most hosts or sources that get a warning each."""
+
 _LOSS_WORTH_SAYING = 0.05
+_MANY_FAILING = 0.1
+_SLOW_FIRST_PASS = 60.0
 
 
-def warnings_for(crawl: Crawl, capped_hosts: Sequence[Host], update_error: str | None) -> list[str]:
+class CrawlWarning(NamedTuple):
+    code: WarningCode
+    message: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the warnings need beyond the crawl's own row."""
+
+    capped_hosts: Sequence[Host] = ()
+    hosts_in_outage: Sequence[Host] = ()
+    commonest_error: str | None = None
+    first_pass_seconds: float = 0.0
+    """How long the hosts' delays make the first pass, whatever the budget."""
+    always_changing: int = 0
+    always_changing_example: str | None = None
+    troubled_sources: Sequence[Source] = ()
+    silent_sources: Sequence[str] = ()
+    update_error: str | None = None
+
+
+def warnings_for(crawl: Crawl, found: Findings) -> list[CrawlWarning]:
+    return [*_about_pages(crawl, found), *_about_sources(crawl, found), *_about_settings(crawl, found)]
+
+
+def _about_pages(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
+    for host in found.hosts_in_outage[:NAMED]:
+        yield CrawlWarning(
+            "outage",
+            f"{host.name} is in an outage since {_minute(host.outage_since or crawl.now)}: {host.failures:,} of its "
+            "URLs have failed since its last success. It is tried at least every 6 hours, and catches up when it "
+            "answers.",
+        )
+    if len(found.hosts_in_outage) > NAMED:
+        yield CrawlWarning("outage", "More hosts are in an outage. List the failing hosts to see them.")
+    broken = crawl.failing_count + crawl.gone_count
+    if broken and broken >= _MANY_FAILING * crawl.url_count:
+        reason = f" The commonest reason is: {found.commonest_error}." if found.commonest_error else ""
+        yield CrawlWarning(
+            "many_failing",
+            f"Of {crawl.url_count:,} URLs, {crawl.failing_count:,} are failing and {crawl.gone_count:,} are gone."
+            f"{reason} List the URLs by state to see them.",
+        )
+    by_budget = (crawl.new_count - pacing.allowance_now(crawl)) / crawl.settings.budget
+    if (seconds := max(by_budget, found.first_pass_seconds)) > _SLOW_FIRST_PASS:
+        remedy = "To speed it up, raise burst." if seconds == by_budget else "The hosts' delays set its speed."
+        yield CrawlWarning(
+            "first_pass",
+            f"A first pass is under way: {crawl.new_count:,} of {crawl.url_count:,} URLs have never been fetched. It "
+            f"ends in about {say_duration(seconds)} at the earliest, at {_minute(crawl.now + seconds)}. {remedy}",
+        )
+    if found.always_changing:
+        yield CrawlWarning(
+            "always_changing",
+            f"About {found.always_changing:,} of the URLs differ at every fetch, and so get the fewest fetches. One is "
+            f"{found.always_changing_example}. If that is noise, such as a timestamp, leave it out of the comparison.",
+        )
+
+
+def _about_sources(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
+    for source in found.troubled_sources[:NAMED]:
+        if source.error:
+            yield CrawlWarning("source_failing", f"The source {source.url} cannot be read: {source.error}")
+        if source.held_removals:
+            yield CrawlWarning(
+                "prune_held",
+                f"The source {source.url} no longer lists {source.held_removals:,} of its URLs. They are removed once "
+                f"that has held for {say_duration(pruning.LONG_WAIT)}, or when an admin confirms it.",
+            )
+    for address in found.silent_sources[:NAMED]:
+        yield CrawlWarning(
+            "source_silent",
+            f"The dates of {address} used to announce most changes, and lately miss most. Its pages are fetched at "
+            "their own rates meanwhile.",
+        )
+    if (
+        crawl.full_at is not None
+        and crawl.url_count >= crawl.settings.max_urls
+        and crawl.now - crawl.full_at < 30 * DAY
+    ):
+        yield CrawlWarning(
+            "max_urls",
+            f"The crawl has reached max_urls ({crawl.settings.max_urls:,}), so listings and links add no more URLs. "
+            "Raise max_urls, or narrow follow and the sources' filters.",
+        )
+
+
+def _about_settings(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
     settings, urls = crawl.settings, crawl.active_count
-    warnings = []
     if urls / settings.max_interval > settings.sync_budget * (1 + 1e-9):
         needed = urls / settings.max_interval * (1 + settings.epsilon)
-        warnings.append(
+        yield CrawlWarning(
+            "budget_too_small",
             f"The budget cannot sync {urls:,} URLs within max_interval ({say_duration(settings.max_interval)}). "
-            f"Raise budget to {say_rate(needed)}, or max_interval to {say_duration(urls / settings.sync_budget)}."
+            f"Raise budget to {say_rate(needed)}, or max_interval to {say_duration(urls / settings.sync_budget)}.",
         )
     if urls and urls / settings.min_interval < settings.budget * (1 - 1e-9):
-        warnings.append(
+        yield CrawlWarning(
+            "budget_unused",
             f"min_interval ({say_duration(settings.min_interval)}) lets {urls:,} URLs use only "
             f"{say_rate(urls / settings.min_interval)} of the budget of {say_rate(settings.budget)}. "
-            f"Lower min_interval below {say_duration(crawl.mean_interval)}, or lower budget."
+            f"Lower min_interval below {say_duration(urls / settings.budget)}, or lower budget.",
         )
-    warnings += [_capped(crawl, host) for host in capped_hosts[:HOSTS_NAMED]]
-    if len(capped_hosts) > HOSTS_NAMED:
-        warnings.append("More hosts are held at their caps by host_delay. List the hosts to see them.")
+    for host in found.capped_hosts[:NAMED]:
+        yield CrawlWarning("host_capped", _capped(crawl, host))
+    if len(found.capped_hosts) > NAMED:
+        yield CrawlWarning(
+            "host_capped", "More hosts are held at their caps by host_delay. List the hosts to see them."
+        )
     if (lost := pacing.lost_part(crawl)) > _LOSS_WORTH_SAYING:
-        warnings.append(
+        yield CrawlWarning(
+            "budget_lost",
             f"About {lost:.0%} of the recent budget was lost because workers asked too rarely. Have them ask at least "
-            f"every {say_duration(settings.burst_size / settings.budget)} and for more plays, or raise burst."
+            f"every {say_duration(settings.burst_size / settings.budget)} and for more plays, or raise burst.",
         )
-    if update_error:
-        warnings.append(f"The last update failed and will be tried again: {update_error}")
-    return warnings
+    if found.update_error:
+        yield CrawlWarning("update_failed", f"The last update failed and will be tried again: {found.update_error}")
+
+
+def _minute(time: float) -> str:
+    return format_time(time)[:16].replace("T", " ") + " UTC"
 
 
 def _capped(crawl: Crawl, host: Host) -> str:

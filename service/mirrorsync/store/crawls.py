@@ -22,7 +22,8 @@ snapshot = attrgetter(*_NAMES)
 
 @lru_cache(maxsize=1024)
 def _settings(text: str) -> Settings:
-    return Settings(**orjson.loads(text))
+    stored = orjson.loads(text)
+    return Settings(**{**stored, "follow": tuple(stored.get("follow", ()))})
 
 
 def _crawl(row: Row) -> Crawl:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
-from mirrorsync.scheduling.backoff import HOST_FAILURES
-from mirrorsync.scheduling.queues import LANES, Waiting
+from mirrorsync.scheduling.queues import LANES, RETRY_LANE, Waiting
 from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import tables
@@ -25,18 +24,32 @@ def fronts(
     return [Waiting(host_id * LANES + lane, host_id, ready_at) for lane, host_id, ready_at in rows]
 
 
+def retry_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Waiting]:
+    """The first `count` hosts to be ready for a retry."""
+    table = transaction.table("hosts", "hosts_by_retry")
+    sql = f"SELECT id, retry_ready_at FROM {table} WHERE crawl_id = ? AND retry_ready_at <= ?"
+    rows = transaction.rows(f"{sql} ORDER BY retry_ready_at LIMIT ?", crawl_id, ready_by, count)
+    return [Waiting(host_id * LANES + RETRY_LANE, host_id, ready_at) for host_id, ready_at in rows]
+
+
+def in_outage(transaction: Transaction, crawl_id: int, limit: int) -> list[Host]:
+    rest = "AND id > 0 AND outage_since IS NOT NULL AND url_count > 0 AND NOT paused ORDER BY id LIMIT ?"
+    return HOSTS.select(transaction, crawl_id, rest, limit, index="hosts_in_outage")
+
+
 def listed(transaction: Transaction, crawl: Crawl, state: HostState | None, after: int, limit: int) -> list[Host]:
     settings = crawl.settings
     if state == "capped":
         # Reaching the cap means that the time between two fetches has come down to the delay.
         longest = NEARLY / (crawl.scale * (1 + settings.epsilon))
-        condition = "NOT paused AND (share_total * coalesce(delay, ?) >= ? OR share_total * crawl_delay >= ?)"
+        condition = "NOT paused AND outage_since IS NULL"
+        condition += " AND (share_total * coalesce(delay, ?) >= ? OR share_total * crawl_delay >= ?)"
         condition += " AND (active_count * coalesce(delay, ?) > ? OR active_count * crawl_delay > ?)"
         parameters = [settings.host_delay, longest, longest, settings.host_delay, *[settings.min_interval] * 2]
     elif state == "failing":
         # A pause no longer than the host's delay is only a worker keeping that delay.
-        condition = "(failures >= ? OR blocked_until > ? + coalesce(delay, ?) + crawl_delay)"
-        parameters = [HOST_FAILURES, crawl.now, settings.host_delay]
+        condition = "(outage_since IS NOT NULL OR blocked_until > ? + coalesce(delay, ?) + crawl_delay)"
+        parameters = [crawl.now, settings.host_delay]
     else:
         condition, parameters = "paused" if state else "(url_count > 0 OR paused OR delay IS NOT NULL)", []
     return HOSTS.select(

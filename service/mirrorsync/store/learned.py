@@ -1,4 +1,4 @@
-"""The rows of what updates have learned, of each URL and of each group of URLs."""
+"""The rows of what updates have learned: of each URL, of each group of URLs, and of each source's dates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,6 +24,9 @@ class Statistics:
     """With `directory`, the keys of its groups. Both are 0 until an update has looked at its address."""
     faded_at: float = 0.0
     evidence: bytes = b""
+    cost_unit: float = 1.0
+    """The `max_cost` that the evidence is a part of."""
+    signal_evidence: bytes | None = None
 
 
 @dataclass(slots=True)
@@ -33,6 +36,31 @@ class Group:
     news: bytes
 
 
+@dataclass(slots=True)
+class SignalRecord:
+    """How far the dates of a source have come true. The counts fade, and the recent ones fade faster."""
+
+    id: int
+    """See `Url.signal_record_id`."""
+    faded_at: float = 0.0
+    checked: float = 0.0
+    """Syncs that followed a signal."""
+    came_true: float = 0.0
+    changes: float = 0.0
+    announced: float = 0.0
+    recent_changes: float = 0.0
+    recent_announced: float = 0.0
+    prior: bytes = b""
+
+    @property
+    def has_fallen_silent(self) -> bool:
+        """Whether it used to announce most changes, and lately misses most."""
+        earlier_changes, earlier_announced = self.changes - self.recent_changes, self.announced - self.recent_announced
+        used_to = earlier_changes >= 5 and earlier_announced > 0.5 * earlier_changes
+        return used_to and self.recent_changes >= 5 and self.recent_announced < 0.25 * self.recent_changes
+
+
+SIGNAL_RECORDS = Records(tables.signal_records, SignalRecord)
 STATISTICS = Records(tables.statistics, Statistics)
 GROUPS = Records(tables.news, Group)
 
@@ -64,3 +92,8 @@ def forget(transaction: Transaction, crawl_id: int, url_ids: Sequence[int]) -> l
         empty = for_each_key(transaction, "news t", "t.id", condition, keys, crawl_id, crawl_id)
         GROUPS.delete(transaction, crawl_id, [row[0] for row in empty])
     return deleted
+
+
+def signal_records(transaction: Transaction, crawl_id: int, limit: int) -> list[SignalRecord]:
+    """Those of sources first."""
+    return SIGNAL_RECORDS.select(transaction, crawl_id, "ORDER BY id DESC LIMIT ?", limit)

@@ -7,15 +7,38 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from sqlalchemy import ARRAY, BigInteger, ColumnElement, Select, and_, cast, func, literal, not_, or_, select, true
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    ColumnElement,
+    Select,
+    and_,
+    case,
+    cast,
+    func,
+    literal,
+    not_,
+    or_,
+    select,
+    true,
+)
 
-from mirrorsync.scheduling.state import Schedule
+from mirrorsync.scheduling.state import Availability, UrlState
 from mirrorsync.store import tables
 from mirrorsync.store.batches import postgres_array
 from mirrorsync.store.database import Row, Transaction
 
-UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
-UrlOrder: TypeAlias = Literal["added", "rate", "-rate", "importance", "-importance", "last_sync_at", "-last_sync_at"]
+UrlOrder: TypeAlias = Literal[
+    "added",
+    "rate",
+    "-rate",
+    "importance",
+    "-importance",
+    "last_sync_at",
+    "-last_sync_at",
+    "last_change_at",
+    "-last_change_at",
+]
 
 _FIRST = 4_000
 _FEW = 20_000
@@ -23,7 +46,7 @@ _FEW = 20_000
 
 _SCHEDULE, _URL = tables.schedules.c, tables.urls.c
 _SORTS: dict[str, ColumnElement[Any]] = {
-    "rate": _SCHEDULE.share,
+    "last_change_at": func.coalesce(_SCHEDULE.last_change_at, 0),
     "importance": _SCHEDULE.importance,
     "last_sync_at": func.coalesce(_SCHEDULE.last_sync_at, 0),
 }
@@ -93,10 +116,12 @@ def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Se
 
 
 def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -> Select[Any, int]:
-    ids, value = _SCHEDULE.id, _SORTS.get(wanted.order.lstrip("-"))
+    ids, field = _SCHEDULE.id, wanted.order.lstrip("-")
+    value = _rate(crawl_id) if field == "rate" else _SORTS.get(field)
     if value is not None and wanted.order.startswith("-"):
         value = -value
     query = select(ids if value is None else value, ids).where(_SCHEDULE.crawl_id == crawl_id)
+    query = query.where(_SCHEDULE.availability != Availability.MOVED.value)
     query = query.order_by(ids) if value is None else query.order_by(value, ids)
     if wanted.host_id is not None:
         query = query.where(_SCHEDULE.host_id == wanted.host_id)
@@ -106,19 +131,22 @@ def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -
     return query if wanted.state is None else query.where(_in_state(wanted.state))
 
 
-def state_of(schedule: Schedule) -> UrlState:
-    if not schedule.active:
-        return "paused" if schedule.paused else "gone"
-    return "failing" if schedule.failures else "new" if schedule.last_sync_at is None else "active"
+def _rate(crawl_id: int) -> ColumnElement[Any]:
+    """In the order of the rates: the share, or 0 for a URL that draws nothing from the budget."""
+    host = tables.hosts.c
+    is_idle = or_(host.paused, host.outage_since.is_not(None))
+    on_idle_host = _SCHEDULE.host_id.in_(select(host.id).where(host.crawl_id == crawl_id, is_idle))
+    return case((or_(_SCHEDULE.paused, _SCHEDULE.availability > 0, on_idle_host), 0.0), else_=_SCHEDULE.share)
 
 
 def _in_state(state: UrlState) -> ColumnElement[bool]:
-    """The same cases as `state_of`."""
+    """The same cases as `Schedule.state`."""
     schedule = _SCHEDULE
-    active = and_(not_(schedule.paused), not_(schedule.gone))
+    gone = schedule.availability == Availability.GONE.value
+    active = and_(not_(schedule.paused), not_(gone))
     return {
         "paused": and_(schedule.paused),
-        "gone": and_(not_(schedule.paused), schedule.gone),
+        "gone": and_(not_(schedule.paused), gone),
         "failing": and_(active, schedule.failures > 0),
         "new": and_(active, schedule.failures == 0, schedule.last_sync_at.is_(None)),
         "active": and_(active, schedule.failures == 0, schedule.last_sync_at.is_not(None)),

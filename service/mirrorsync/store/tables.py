@@ -35,6 +35,11 @@ def _optional(kind: type[TypeEngine[Any]], names: str) -> list[Column[Any]]:
     return [Column(name, kind) for name in names.split()]
 
 
+def _defaulted(kind: type[TypeEngine[Any]], default: str, names: str) -> list[Column[Any]]:
+    """Required columns that a migration added. SQLite adds one only with a default, and cannot drop that later."""
+    return [Column(name, kind, nullable=False, server_default=text(default)) for name in names.split()]
+
+
 def _crawl_table(name: str, key: str, *items: SchemaItem) -> Table:
     keys = [Column(each, BigInteger, primary_key=True, autoincrement=False) for each in key.split()]
     return Table(name, metadata, *keys, *items, sqlite_with_rowid=False)
@@ -80,11 +85,19 @@ crawls = _crawl_table(
     *_required(Text, "name settings"),
     *_required(LargeBinary, "secret"),
     *_required(BigInteger, "seed url_count active_count lanes leases_out stamp"),
-    *_required(BigInteger, "last_url_id last_host_id last_sample_id last_lease"),
+    *_required(BigInteger, "last_url_id last_host_id last_observation_id last_lease"),
     *_required(Double, "started_at now last_update_at share_total drift allowance recently_leased recently_lost"),
     *_optional(Double, "next_update_at allowance_at last_report_at"),
     *_optional(Text, "last_worker"),
     *_required(Boolean, "manual deleted"),
+    *_defaulted(BigInteger, "0", "new_count failing_count gone_count moved_count source_count child_source_count"),
+    *_defaulted(BigInteger, "0", "removals last_source_id last_event_id"),
+    *_defaulted(BigInteger, "0", "changes_dropped_through events_dropped_through"),
+    *_defaulted(Double, "0", "learned_total unspent retry_allowance recent_gap"),
+    *_defaulted(Double, "0", "price extra_fetches extra_rate reserved_rate"),
+    *_defaulted(Double, "1", "share_factor importance_unit"),
+    *_optional(Double, "next_day_end next_read_at full_at"),
+    *_defaulted(Boolean, "false", "clock_stepped_back costs_given has_dates"),
     CheckConstraint("active_count BETWEEN 0 AND url_count AND leases_out >= 0", name="crawl_counts_add_up"),
 )
 
@@ -107,6 +120,13 @@ hosts = _crawl_table(
     *_required(Integer, "failures leases_out lane"),
     *_required(Boolean, "paused first_fetch_next"),
     *_required(Text, "name"),
+    *_defaulted(BigInteger, "0", "retry_head"),
+    *_defaulted(Integer, "1", "failure_run"),
+    *_defaulted(Integer, "0", "recent_successes backoffs"),
+    *_defaulted(Double, "0", "sample_retry_at last_retry_at"),
+    *_optional(Double, "outage_since caught_up_at share_factor retry_ready_at"),
+    _partial_index("hosts_by_retry", "crawl_id retry_ready_at", "retry_ready_at IS NOT NULL"),
+    _partial_index("hosts_in_outage", "crawl_id id", "outage_since IS NOT NULL"),
     Index("hosts_by_name", "crawl_id", "name", unique=True),
     _partial_index("hosts_by_readiness", "crawl_id lane ready_at", "ready_at IS NOT NULL"),
     CheckConstraint("active_count BETWEEN 0 AND url_count AND leases_out >= 0", name="host_counts_add_up"),
@@ -120,6 +140,12 @@ urls = _crawl_table(
     *_optional(BigInteger, "alias_of"),
     *_required(Text, "url"),
     *_optional(Text, "metadata moved_from"),
+    *_defaulted(Integer, "0", "alias_kind"),
+    *_defaulted(Boolean, "false", "listed_only"),
+    *_optional(BigInteger, "source_id root_source_id"),
+    *_optional(Double, "modified_at day_ends_at"),
+    _partial_index("urls_by_alias", "crawl_id alias_of", "alias_of IS NOT NULL"),
+    _partial_index("urls_by_day_end", "crawl_id day_ends_at", "day_ends_at IS NOT NULL"),
     # A URL can be longer than an index entry. Two may share a hash, so a lookup compares their text as well.
     Index("urls_by_hash", "crawl_id", "url_hash"),
     Index("urls_by_host", "crawl_id", "host_id", "id"),
@@ -133,8 +159,15 @@ schedules = _crawl_table(
     *_required(Double, "importance share interval_start span"),
     *_optional(Double, "stitched_at fixed_at probe_cost last_sync_at last_observed_at due_at"),
     *_required(Integer, "failures misses expiries"),
-    *_required(Boolean, "urgent probe_spent paused gone pending holds_host"),
+    *_required(Boolean, "probe_spent paused pending holds_host"),
     *_optional(Text, "fingerprint etag last_modified"),
+    *_defaulted(Double, "1", "learned_share"),
+    *_defaulted(Double, "0", "signals signal_worth"),
+    *_defaulted(Integer, "0", "sync_reason availability change_streak errors failure_run"),
+    *_defaulted(Boolean, "false", "fails_alone"),
+    *_optional(Double, "last_change_at signalled_at recheck_wait failing_since"),
+    *_optional(Text, "last_error memo"),
+    _partial_index("schedules_failing", "crawl_id host_id", "failures > 0"),
     _partial_index("schedules_by_queue", "crawl_id queue due_at", "due_at IS NOT NULL"),
     _partial_index("schedules_pending", "crawl_id id", "pending"),
     # The upper bound also keeps out NaN, which PostgreSQL sorts above every number.
@@ -149,6 +182,8 @@ statistics = _crawl_table(
     *_required(BigInteger, "used_through gradient_count directory namesakes"),
     *_required(Double, "faded_at gradient_sum hazard seen foretold"),
     *_required(LargeBinary, "evidence"),
+    *_defaulted(Double, "1", "cost_unit"),
+    *_optional(LargeBinary, "signal_evidence"),
     Index("statistics_by_directory", "crawl_id", "directory", "id"),
     Index("statistics_by_namesakes", "crawl_id", "namesakes", "id"),
 )
@@ -156,8 +191,8 @@ statistics = _crawl_table(
 # What syncs have lately found in each group of URLs. The id is the group's key.
 news = _crawl_table("news", "crawl_id id", *_required(Double, "faded_at"), *_required(LargeBinary, "news"))
 
-samples = _crawl_table(
-    "samples",
+observations = _crawl_table(
+    "observations",
     "crawl_id id",
     *_required(BigInteger, "url_id"),
     *_optional(BigInteger, "lease"),
@@ -166,8 +201,9 @@ samples = _crawl_table(
     *_optional(Integer, "status"),
     *_required(Boolean, "is_probe failed"),
     *_optional(Text, "error"),
-    Index("samples_by_url", "crawl_id", "url_id", "observed_at"),
-    _partial_index("samples_with_changes", "crawl_id id", "cost > 0 AND NOT is_probe"),
+    *_defaulted(Double, "0", "signals"),
+    Index("observations_by_url", "crawl_id", "url_id", "observed_at"),
+    _partial_index("observations_with_changes", "crawl_id id", "cost > 0 AND NOT is_probe"),
     CheckConstraint("age IS NULL OR (age > 0 AND cost IS NOT NULL)", name="only_a_cost_at_an_age_teaches"),
 )
 
@@ -180,5 +216,54 @@ updates = _crawl_table(
     *_required(Boolean, "finished"),
 )
 
-CRAWL_DATA = (schedules, urls, statistics, news, samples, hosts, updates)
+sources = _crawl_table(
+    "sources",
+    "crawl_id id",
+    *_required(BigInteger, "url_hash host_id root_id parent_id last_reported_lease removals_seen"),
+    *_required(Integer, "depth entries_received failures url_count child_count held_removals"),
+    *_required(Double, "gain gain_seconds"),
+    *_required(Boolean, "prune holds_host date_has_lied awaits_read options_changed"),
+    *_required(Text, "url include exclude"),
+    *_optional(BigInteger, "lease"),
+    *_optional(Double, "due_at last_read_at read_interval modified_at signalled_at confirmed_at"),
+    *_optional(Text, "etag last_modified error"),
+    Index("sources_by_hash", "crawl_id", "url_hash"),
+    Index("sources_by_due_time", "crawl_id", "due_at"),
+    Index("sources_by_parent", "crawl_id", "parent_id", "id"),
+    Index("sources_by_root", "crawl_id", "root_id"),
+    _partial_index("sources_in_trouble", "crawl_id id", "failures > 0 OR held_removals > 0"),
+)
+
+# Packed, so that reading a large source again rewrites one row, and not one for each URL. The id is the source's.
+listings = _crawl_table("listings", "crawl_id id", *_required(LargeBinary, "entries missing"))
+
+listing_parts = _crawl_table(
+    "listing_parts",
+    "crawl_id id",
+    *_required(BigInteger, "source_id"),
+    *_required(LargeBinary, "entries children"),
+    Index("listing_parts_by_source", "crawl_id", "source_id"),
+)
+
+signal_records = _crawl_table(
+    "signal_records",
+    "crawl_id id",
+    *_required(Double, "faded_at checked came_true changes announced recent_changes recent_announced"),
+    *_required(LargeBinary, "prior"),
+)
+
+redirect_faults = _crawl_table("redirect_faults", "crawl_id id", *_required(Double, "seen_at"))
+
+events = _crawl_table(
+    "events",
+    "crawl_id id",
+    *_required(BigInteger, "url_id"),
+    *_required(Double, "at"),
+    *_required(Text, "kind url"),
+    *_optional(Text, "fingerprint metadata moved_from title diff"),
+)
+
+CRAWL_DATA = tuple(
+    table for table in metadata.tables.values() if list(table.primary_key.c.keys()) == ["crawl_id", "id"]
+)
 """The tables whose rows have a crawl and an id."""

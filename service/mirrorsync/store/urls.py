@@ -1,5 +1,6 @@
 """The rows of URLs: their text, their schedules and their places in the queues."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from itertools import starmap
@@ -19,15 +20,6 @@ _QUEUES = QueueIndex("schedules", "schedules_by_queue", "queue", "due_at")
 
 def hash_of(url: str) -> int:
     return int.from_bytes(blake2b(url.encode(), digest_size=8).digest(), signed=True)
-
-
-def find(transaction: Transaction, crawl_id: int, hashes: Iterable[int]) -> dict[str, Url]:
-    """By their text, which the caller compares."""
-    return {url.url: url for url in URLS.fetch(transaction, crawl_id, sorted(hashes), by="url_hash")}
-
-
-def by_id(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, Url]:
-    return {url.id: url for url in URLS.fetch(transaction, crawl_id, sorted(ids))}
 
 
 def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, tuple[str, str | None]]:
@@ -66,9 +58,35 @@ def ids_after(
 
 
 def active_shares(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[Row]:
-    """Id, host and share."""
-    sql = "SELECT id, host_id, share FROM schedules WHERE crawl_id = ? AND id > ? AND NOT paused AND NOT gone"
-    return transaction.rows(f"{sql} ORDER BY id LIMIT ?", crawl_id, after, limit)
+    """Id, host, learned share and importance."""
+    sql = "SELECT id, host_id, learned_share, importance FROM schedules WHERE crawl_id = ? AND id > ?"
+    return transaction.rows(f"{sql} AND NOT paused AND availability = 0 ORDER BY id LIMIT ?", crawl_id, after, limit)
+
+
+def ids_on_host(transaction: Transaction, crawl_id: int, host_id: int, after: int, limit: int) -> list[int]:
+    sql = f"SELECT id FROM {transaction.table('urls', 'urls_by_host')} WHERE crawl_id = ? AND host_id = ? AND id > ?"
+    return [row[0] for row in transaction.rows(f"{sql} ORDER BY id LIMIT ?", crawl_id, host_id, after, limit)]
+
+
+def failing_on(transaction: Transaction, crawl_id: int, host_ids: Sequence[int]) -> list[int]:
+    """The ids of the failing URLs, the gone ones and the old addresses on these hosts."""
+    table = transaction.table("schedules", "schedules_failing")
+    condition = "t.crawl_id = ? AND t.host_id = k.value AND t.failures > 0"
+    return [row[0] for row in for_each_key(transaction, table, "t.id", condition, host_ids, crawl_id)]
+
+
+def commonest_error(transaction: Transaction, crawl_id: int, among: int) -> str | None:
+    """Of the first so many URLs that are failing or gone."""
+    table = transaction.table("schedules", "schedules_failing")
+    sql = f"SELECT last_error FROM {table} WHERE crawl_id = ? AND host_id > 0 AND failures > 0 AND availability < 3"
+    errors = Counter(row[0] for row in transaction.rows(f"{sql} LIMIT ?", crawl_id, among) if row[0])
+    return max(errors, key=errors.__getitem__, default=None)
+
+
+def by_day_end(transaction: Transaction, crawl_id: int, limit: int) -> list[Row]:
+    """The id and `day_ends_at` of the URLs whose bare dates end first."""
+    sql = f"SELECT id, day_ends_at FROM {transaction.table('urls', 'urls_by_day_end')} WHERE crawl_id = ?"
+    return transaction.rows(f"{sql} AND day_ends_at > 0 ORDER BY day_ends_at LIMIT ?", crawl_id, limit)
 
 
 def pending_ids(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[int]:

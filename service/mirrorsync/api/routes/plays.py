@@ -1,14 +1,15 @@
 """The two ways to get work: the plan, and leases."""
 
 import asyncio
+import math
 import time
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from fastapi import Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from mirrorsync.api import answers, requests
-from mirrorsync.api.answers import MODES, embedded, rejections, stamps
+from mirrorsync.api.answers import embedded, rejections, stamps
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
@@ -16,10 +17,22 @@ from mirrorsync.crawls import leases
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
 from mirrorsync.queries import plan
+from mirrorsync.scheduling.leases import MODES
+from mirrorsync.scheduling.sources import Source
 from mirrorsync.units import format_time
 
 _LONGEST_NAP = 0.25
-_questions: dict[tuple[Service, str], asyncio.Future[float | None]] = {}
+
+
+class _Question(NamedTuple):
+    """The arguments of `leases.seconds_until_due`."""
+
+    service: Service
+    crawl: str
+    with_sources: bool
+
+
+_answers: dict[_Question, asyncio.Future[float | None]] = {}
 
 reader, worker = router_for("reader", "plays"), router_for("worker", "plays")
 routers = reader, worker
@@ -46,10 +59,12 @@ def read_plan(
 @worker.post(f"{CRAWL}/leases", response_model=answers.Leased)
 async def lease(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.LeaseRequest) -> Response:
     """Plays that are due now, within the budget and the hosts' limits. Each goes to one worker."""
-    deadline = time.monotonic() + (body.get("wait") or 0)
+    deadline, with_sources = time.monotonic() + (body.get("wait") or 0), bool(body.get("sources"))
     while True:
-        leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"))
-        if leased.grants or not await _something_falls_due(request, service, crawl, deadline):
+        leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"), with_sources)
+        early_sync_at = time.monotonic() + max(leased.seconds_until_early_sync or math.inf, _LONGEST_NAP)
+        question = _Question(service, crawl, with_sources)
+        if leased.grants or not await _something_falls_due(request, question, early_sync_at, deadline):
             return answer(_shown(leased))
 
 
@@ -68,42 +83,47 @@ def release_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) 
     return answer(answers.Released(released=leases.release(service, crawl, batch), rejected=rejections(batch)))
 
 
-async def _something_falls_due(request: Request, service: Service, crawl: str, deadline: float) -> bool:
-    """Asks the database, since another replica may be the one to add a URL or free a host."""
-    while (left := deadline - time.monotonic()) > 0 and not service.stopping.is_set():
-        due_in = await _seconds_until_due(service, crawl)
+async def _something_falls_due(request: Request, question: _Question, early_sync_at: float, deadline: float) -> bool:
+    """Wait until a play is due. This asks the database, since another replica may add a URL or free a host."""
+    while (left := deadline - time.monotonic()) > 0 and not question.service.stopping.is_set():
+        due_in = await _seconds_until_due(question)
         await asyncio.sleep(max(min(left, _LONGEST_NAP, _LONGEST_NAP if due_in is None else due_in), 0.002))
         if await request.is_disconnected():
             return False
-        if due_in is not None and due_in <= 0:
+        if (due_in is not None and due_in <= 0) or time.monotonic() >= early_sync_at:
             return True
     return False
 
 
-async def _seconds_until_due(service: Service, crawl: str) -> float | None:
+async def _seconds_until_due(question: _Question) -> float | None:
     """However many workers wait on a crawl, one question at a time goes to the database."""
-    if (question := _questions.get((service, crawl))) is None:
-        question = asyncio.ensure_future(run_in_threadpool(leases.seconds_until_due, service, crawl))
-        _questions[service, crawl] = question
-        question.add_done_callback(lambda _: _questions.pop((service, crawl)))
-    return await asyncio.shield(question)
+    if (awaited := _answers.get(question)) is None:
+        awaited = _answers[question] = asyncio.ensure_future(run_in_threadpool(leases.seconds_until_due, *question))
+        awaited.add_done_callback(lambda _: _answers.pop(question))
+    return await asyncio.shield(awaited)
 
 
 def _shown(leased: leases.Leased) -> answers.Leased:
     expires_at, due_times = format_time(leased.expires_at), stamps([grant.due_at for grant in leased.grants])
-    plays: list[answers.LeasedPlay] = [
-        {
-            "url": leased.texts[schedule.id][0],
-            "mode": MODES[granted.is_probe],
-            "due_at": due_at,
-            "lease": write_lease(granted, leased.secret),
-            "expires_at": expires_at,
-            "etag": schedule.etag,
-            "last_modified": schedule.last_modified,
-            "fingerprint": schedule.fingerprint,
-            "metadata": embedded(leased.texts[schedule.id][1]),
-            "host_delay": host_delay,
-        }
-        for (granted, schedule, _, host_delay), due_at in zip(leased.grants, due_times, strict=True)
-    ]
+    plays: list[answers.LeasedPlay] = []
+    for (granted, subject, _, host_delay), due_at in zip(leased.grants, due_times, strict=True):
+        if isinstance(subject, Source):
+            url, metadata, fingerprint, memo = subject.url, None, None, None
+        else:
+            (url, metadata), fingerprint, memo = leased.texts[subject.id], subject.fingerprint, subject.memo
+        plays.append(
+            {
+                "url": url,
+                "mode": MODES[granted.mode],
+                "due_at": due_at,
+                "lease": write_lease(granted, leased.secret),
+                "expires_at": expires_at,
+                "etag": subject.etag,
+                "last_modified": subject.last_modified,
+                "fingerprint": fingerprint,
+                "memo": memo,
+                "metadata": embedded(metadata),
+                "host_delay": host_delay,
+            }
+        )
     return {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}

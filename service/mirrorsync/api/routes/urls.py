@@ -5,15 +5,17 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 
 from mirrorsync.api import answers, requests
-from mirrorsync.api.answers import MODES, rejections, stamp
+from mirrorsync.api.answers import rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Header, Limit
 from mirrorsync.crawls import hosts, urls
 from mirrorsync.crawls.signing import Page
 from mirrorsync.queries import lists
+from mirrorsync.scheduling.leases import MODES
+from mirrorsync.scheduling.state import UrlState
 from mirrorsync.store.hosts import HostState
-from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
+from mirrorsync.store.search import UrlFilter, UrlOrder
 from mirrorsync.units import format_time
 
 reader, admin = router_for("reader", "URLs"), router_for("admin", "URLs")
@@ -91,6 +93,9 @@ def _shown_url(view: lists.UrlView) -> answers.Url:
         "failures": schedule.failures,
         "metadata": answers.embedded(view.url.metadata),
         "moved_from": view.url.moved_from,
+        "modified_at": stamp(view.url.modified_at),
+        "last_change_at": stamp(schedule.last_change_at),
+        "last_error": schedule.last_error,
     }
 
 
@@ -104,5 +109,6 @@ def _shown_host(view: hosts.HostView) -> answers.Host:
         "capped": view.capped,
         "failures": view.failures,
         "closed_until": stamp(view.closed_until),
+        "outage_since": stamp(view.outage_since),
         "leases_out": view.leases_out,
     }

@@ -17,7 +17,8 @@ from mirrorsync.dashboard.routing import CRAWL, Pages
 from mirrorsync.dashboard.visits import Visit, checked
 from mirrorsync.queries import explanation, lists
 from mirrorsync.queries.lists import UrlView
-from mirrorsync.store.search import UrlFilter, UrlOrder, UrlState
+from mirrorsync.scheduling.state import UrlState
+from mirrorsync.store.search import UrlFilter, UrlOrder
 
 _URLS_A_PAGE, _TIMELINE, _FETCHES_A_PAGE = 50, 60, 12
 
@@ -93,7 +94,7 @@ def _view(visit: Visit) -> UrlView:
 def _show(visit: Visit, fields: dict[str, str], errors: dict[str, str]) -> Response:
     service, name, view = visit.service, visit.name, _view(visit)
     address, metadata = view.url.url, view.url.metadata
-    latest = [each.sample for each in lists.fetch_page(service, name, address, True, _TIMELINE, None).items]
+    latest = [each.observation for each in lists.fetch_page(service, name, address, True, _TIMELINE, None).items]
     why, crawl = explanation.explain(service, name, address), visit.crawl()
     return visit.page(
         "url.html",

@@ -1,0 +1,67 @@
+"""Reading the feeds: all events, and the syncs that found a change. Ids commit in order, so a cursor misses none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+from mirrorsync.crawls.errors import Item
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import Cursors
+from mirrorsync.queries.lists import Fetch, with_urls
+from mirrorsync.scheduling.state import Event, EventKind
+from mirrorsync.store import events, observations
+from mirrorsync.store.events import SCANNED_AT_ONCE
+
+END = "end"
+"""The cursor that stands after the latest event."""
+
+
+@dataclass(frozen=True)
+class Feed(Generic[Item]):
+    items: Sequence[Item]
+    next_cursor: str | None
+    resume_cursor: str
+    missed: bool
+    """Retention has deleted rows that lay after the cursor."""
+
+
+def event_feed(
+    service: Service,
+    name: str,
+    limit: int,
+    cursor: str | None,
+    newest_first: bool = False,
+    kind: EventKind | None = None,
+    url: str | None = None,
+) -> Feed[Event]:
+    """With a filter, a page may be short or empty although another follows."""
+    with service.reading(name) as work:
+        crawl, url_id = work.crawl, None
+        oldest, latest = crawl.events_dropped_through, crawl.last_event_id
+        forward, backward = Cursors(crawl.secret, "events"), Cursors(crawl.secret, "events", "newest")
+        if url is not None:
+            url_id = next((found.id for found in work.find([url]).values()), 0)
+        if newest_first:
+            through = latest if cursor == END else backward.read(cursor, latest)
+            after, missed = max(through - SCANNED_AT_ONCE, oldest), False
+        else:
+            position = latest if cursor == END else forward.read(cursor, oldest)
+            after, missed = max(position, oldest), position < oldest
+            through = min(after + SCANNED_AT_ONCE, latest)
+        found = events.between(work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id)
+    if newest_first:
+        end = found[limit].id if len(found) > limit else after
+        return Feed(found[:limit], backward.write(end) if end > oldest else None, forward.write(latest), missed)
+    end = found[limit - 1].id if len(found) > limit else through
+    return Feed(found[:limit], forward.write(end) if end < latest else None, forward.write(end), missed)
+
+
+def change_feed(service: Service, name: str, limit: int, cursor: str | None) -> Feed[Fetch]:
+    with service.reading(name) as work:
+        crawl, cursors = work.crawl, Cursors(work.crawl.secret, "changes")
+        after = cursors.read(cursor)
+        found = observations.page(work.transaction, work.crawl_id, after, limit + 1, False, changes_only=True)
+        next_cursor = cursors.after([each.id for each in found], limit)
+        missed = after is not None and after < crawl.changes_dropped_through
+        resume_cursor = next_cursor or cursors.write(crawl.last_observation_id)
+        return Feed(with_urls(work, found[:limit]), next_cursor, resume_cursor, missed)

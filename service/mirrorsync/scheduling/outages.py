@@ -1,0 +1,47 @@
+"""Telling a host that is down from pages that are broken.
+
+A host is in an outage when most of its recently fetched URLs have failed, with no success since. It is then closed for
+waits that double up to six hours, and a few fetches try it after each. Its share of the budget goes to the other
+hosts. Any success ends the outage.
+"""
+
+from mirrorsync.scheduling import shares
+from mirrorsync.scheduling.backoff import host_backoff
+from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.units import whole_microseconds
+
+_ENOUGH_FAILURES = 5
+_SUCCESSES_REMEMBERED = 10
+
+
+def note_success(crawl: Crawl, host: Host) -> None:
+    if host.failures:
+        host.failures, host.failure_run = 0, host.failure_run + 1
+        host.backoffs, host.backoff_until = 0, 0.0
+        shares.set_host_state(crawl, host, host.paused, outage_since=None)
+    # It stops at a limit, so that a healthy host's row is not rewritten for every fetch.
+    if host.recent_successes < _SUCCESSES_REMEMBERED:
+        host.recent_successes += 1
+
+
+def note_failure(crawl: Crawl, host: Host, schedule: Schedule, at: float) -> bool:
+    """Count the failure against the host, and say whether it has closed the host."""
+    if schedule.failure_run != host.failure_run:
+        schedule.fails_alone = schedule.failure_run > 0 and schedule.failures > 0
+        schedule.failure_run = host.failure_run
+        host.failures += 1
+    if host.outage_since is None and _most_have_failed(host, schedule):
+        shares.set_host_state(crawl, host, host.paused, outage_since=at)
+    # A fetch that was already under way when the host closed does not lengthen the wait.
+    if host.outage_since is None or (host.backoffs and at < host.backoff_until):
+        return False
+    host.backoffs += 1
+    host.backoff_until = whole_microseconds(at + host_backoff(crawl, host.id, host.backoffs))
+    return True
+
+
+def _most_have_failed(host: Host, latest: Schedule) -> bool:
+    if host.failures > host.url_count // 2:
+        return host.failures > 1
+    # Retries of pages that are always broken can follow one another with no success between.
+    return not latest.fails_alone and host.failures >= max(_ENOUGH_FAILURES, host.recent_successes + 1)

@@ -1,0 +1,41 @@
+"""The rows of events, numbered in the order of their commit."""
+
+from mirrorsync.scheduling.state import Event, EventKind
+from mirrorsync.store import tables
+from mirrorsync.store.batches import Records
+from mirrorsync.store.database import Transaction
+
+EVENTS = Records(tables.events, Event)
+
+SCANNED_AT_ONCE = 200_000
+"""The most ids that one page looks through. No index serves the filters, since each would slow every report."""
+
+
+def between(
+    transaction: Transaction,
+    crawl_id: int,
+    after: int,
+    through: int,
+    limit: int,
+    newest_first: bool = False,
+    kind: EventKind | None = None,
+    url_id: int | None = None,
+) -> list[Event]:
+    wanted = "AND id > ? AND id <= ? AND kind = coalesce(?, kind) AND url_id = coalesce(?, url_id)"
+    rest = f"{wanted} ORDER BY id {'DESC' if newest_first else 'ASC'} LIMIT ?"
+    return EVENTS.select(transaction, crawl_id, rest, after, through, kind, url_id, limit)
+
+
+def drop_oldest(transaction: Transaction, crawl_id: int, after: int, before: float, limit: int) -> int:
+    """Delete up to `limit` events after an id, as far as they are older than `before`. Gives the last id deleted."""
+    sql = "SELECT id, at FROM events WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
+    last = after
+    for batch in (1, limit - 1):  # One row is enough to see that nothing is old.
+        rows = transaction.rows(sql, crawl_id, last, batch)
+        old = next((place for place, (_, at) in enumerate(rows) if at >= before), len(rows))
+        if not old:
+            break
+        last = rows[old - 1][0]
+    if last > after:
+        transaction.rows("DELETE FROM events WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, after, last)
+    return last
