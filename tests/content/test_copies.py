@@ -53,6 +53,11 @@ def test_text_keeps_the_layout_and_links_without_markup():
     assert text.endswith('\n\nif a:\n    b("```")\n')
 
 
+def test_nothing_is_escaped_or_linked_without_need():
+    html = "<h2><a href=#a>1. Start</a></h2><p><b>Fast</b> - and safe<pre>run()<button>Copy</button></pre>"
+    assert copy(html)[1] == "## 1. Start\n\n**Fast** - and safe\n\n```\nrun()\n```\n"
+
+
 def test_selectors_choose_what_is_saved():
     assert copy(PAGE, keep="td, li", ignore="ul")[1].split() == ["-", "One", "-", "Two", "A|B", "10"]
 

@@ -73,3 +73,8 @@ def test_a_record_keeps_its_date_and_metadata(read, copies):
     record = {"url": A, "modified_at": "2026-01-05", "metadata": {"links": [B], "selectors": {"ignore": ["time"]}}}
     result = read("\n".join([json.dumps(record)] * copies), "export.jsonl")
     assert [entry.as_item() for entry in result.entries] == [record] * copies
+
+
+def test_a_trailing_comma_or_a_no_break_space_loses_no_line(read):
+    result = read(f'"{A}"\n{{"url":\xa0"{B}", "metadata": {{"note": ",}}\xa0",}},}}\n')
+    assert (result.urls, result.entries[1].metadata) == ([A, B], {"note": ",}\xa0"})

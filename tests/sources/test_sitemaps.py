@@ -120,6 +120,7 @@ def test_other_xml_is_refused_with_its_cause(read, text, message):
         "<urlset xml:base='/x/'><url xml:base='/'><loc>a</loc></url></urlset>",
         "<urlset><url><loc>example.org/a</loc></url></urlset>",
         f"<rss><item><guid isPermaLink='false'>{B}</guid></item><item><guid>{A}</guid></item></rss>",
+        f"<rss><item><guid isPermaLink='false'>{B}.html</guid><enclosure url='{A}'/></item></rss>",
         f"# Docs\n\n> See [the code]({B}).\n\n## Guides\n- [A [first] page](a): with [more]({B})\n",
     ],
 )
@@ -153,3 +154,8 @@ def test_a_bad_date_or_priority_never_costs_its_url(read):
     result = read(text, priority=True)
     assert ([entry.as_item() for entry in result.entries], result.complete) == ([{"url": A}], True)
     assert len(result.problems) == 2
+
+
+def test_a_guid_that_is_no_permalink_is_taken_only_if_it_names_an_html_file(read):
+    items = (f"<item><guid isPermaLink='false'>{guid}</guid></item>" for guid in (f"{A}?p=12", f"{A}/12", f"{A}.html"))
+    assert read(f"<rss>{''.join(items)}</rss>").urls == [f"{A}.html"]

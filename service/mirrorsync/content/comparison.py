@@ -135,7 +135,8 @@ def _link_targets(content: MainContent, rules: Rules) -> list[str]:
 
 def _prose(text: str, rules: Rules) -> str:
     for character in _INVISIBLE:
-        text = text.replace(character, "")
+        if character in text:  # Much faster than a replace that finds nothing.
+            text = text.replace(character, "")
     text = unicodedata.normalize("NFC", text)
     if rules.ignore_text:
         text = BREAK.join(_block_without_ignored_text(block, rules) for block in text.split(BREAK) if block.strip())

@@ -36,9 +36,10 @@ def _blocks_with_hints(text: str) -> set[tuple[int, int]]:
     """The spans of the blocks that may hold a notice. Searching for plain text is much faster than the pattern."""
     spans = set()
     for hint in _HINTS:
-        end = 0
+        end = 0 if hint[0] in text else len(text)  # One character is found faster still.
         while (at := text.find(hint, end)) >= 0:
             end = found if (found := text.find(BREAK, at)) >= 0 else len(text)
-            if "20" in text[(start := text.rfind(BREAK, 0, at) + 1) : end] or "19" in text[start:end]:
+            start = text.rfind(BREAK, 0, at) + 1
+            if "20" in text[start:end] or "19" in text[start:end]:
                 spans.add((start, end))
     return spans

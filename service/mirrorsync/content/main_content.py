@@ -4,7 +4,6 @@ When in doubt text is kept: a false change costs a fetch, but a missed one leave
 """
 
 import re
-from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -91,7 +90,6 @@ class _Landmarks:
     def __init__(self, body: LexborNode) -> None:
         self._body = body
         self._heading_holders = {ancestor.mem_id for heading in body.css("h1") for ancestor in ancestors(heading)}
-        self._toggles = body.css("[aria-controls]")
 
     def roots(self, use_main: bool) -> list[LexborNode]:
         body = self._body
@@ -122,38 +120,37 @@ class _Landmarks:
         for root in roots:
             # Some pages hide everything, heading and all, until their scripts have run.
             candidates = (node for node in root.css(_HIDDEN) if node.mem_id not in self._heading_holders)
-            hidden = [node for node in candidates if _is_hidden(node) and not self._is_folded(node)]
+            if hidden := list(filter(_is_hidden, candidates)):
+                toggled = {name for each in root.css("[aria-controls]") if _unfolds(each) for name in _targets(each)}
+                hidden = [node for node in hidden if not _is_folded(node, toggled)]
             detach(node for node in (*root.css(_NAVIGATION), *hidden) if node.mem_id != root.mem_id)
         return roots
 
-    @cached_property
-    def _toggled_ids(self) -> set[str]:
-        return {name for toggle in self._toggles if _unfolds(toggle) for name in _controlled_by(toggle)}
 
-    def _is_folded(self, node: LexborNode) -> bool:
-        """Whether a hidden element is a tab or a part of an accordion. It is a click away, so it counts as visible."""
-        role = node.attrs.get("role")
-        if role in _PANEL_ROLES or node.attrs.get("hidden") == "until-found":
-            return True
-        if node.tag not in _PANEL_TAGS or role in _POPUP_ROLES:
-            return False
-        holders = list(islice(ancestors(node), 2))
-        if holders and holders[0].attrs.get("role") == "region":
-            return True
-        is_panel = (
-            any(holder.attrs.get("role") == "region" and _only_child(holder) for holder in holders[1:])
-            or any(each.id in self._toggled_ids for each in (node, *holders[:1]))
-            or any(child.attrs.get("role") in _PANEL_ROLES for child in islice(node.iter(), 3) if child.is_element_node)
-            or _follows_a_toggle(node)
-        )
-        return is_panel and not _is_mostly_links(node)  # A block of links is a drop-down menu.
+def _is_folded(node: LexborNode, toggled_ids: set[str]) -> bool:
+    """Whether a hidden element is a tab or a part of an accordion. It is a click away, so it counts as visible."""
+    role = node.attrs.get("role")
+    if role in _PANEL_ROLES or node.attrs.get("hidden") == "until-found":
+        return True
+    if node.tag not in _PANEL_TAGS or role in _POPUP_ROLES:
+        return False
+    holders = list(islice(ancestors(node), 2))
+    if holders and holders[0].attrs.get("role") == "region":
+        return True
+    is_panel = (
+        any(holder.attrs.get("role") == "region" and _only_child(holder) for holder in holders[1:])
+        or any(each.id in toggled_ids for each in (node, *holders[:1]))
+        or any(child.attrs.get("role") in _PANEL_ROLES for child in islice(node.iter(), 3) if child.is_element_node)
+        or _follows_a_toggle(node)
+    )
+    return is_panel and not _is_mostly_links(node)  # A block of links is a drop-down menu.
 
 
 def _only_child(node: LexborNode) -> bool:
     return sum(child.is_element_node for child in islice(node.iter(), 3)) == 1
 
 
-def _controlled_by(toggle: LexborNode) -> list[str]:
+def _targets(toggle: LexborNode) -> list[str]:
     return (toggle.attrs.get("aria-controls") or "").split()
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ada_url import join_url
-from bs4 import Tag
+from bs4.element import NavigableString, Tag
 from markdownify import MarkdownConverter
 from selectolax.lexbor import LexborNode
 
@@ -13,8 +13,9 @@ from mirrorsync.content.html_tree import BREAK, INLINE_TAGS, UNSEEN_TAGS
 from mirrorsync.content.visible_text import shown_line, visible_text
 
 _SCHEMES = ("http://", "https://", "mailto:", "tel:", "ftp://")
-_UNWANTED = ", ".join(sorted(UNSEEN_TAGS | {"svg", "select", "colgroup", "td.linenos", "span.linenos"}))
+_UNWANTED = ", ".join(sorted(UNSEEN_TAGS | {"svg", "select", "colgroup", "pre button", "td.linenos", "span.linenos"}))
 _TABLE_PARTS = ("table", "thead", "tbody", "tfoot", "tr", "td", "th", "caption")
+_HEADINGS = frozenset(f"h{level}" for level in range(1, 7))
 _PAGE_STRUCTURE = "table, pre, h1, h2, h3"  # A table that holds any of these lays out the page.
 _LANGUAGE = re.compile(r"\b(?:language|lang|highlight(?:-source)?)-([\w+#-]{1,30})")
 _INLINE_MARKUP = re.compile(r"[\\`*\[\]]|(?<![^\W_])_|_(?![^\W_])|<(?=[\w/!?]|$)|&(?=#?\w+;|$)|~(?=~)")
@@ -44,7 +45,10 @@ def convert(roots: list[LexborNode], base: str, *, plain: bool) -> str:
 
 def escape(text: str) -> str:
     """Escape what Markdown would read as markup, and no more, so that `snake_case` stays searchable."""
-    text = _INLINE_MARKUP.sub(r"\\\g<0>", text)
+    return _escape_block_markup(_INLINE_MARKUP.sub(r"\\\g<0>", text))
+
+
+def _escape_block_markup(text: str) -> str:
     return _BLOCK_MARKUP.sub(lambda found: f"{found[1]}{found[3] or ''}\\{found[2] or found[4]}", text)
 
 
@@ -61,13 +65,26 @@ class _Markdown(MarkdownConverter):
             _tidy(element)
         return super().convert_soup(soup)
 
+    def process_text(self, el: NavigableString, parent_tags: Any = None) -> str:
+        text = str(super().process_text(el, parent_tags))  # type: ignore[misc]
+        before = el.previous_sibling
+        continues_a_line = isinstance(before, Tag) and before.name in INLINE_TAGS and before.get_text().strip()
+        if continues_a_line or parent_tags & {"_inline", "_noformat"}:
+            return text
+        return self._escape_line_start(text)
+
     def escape(self, text: str, parent_tags: Any) -> str:
-        return escape(_WHITE_SPACE.sub(" ", text))
+        return _INLINE_MARKUP.sub(r"\\\g<0>", _WHITE_SPACE.sub(" ", text))
+
+    def _escape_line_start(self, text: str) -> str:
+        return _escape_block_markup(text)
 
     def convert_a(self, el: Tag, text: str, parent_tags: Any) -> str:
         href, label = str(el.get("href") or ""), text.strip()
         if href.startswith("#") and not any(map(str.isalnum, label)):
             return ""  # The ¶ or # that links to a heading.
+        if href.startswith("#") and parent_tags & _HEADINGS:
+            return text  # A heading that links to itself.
         if not label or "_noformat" in parent_tags or not (target := self._absolute(href)):
             return text
         if "\n" in label:  # A link around a whole card of headings and paragraphs.
@@ -90,7 +107,8 @@ class _Markdown(MarkdownConverter):
 
     def convert_code(self, el: Tag, text: str, parent_tags: Any) -> str:
         if "_noformat" in parent_tags or not text.strip():
-            return text
+            before = el.previous_sibling  # Some pages put one example in two languages into one block.
+            return "\n" * (isinstance(before, Tag) and before.name == "code" and "pre" in parent_tags) + text
         code = " ".join(text.split())  # A new line could end the span, and let the rest be read as markup.
         mark = _backticks_around(code, at_least=1)
         padding = " " * ("`" in code)
@@ -133,6 +151,9 @@ class _PlainText(_Markdown):
     def escape(self, text: str, parent_tags: Any) -> str:
         return _WHITE_SPACE.sub(" ", text)
 
+    def _escape_line_start(self, text: str) -> str:
+        return text
+
     def convert_hN(self, n: int, el: Tag, text: str, parent_tags: Any) -> str:
         return self.convert_div(el, text, parent_tags)
 
@@ -154,9 +175,12 @@ class _PlainText(_Markdown):
         return label
 
 
-_CONVERTED_TAGS = frozenset(
-    (*_TABLE_PARTS, "blockquote", "br", "dd", "dl", "dt", "hr", "img", "li", "ol", "p", "pre", "ul", "sub", "sup")
-) | {f"h{level}" for level in range(1, 7)}
+_CONVERTED_TAGS = (
+    frozenset(
+        (*_TABLE_PARTS, "blockquote", "br", "dd", "dl", "dt", "hr", "img", "li", "ol", "p", "pre", "ul", "sub", "sup")
+    )
+    | _HEADINGS
+)
 _OTHER_INLINE_TAGS = frozenset(("label", "strike", "acronym", "picture", "ruby", "rt", "rp", "input", "math"))
 
 

@@ -1,6 +1,5 @@
 """Makes entries from the raw values that a reader finds: a URL, an importance, a date and metadata."""
 
-import json
 import math
 import re
 from collections import Counter
@@ -17,6 +16,7 @@ from mirrorsync.sources.items import Child, Entry, Problem, quoted, unread_sitem
 from mirrorsync.sources.numbers import parse_number
 from mirrorsync.sources.options import ReadOptions
 from mirrorsync.sources.stray_bytes import is_mendable, mend
+from mirrorsync.sources.typed_json import parse_typed_json
 from mirrorsync.sources.url_text import resolve, starts_with_host, trim
 
 _SEVERAL = re.compile(r"[\t\r\n]| https?://", re.IGNORECASE)
@@ -149,7 +149,7 @@ class EntryMaker:
         if value is None or (isinstance(value, str) and not trim(value)):
             return None
         try:
-            metadata = json.loads(mend(value)) if isinstance(value, str) else value
+            metadata = parse_typed_json(mend(value)) if isinstance(value, str) else value
             orjson.dumps(metadata)  # It refuses what the client could not send.
         except (ValueError, RecursionError, orjson.JSONEncodeError):
             metadata = None

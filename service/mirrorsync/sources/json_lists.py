@@ -1,7 +1,6 @@
 """Reads JSON and JSON Lines: strings, objects with a URL among their keys, or pairs of a URL and its importance."""
 
 import io
-import json
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -12,6 +11,7 @@ from mirrorsync.sources.entries import EntryMaker
 from mirrorsync.sources.items import Entry, Item, Problem, Unreadable, quoted
 from mirrorsync.sources.json_scanner import JsonScanner, Value
 from mirrorsync.sources.options import ReadOptions
+from mirrorsync.sources.typed_json import parse_typed_json
 from mirrorsync.sources.url_text import SPACES, has_scheme, is_url_like, trim
 
 _LIST_NAMES = ("urls", "items", "pages", "entries")
@@ -64,7 +64,7 @@ def read_json_lines(lines: Iterator[str], maker: EntryMaker) -> Iterator[Item]:
         if not line or line.startswith(("#", "//", "```")):
             continue
         try:
-            record = json.loads(line)
+            record = parse_typed_json(line)
         except (ValueError, RecursionError):
             yield maker.problem(number, f"{quoted(line)} is not valid JSON; mend it", hides_urls=True)
         else:

@@ -27,6 +27,7 @@ _SITEMAP_LINE = re.compile(r"site-?maps?\s*:\s*(\S*)", re.IGNORECASE)
 _SITEMAP_WORD = re.compile(r"site[-_]?map", re.IGNORECASE)
 _XML_FILE = re.compile(r"\.xml(?:\.gz)?(?:\?|$)", re.IGNORECASE)
 _LIST_LIKE = re.compile(r"site[-_]?map|feed|rss|atom|\.(?:xml|gz|txt)\b", re.IGNORECASE)
+_HTML_FILE = re.compile(r"[^?#]+\.html?", re.IGNORECASE)
 _PAGE_ENDING = re.compile(r"(?:\.html?|/)$", re.IGNORECASE)
 
 
@@ -87,6 +88,9 @@ def _feed_link(entry: Element, maker: EntryMaker) -> str:
             return _resolved(address, child, maker)
     others = [_permalink(entry), entry.text_of("id"), entry.attributes.get("rdf:about", "")]
     others += [child.attributes.get("url", "") for child in entry.children if child.name == "enclosure"]
+    # A guid that is no permalink is an id, such as /?p=12. It is the last resort only if it names an HTML file.
+    if _HTML_FILE.fullmatch(guid := entry.text_of("guid")):
+        others.append(guid)
     return next(filter(has_scheme, others), "")
 
 
