@@ -24,9 +24,9 @@ class SitePage(NamedTuple):
     lastmod: DateHistory
 
 
-def is_site(lines: Sequence[tuple[int, str]]) -> bool:
-    """Whether the first line starts a JSON object."""
-    return bool(lines and re.match(r'\s*\{\s*"', lines[0][1]))
+def is_site(lines: Sequence[tuple[int, str]], path: Path) -> bool:
+    """Whether the file is named as JSON lines, or its first line starts a JSON object."""
+    return bool(lines) and bool(".jsonl" in path.suffixes or re.match(r'\s*\{\s*"', lines[0][1]))
 
 
 def parse_site(lines: Sequence[tuple[int, str]], path: Path) -> list[SitePage]:

@@ -46,7 +46,7 @@ def _open_history(source: str, seed: int, duration: float | None) -> History:
         return make_site(source, seed, duration or 728 * DAY)
     if not (path := Path(source)).exists():
         raise SimulatorError(f"{source} is neither a file nor a world; the worlds are {', '.join([*PROBLEMS, *SITES])}")
-    if not is_site(lines := numbered_lines(path)):
+    if not is_site(lines := numbered_lines(path), path):
         return _replay(path, parse_trace(lines, path).items(), duration)
     pages = parse_site(lines, path)
     world = _replay(path, [(page.name, page.changes) for page in pages], duration)
