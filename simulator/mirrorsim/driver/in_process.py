@@ -16,7 +16,7 @@ from fastapi.routing import APIRoute
 from pydantic import ConfigDict, validate_call
 
 from mirrorsim.errors import SimulatorError
-from mirrorsync.api.routes import crawls, observations, plays, urls
+from mirrorsync.api.routes import crawls, observations, plays, sources, urls
 from mirrorsync.client import Client
 from mirrorsync.client.calls import Call
 from mirrorsync.client.connection import DEFAULT_SERVER
@@ -24,7 +24,7 @@ from mirrorsync.crawls.errors import Refusal
 from mirrorsync.crawls.service import Service
 from mirrorsync.server import opened
 
-_ROUTE_MODULES = crawls, observations, plays, urls
+_ROUTE_MODULES = crawls, observations, plays, sources, urls
 
 
 class _Route:
