@@ -1,6 +1,7 @@
 """What proxies, monitors and careless clients meet."""
 
 import json
+import re
 import socket
 import tracemalloc
 
@@ -77,3 +78,10 @@ def test_an_item_with_too_many_fields_leaves_the_good_ones(service):
         "item has 2,001",
         "metadata has 2,000",
     ]
+
+
+def test_every_counter_of_a_new_crawl_starts_at_zero(service):
+    crawl, metrics = service.crawl(), service.http.get("/metrics").text
+    counters = re.findall(r"^# TYPE (mirrorsync_\w+) counter", metrics, re.MULTILINE)
+    assert "mirrorsync_update_failures_total" in counters
+    assert all(f'{name}{{crawl="{crawl.name}"}} 0.0' in metrics for name in counters)

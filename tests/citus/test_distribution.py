@@ -50,10 +50,10 @@ def test_a_running_service_is_warned_of_and_distributed_with_its_data(cluster, r
 
 def test_a_table_left_local_is_named_at_start(cluster, run, caplog):  # noqa: F811
     run("distribute", "--database", cluster.url)
-    execute(cluster.url, "SELECT undistribute_table('samples')")
+    execute(cluster.url, "SELECT undistribute_table('observations')")
     with running(cluster.url):
-        assert "Citus keeps samples on the coordinator" in caplog.text
-    assert run("distribute", "--database", cluster.url).out == "Distributed samples.\n"
+        assert "Citus keeps observations on the coordinator" in caplog.text
+    assert run("distribute", "--database", cluster.url).out == "Distributed observations.\n"
 
 
 def test_a_cluster_with_no_workers_is_refused(cluster, run):  # noqa: F811
@@ -82,9 +82,9 @@ def test_a_slow_migration_that_adds_and_rebuilds_tables_leaves_them_distributed(
         sql("ALTER TABLE urls ADD COLUMN note TEXT")
         time.sleep(1.5)
         sql("CREATE TABLE notes (crawl_id BIGINT, id BIGINT, PRIMARY KEY (crawl_id, id))")
-        sql("CREATE TABLE rebuilt (LIKE samples INCLUDING ALL)")
-        sql("DROP TABLE samples")
-        sql("ALTER TABLE rebuilt RENAME TO samples")
+        sql("CREATE TABLE rebuilt (LIKE observations INCLUDING ALL)")
+        sql("DROP TABLE observations")
+        sql("ALTER TABLE rebuilt RENAME TO observations")
 
     with closing(Database(cluster.url)) as database:
         migration.distribute(database)

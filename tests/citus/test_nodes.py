@@ -39,7 +39,7 @@ def on_each_commit(cluster, crawl, table, action):
 @pytest.mark.parametrize("host_delay", [0, 1])
 def test_batches_commit_in_one_phase(cluster, service, host_delay):
     crawl = service.crawl(host_delay=host_delay, update_every=100)
-    on_each_commit(cluster, crawl, "samples", "ASSERT current_query() NOT LIKE 'PREPARE%', 'two phases'")
+    on_each_commit(cluster, crawl, "observations", "ASSERT current_query() NOT LIKE 'PREPARE%', 'two phases'")
     crawl.add(pages(50))
     for now in (100, 200, 300):
         crawl.finish(crawl.at(now).lease(), fingerprint=str(now))
@@ -51,7 +51,7 @@ def test_the_workers_get_each_transactions_settings(cluster, service):
     crawl.add(pages(1))
     plays = crawl.at(10).lease()
     seen = "current_setting('enable_seqscan') || current_setting('idle_in_transaction_session_timeout')"
-    on_each_commit(cluster, crawl, "samples", f"ASSERT {seen} = 'off15s'")
+    on_each_commit(cluster, crawl, "observations", f"ASSERT {seen} = 'off15s'")
     crawl.finish(plays, cost=1)
 
 

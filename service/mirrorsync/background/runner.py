@@ -19,7 +19,7 @@ from mirrorsync.store.errors import StoreError
 _TICK_SECONDS = 0.25
 _CRAWLS_AT_ONCE = 3
 _PURGE_BATCH = 2_000
-_CALM_SECONDS = 2.0
+_SETTLE_SECONDS = 2.0
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +31,7 @@ class _Runner:
         self._drift_since: dict[int, tuple[float, float]] = {}
 
     def watch(self) -> None:
+        """Looks for work four times a second, until the service stops."""
         failing = False
         while not self._service.stopping.wait(_TICK_SECONDS):
             try:
@@ -44,9 +45,8 @@ class _Runner:
     def _tick(self) -> None:
         now = self._service.now()
         self._running = {crawl_id: job for crawl_id, job in self._running.items() if not job.done()}
-        with self._service.database.read() as transaction:
-            found = crawls.needing_background_work(transaction, now, now + clock.FUTURE_TOLERANCE)
-        for crawl in found:
+        with_work = partial(crawls.needing_background_work, now=now, stepped_back=now + clock.FUTURE_TOLERANCE)
+        for crawl in self._service.nodes.read(with_work, deleted_too=True):
             if crawl.crawl_id not in self._running and (job := self._job_for(crawl, now)):
                 self._running[crawl.crawl_id] = self._pool.submit(job, crawl.crawl_id)
 
@@ -56,14 +56,16 @@ class _Runner:
         clock.follow_real_clock(crawl, now)
         if update.is_due(crawl):
             return partial(self._under_lock, update.run)
-        return partial(self._under_lock, repair.in_batches) if is_needed(crawl) and self._is_calm(crawl, now) else None
+        if is_needed(crawl) and self._has_settled(crawl, now):
+            return partial(self._under_lock, repair.in_batches)
+        return None
 
-    def _is_calm(self, crawl: Crawl, now: float) -> bool:
-        """A repair in the middle of an import would be outdated by its next batch."""
+    def _has_settled(self, crawl: Crawl, now: float) -> bool:
+        """Says whether the crawl has stopped changing. An import's next batch would outdate a repair."""
         drift, since = self._drift_since.get(crawl.crawl_id, (0.0, now))
         if drift != crawl.drift:
             self._drift_since[crawl.crawl_id] = crawl.drift, now
-        return drift == crawl.drift and abs(now - since) >= _CALM_SECONDS
+        return drift == crawl.drift and abs(now - since) >= _SETTLE_SECONDS
 
     def _under_lock(self, job: Callable[[UpdateLock], None], crawl_id: int) -> None:
         # `locked` has logged and stored whatever is the crawl's own error. The rest passes, and the next tick retries.
@@ -71,7 +73,7 @@ class _Runner:
             job(lock)
 
     def _purge(self, crawl_id: int) -> None:
-        """One batch after another, for as long as no other crawl is waiting for this thread."""
+        """Deletes a deleted crawl's rows in batches, for as long as no other crawl is waiting for this thread."""
         self._drift_since.pop(crawl_id, None)
         with suppress(StoreError):
             while not self._service.stopping.is_set():
@@ -85,7 +87,7 @@ class _Runner:
 
 @contextmanager
 def running(service: Service) -> Iterator[None]:
-    """On the way out, an update stops after its present slice, and is left for the next process to finish."""
+    """Runs the background work. At the end an update stops after its present slice, for the next process to finish."""
     with ThreadPoolExecutor(_CRAWLS_AT_ONCE, "upkeep") as pool:
         watcher = Thread(target=_Runner(service, pool).watch, name="upkeep-watcher", daemon=True)
         watcher.start()

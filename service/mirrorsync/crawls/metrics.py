@@ -32,7 +32,14 @@ class Metrics:
     def _counter(self, name: str, meaning: str) -> Counter:
         return Counter(f"mirrorsync_{name}", meaning, ["crawl"], registry=self.registry)
 
+    def start_at_zero(self, crawl: str) -> None:
+        """Creates the crawl's series. Prometheus sees no increase in a counter whose first sample is 1."""
+        for metric in self._by_crawl():
+            metric.labels(crawl)
+
     def forget(self, crawl: str) -> None:
-        for metric in vars(self).values():
-            if isinstance(metric, Counter) or metric is self.update_seconds:
-                metric.remove(crawl)
+        for metric in self._by_crawl():
+            metric.remove(crawl)
+
+    def _by_crawl(self) -> list[Counter | Histogram]:
+        return [self.update_seconds, *(metric for metric in vars(self).values() if isinstance(metric, Counter))]

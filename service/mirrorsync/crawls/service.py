@@ -13,12 +13,14 @@ from mirrorsync.scheduling import clock
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import crawls
 from mirrorsync.store.database import Database, Transaction
+from mirrorsync.store.nodes import Nodes
 from mirrorsync.units import whole_microseconds
 
 
 class Service:
     def __init__(self, database: Database, read_clock: Callable[[], float] = time.time) -> None:
         self.database, self._read_clock = database, read_clock
+        self.nodes = Nodes(database)
         self.metrics = Metrics()
         self.stopping = threading.Event()
         self._row_cache = RowCache()

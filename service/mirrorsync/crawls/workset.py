@@ -51,8 +51,7 @@ class Workset:
 
     def load_after(self, after: int, limit: int) -> list[Schedule]:
         """The next schedules in the order of adding. Changes to any that were loaded before must have been saved."""
-        rest = "AND id > ? ORDER BY id LIMIT ?"
-        return self._keep_schedules(SCHEDULES.select_rows(self.transaction, self.crawl_id, rest, after, limit))
+        return self._keep_schedules(urls.schedule_rows_after(self.transaction, self.crawl_id, after, limit))
 
     def load_hosts(self, ids: Iterable[int]) -> None:
         wanted, kept = set(ids).difference(self.hosts), self._recent.hosts

@@ -15,7 +15,6 @@ from mirrorsync.store import crawls, updates
 from mirrorsync.store.errors import Unavailable
 from mirrorsync.store.migration import is_migrated
 
-_MOST_CRAWLS = 10_000
 _GAUGES = {
     "budget_per_second": "The crawl's budget, in fetches a second.",
     "urls": "URLs in the crawl.",
@@ -27,6 +26,7 @@ _GAUGES = {
 
 
 def check_ready(service: Service) -> None:
+    """Raises `Unavailable` unless this replica can serve reads and writes."""
     if service.stopping.is_set():
         raise Unavailable("The service is shutting down.")
     if not is_migrated(service.database):
@@ -40,8 +40,10 @@ def gauges(service: Service) -> CollectorRegistry:
     plain = [Gauge(f"mirrorsync_{name}", text, ["crawl"], registry=registry) for name, text in _GAUGES.items()]
     pages = Gauge("mirrorsync_pages", "Pages that are not fresh, by why.", ["crawl", "state"], registry=registry)
     warned = Gauge("mirrorsync_warning", "1 while the crawl has this warning.", ["crawl", "code"], registry=registry)
-    for name in _crawl_names(service):
-        with suppress(Unavailable, NotFound), service.reading(name) as work:
+    for crawl_id in _reachable_crawls(service):
+        with suppress(Unavailable, NotFound), service.reading(crawl_id) as work:
+            name = work.crawl.name
+            service.metrics.start_at_zero(name)
             crawl, due_at, status = work.crawl, earliest_due(work), status_of(work)
             last = updates.page(work.transaction, crawl.crawl_id, None, 1, newest_first=True)
             backlog = max(0.0 if due_at is None else crawl.now - due_at, status.backlog_seconds)
@@ -53,11 +55,12 @@ def gauges(service: Service) -> CollectorRegistry:
                 pages.labels(name, state).set(count)
             for code in get_args(WarningCode):
                 warned.labels(name, code).set(any(each.code == code for each in status.coded_warnings))
+    Gauge("mirrorsync_nodes_down", "Citus nodes that do not answer.", registry=registry).set(len(service.nodes.down))
     return registry
 
 
-def _crawl_names(service: Service) -> list[str]:
-    """None while the database is away, when the process's own counters matter most."""
-    with suppress(Unavailable), service.database.read() as transaction:
-        return crawls.names_after(transaction, "", _MOST_CRAWLS)
+def _reachable_crawls(service: Service) -> list[int]:
+    """Returns no ids while the database is away, so that the process's own counters can still be read."""
+    with suppress(Unavailable):
+        return service.nodes.read(crawls.live_ids)
     return []

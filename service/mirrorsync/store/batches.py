@@ -9,19 +9,9 @@ from typing import Generic, TypeVar
 from sqlalchemy import Table
 from sqlalchemy.dialects import postgresql
 
-from mirrorsync.store.engines.base import BatchColumn, Keys, QueueIndex, Row, Transaction
-from mirrorsync.store.engines.postgres import postgres_array
-
-__all__ = ["QueueIndex", "Records", "for_each_key", "postgres_array"]
+from mirrorsync.store.engines.base import BatchColumn, Keys, Row, Transaction
 
 Record = TypeVar("Record")
-
-
-def for_each_key(
-    transaction: Transaction, table: str, columns: str, condition: str, keys: Keys, *parameters: object
-) -> list[Row]:
-    """See `Transaction.for_each_key`."""
-    return transaction.for_each_key(table, columns, condition, keys, *parameters)
 
 
 class Records(Generic[Record]):
@@ -42,22 +32,15 @@ class Records(Generic[Record]):
     def fetch_rows(self, transaction: Transaction, crawl_id: int, keys: Keys, by: str = "id") -> list[Row]:
         """Reads the rows whose indexed column `by` is among the keys."""
         table = transaction.table(self.table.name, self._index_on.get(by))
-        return transaction.for_each_key(table, self.columns, f"t.crawl_id = ? AND t.{by} = k.value", keys, crawl_id)
+        sql = f"SELECT {self.columns} FROM {table} WHERE t.crawl_id = ? AND t.{by} = k.value"
+        return transaction.for_each_key(sql, keys, crawl_id)
 
     def fetch(self, transaction: Transaction, crawl_id: int, keys: Keys, by: str = "id") -> list[Record]:
         return self.build(self.fetch_rows(transaction, crawl_id, keys, by))
 
-    def select_rows(
-        self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object, index: str | None = None
-    ) -> list[Row]:
-        """Reads the crawl's rows that `rest` picks. It starts with AND or with ORDER BY."""
-        sql = f"SELECT {self.columns} FROM {transaction.table(self.table.name, index)} WHERE t.crawl_id = ? {rest}"
-        return transaction.rows(sql, crawl_id, *parameters)
-
-    def select(
-        self, transaction: Transaction, crawl_id: int, rest: str, *parameters: object, index: str | None = None
-    ) -> list[Record]:
-        return self.build(self.select_rows(transaction, crawl_id, rest, *parameters, index=index))
+    def read(self, transaction: Transaction, sql: str, *parameters: object) -> list[Record]:
+        """Runs a statement that selects `columns`, and makes a record of each row."""
+        return self.build(transaction.rows(sql, *parameters))
 
     def insert(self, transaction: Transaction, crawl_id: int, records: Iterable[Record]) -> None:
         if rows := list(map(self.row_of, records)):

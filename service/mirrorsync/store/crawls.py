@@ -1,12 +1,11 @@
 """The rows of crawls. Locking one makes its transaction the only writer of that crawl."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
 from operator import attrgetter
 
 import orjson
-from sqlalchemy import delete, insert, select
-from sqlalchemy.dialects import postgresql, sqlite
 
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl
@@ -15,7 +14,7 @@ from mirrorsync.store.database import Row, Transaction
 
 _NAMES = [field.name for field in fields(Crawl)]
 _SETTINGS = _NAMES.index("settings")
-_SELECT = f"SELECT {', '.join(_NAMES)} FROM crawls"
+_COLUMNS = ", ".join(_NAMES)
 
 snapshot = attrgetter(*_NAMES)
 
@@ -42,49 +41,57 @@ def id_of(transaction: Transaction, name: str) -> int | None:
 
 
 def load(transaction: Transaction, crawl_id: int, lock: bool = False) -> Crawl | None:
-    # SQLite has one writer anyway.
-    rows = transaction.rows(
-        f"{_SELECT} WHERE crawl_id = ?{' FOR UPDATE' * (lock and transaction.on_postgres)}", crawl_id
-    )
+    sql = f"SELECT {_COLUMNS} FROM crawls WHERE crawl_id = ? {transaction.for_update if lock else ''}"
+    rows = transaction.rows(sql, crawl_id)
     return _crawl(rows[0]) if rows else None
 
 
-def load_all(transaction: Transaction) -> list[Crawl]:
-    return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE NOT deleted")]
+def _among(ids: Sequence[int] | None) -> str:
+    """Makes the condition that keeps a statement to these crawls, and on Citus to their shards. None stands for all."""
+    return "TRUE" if ids is None else f"crawl_id IN ({', '.join(f'{each:d}' for each in ids)})"
 
 
-def needing_background_work(transaction: Transaction, now: float, stepped_back: float) -> list[Crawl]:
-    """Those that await a purge or, on the real clock, perhaps an update or a repair."""
-    condition = "deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?)"
-    return [_crawl(row) for row in transaction.rows(f"{_SELECT} WHERE {condition}", now, stepped_back)]
+def live_ids(transaction: Transaction, ids: Sequence[int] | None) -> list[int]:
+    """Reads the ids of the crawls that are not deleted."""
+    return [row[0] for row in transaction.rows(f"SELECT crawl_id FROM crawls WHERE {_among(ids)} AND NOT deleted")]
+
+
+def needing_background_work(
+    transaction: Transaction, ids: Sequence[int] | None, now: float, stepped_back: float
+) -> list[Crawl]:
+    """Reads the crawls that await a purge or, on the real clock, perhaps an update or a repair."""
+    sql = f"""
+        SELECT {_COLUMNS} FROM crawls
+        WHERE {_among(ids)} AND (deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?))"""
+    return [_crawl(row) for row in transaction.rows(sql, now, stepped_back)]
 
 
 def names_after(transaction: Transaction, after: str, limit: int) -> list[str]:
-    name = tables.crawl_names.c.name
-    return list(transaction.connection.scalars(select(name).where(name > after).order_by(name).limit(limit)))
+    sql = "SELECT name FROM crawl_names WHERE name > ? ORDER BY name LIMIT ?"
+    return [name for (name,) in transaction.rows(sql, after, limit)]
 
 
 def claim_name(transaction: Transaction, name: str) -> int | None:
-    """The id for a new crawl, or None if the name is taken."""
-    names = tables.crawl_names
-    statement = postgresql.insert(names) if transaction.on_postgres else sqlite.insert(names)
-    claimed = statement.values(name=name).on_conflict_do_nothing().returning(names.c.crawl_id)
-    crawl_id: int | None = transaction.connection.scalar(claimed)
-    return crawl_id
+    """Gives a new crawl its id. Returns None if the name is taken."""
+    rows = transaction.rows("INSERT INTO crawl_names (name) VALUES (?) ON CONFLICT DO NOTHING RETURNING crawl_id", name)
+    return rows[0][0] if rows else None
 
 
 def release_name(transaction: Transaction, crawl_id: int) -> None:
-    transaction.connection.execute(delete(tables.crawl_names).where(tables.crawl_names.c.crawl_id == crawl_id))
+    transaction.rows("DELETE FROM crawl_names WHERE crawl_id = ?", crawl_id)
 
 
 def create(transaction: Transaction, crawl: Crawl) -> None:
-    values = dict(zip(_NAMES, map(_stored, snapshot(crawl)), strict=True))
-    transaction.connection.execute(insert(tables.crawls), values)
-    idle = {"held_until": 0, "used_through": 0, "last_update": 0, "prior": b"", "trust": b""}
-    transaction.connection.execute(insert(tables.updaters), {"crawl_id": crawl.crawl_id, **idle})
+    marks = ", ".join("?" for _ in _NAMES)
+    transaction.rows(f"INSERT INTO crawls ({_COLUMNS}) VALUES ({marks})", *map(_stored, snapshot(crawl)))
+    sql = """
+        INSERT INTO updaters (crawl_id, held_until, used_through, last_update, prior, trust)
+        VALUES (?, 0, 0, 0, ?, ?)"""
+    transaction.rows(sql, crawl.crawl_id, b"", b"")
 
 
 def save(transaction: Transaction, crawl: Crawl, before: Row) -> None:
+    """Writes the columns that have changed since the `snapshot` in `before`."""
     changed = {name: new for name, old, new in zip(_NAMES, before, snapshot(crawl), strict=True) if old != new}
     if changed:
         assignments = ", ".join(f"{name} = ?" for name in changed)
@@ -94,7 +101,7 @@ def save(transaction: Transaction, crawl: Crawl, before: Row) -> None:
 
 
 def purge_some(transaction: Transaction, crawl_id: int, limit: int) -> bool:
-    """Delete up to `limit` rows of a deleted crawl, and say whether any may be left."""
+    """Deletes up to `limit` rows of a deleted crawl, and says whether any may be left."""
     for table in tables.CRAWL_DATA:
         ids = transaction.rows(f"SELECT id FROM {table.name} WHERE crawl_id = ? ORDER BY id LIMIT ?", crawl_id, limit)
         if ids:
@@ -102,6 +109,6 @@ def purge_some(transaction: Transaction, crawl_id: int, limit: int) -> bool:
                 f"DELETE FROM {table.name} WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, *ids[0], *ids[-1]
             )
             return True
-    for table in (tables.updaters, tables.crawls):
-        transaction.connection.execute(delete(table).where(table.c.crawl_id == crawl_id))
+    transaction.rows("DELETE FROM updaters WHERE crawl_id = ?", crawl_id)
+    transaction.rows("DELETE FROM crawls WHERE crawl_id = ?", crawl_id)
     return False

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from sqlalchemy import exc
 
 from mirrorsync.store.engines import engine_for, parse_url
-from mirrorsync.store.engines.base import Row, Transaction
+from mirrorsync.store.engines.base import QueueIndex, Row, Transaction
 from mirrorsync.store.errors import Unavailable
 
-__all__ = ["Database", "Row", "Transaction"]
+__all__ = ["Database", "QueueIndex", "Row", "Transaction"]
 
 
 class Database:

@@ -21,13 +21,16 @@ def between(
     kind: EventKind | None = None,
     url_id: int | None = None,
 ) -> list[Event]:
-    wanted = "AND id > ? AND id <= ? AND kind = coalesce(?, kind) AND url_id = coalesce(?, url_id)"
-    rest = f"{wanted} ORDER BY id {'DESC' if newest_first else 'ASC'} LIMIT ?"
-    return EVENTS.select(transaction, crawl_id, rest, after, through, kind, url_id, limit)
+    """Reads the events in a range of ids, of any kind and URL unless one is given."""
+    sql = f"""
+        SELECT {EVENTS.columns} FROM events t
+        WHERE crawl_id = ? AND id > ? AND id <= ? AND kind = coalesce(?, kind) AND url_id = coalesce(?, url_id)
+        ORDER BY id {"DESC" if newest_first else "ASC"} LIMIT ?"""
+    return EVENTS.read(transaction, sql, crawl_id, after, through, kind, url_id, limit)
 
 
 def drop_oldest(transaction: Transaction, crawl_id: int, after: int, before: float, limit: int) -> int:
-    """Delete up to `limit` events after an id, as far as they are older than `before`. Gives the last id deleted."""
+    """Deletes up to `limit` events after an id, as far as they are older than `before`. Returns the last such id."""
     sql = "SELECT id, at FROM events WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
     last = after
     for batch in (1, limit - 1):  # One row is enough to see that nothing is old.

@@ -7,8 +7,8 @@ from mirrorsync.scheduling.queues import LANES, RETRY_LANE, Waiting
 from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import tables
-from mirrorsync.store.batches import QueueIndex, Records
-from mirrorsync.store.database import Transaction
+from mirrorsync.store.batches import Records
+from mirrorsync.store.database import QueueIndex, Transaction
 
 HOSTS = Records(tables.hosts, Host)
 _READINESS = QueueIndex("hosts", "hosts_by_readiness", "lane", "ready_at")
@@ -19,39 +19,54 @@ HostState: TypeAlias = Literal["capped", "failing", "paused"]
 def fronts(
     transaction: Transaction, crawl_id: int, lanes: Sequence[int], count: int, ready_by: float = 1e300
 ) -> list[Waiting]:
-    """The first `count` hosts to be ready in each lane, each with the queue that holds its next play."""
+    """Reads the first `count` hosts to be ready in each lane, each with the queue that holds its next play."""
     rows = _READINESS.fronts(transaction, crawl_id, lanes, count, ready_by)
     return [Waiting(host_id * LANES + lane, host_id, ready_at) for lane, host_id, ready_at in rows]
 
 
 def retry_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Waiting]:
-    """The first `count` hosts to be ready for a retry."""
-    table = transaction.table("hosts", "hosts_by_retry")
-    sql = f"SELECT id, retry_ready_at FROM {table} WHERE crawl_id = ? AND retry_ready_at <= ?"
-    rows = transaction.rows(f"{sql} ORDER BY retry_ready_at LIMIT ?", crawl_id, ready_by, count)
+    """Reads the first `count` hosts to be ready for a retry."""
+    sql = f"""
+        SELECT id, retry_ready_at FROM {transaction.table("hosts", "hosts_by_retry")}
+        WHERE crawl_id = ? AND retry_ready_at <= ? ORDER BY retry_ready_at LIMIT ?"""
+    rows = transaction.rows(sql, crawl_id, ready_by, count)
     return [Waiting(host_id * LANES + RETRY_LANE, host_id, ready_at) for host_id, ready_at in rows]
 
 
 def in_outage(transaction: Transaction, crawl_id: int, limit: int) -> list[Host]:
-    rest = "AND id > 0 AND outage_since IS NOT NULL AND url_count > 0 AND NOT paused ORDER BY id LIMIT ?"
-    return HOSTS.select(transaction, crawl_id, rest, limit, index="hosts_in_outage")
+    sql = f"""
+        SELECT {HOSTS.columns} FROM {transaction.table("hosts", "hosts_in_outage")}
+        WHERE crawl_id = ? AND id > 0 AND outage_since IS NOT NULL AND url_count > 0 AND NOT paused
+        ORDER BY id LIMIT ?"""
+    return HOSTS.read(transaction, sql, crawl_id, limit)
 
 
 def listed(transaction: Transaction, crawl: Crawl, state: HostState | None, after: int, limit: int) -> list[Host]:
-    settings = crawl.settings
+    """Reads a page of the hosts in a state. With None it reads all that have URLs or settings of their own."""
+    settings, parameters = crawl.settings, list[float]()
     if state == "capped":
+        sql = f"""
+            SELECT {HOSTS.columns} FROM hosts t
+            WHERE crawl_id = ? AND id > ? AND NOT paused AND outage_since IS NULL
+                AND (share_total * coalesce(delay, ?) >= ? OR share_total * crawl_delay >= ?)
+                AND (active_count * coalesce(delay, ?) > ? OR active_count * crawl_delay > ?)
+            ORDER BY id LIMIT ?"""
         # Reaching the cap means that the time between two fetches has come down to the delay.
         longest = NEARLY / (crawl.scale * (1 + settings.epsilon))
-        condition = "NOT paused AND outage_since IS NULL"
-        condition += " AND (share_total * coalesce(delay, ?) >= ? OR share_total * crawl_delay >= ?)"
-        condition += " AND (active_count * coalesce(delay, ?) > ? OR active_count * crawl_delay > ?)"
         parameters = [settings.host_delay, longest, longest, settings.host_delay, *[settings.min_interval] * 2]
     elif state == "failing":
         # A pause no longer than the host's delay is only a worker keeping that delay.
-        condition = "(outage_since IS NOT NULL OR blocked_until > ? + coalesce(delay, ?) + crawl_delay)"
+        sql = f"""
+            SELECT {HOSTS.columns} FROM hosts t
+            WHERE crawl_id = ? AND id > ?
+                AND (outage_since IS NOT NULL OR blocked_until > ? + coalesce(delay, ?) + crawl_delay)
+            ORDER BY id LIMIT ?"""
         parameters = [crawl.now, settings.host_delay]
+    elif state == "paused":
+        sql = f"SELECT {HOSTS.columns} FROM hosts t WHERE crawl_id = ? AND id > ? AND paused ORDER BY id LIMIT ?"
     else:
-        condition, parameters = "paused" if state else "(url_count > 0 OR paused OR delay IS NOT NULL)", []
-    return HOSTS.select(
-        transaction, crawl.crawl_id, f"AND id > ? AND {condition} ORDER BY id LIMIT ?", after, *parameters, limit
-    )
+        sql = f"""
+            SELECT {HOSTS.columns} FROM hosts t
+            WHERE crawl_id = ? AND id > ? AND (url_count > 0 OR paused OR delay IS NOT NULL)
+            ORDER BY id LIMIT ?"""
+    return HOSTS.read(transaction, sql, crawl.crawl_id, after, *parameters, limit)

@@ -1,6 +1,7 @@
 """Finding URLs by state, host or text, in a chosen order.
 
 No index serves a search or a sort, since each would slow every lease and report. They read the crawl once, in bulk.
+Filters and orders combine in too many ways to write each statement out, so SQLAlchemy composes them.
 """
 
 from collections.abc import Sequence
@@ -8,24 +9,18 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from sqlalchemy import (
-    ARRAY,
-    BigInteger,
     ColumnElement,
     Select,
     and_,
     case,
-    cast,
     func,
-    literal,
     not_,
     or_,
     select,
-    true,
 )
 
 from mirrorsync.scheduling.state import Availability, UrlState
 from mirrorsync.store import tables
-from mirrorsync.store.batches import postgres_array
 from mirrorsync.store.database import Row, Transaction
 
 UrlOrder: TypeAlias = Literal[
@@ -67,19 +62,19 @@ class UrlFilter:
 def matching(
     transaction: Transaction, crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None, limit: int
 ) -> list[Row]:
-    """The sort value and id of each URL that follows `after`, which is such a pair too."""
+    """Finds a page of URLs, as pairs of sort value and id. `after` is the last pair of the page before."""
     in_order, addresses = _in_order(crawl_id, wanted, after), _addresses(transaction, crawl_id, wanted)
     run = transaction.connection.execute
-    if transaction.on_postgres and (wanted.order != "added" or wanted.search is not None):
-        transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
+    if wanted.order != "added" or wanted.search is not None:
+        transaction.allow_scans()
     if wanted.is_by_address and (wanted.order != "added" or wanted.state is not None):
         # Joining all of both tables is slow. Either few addresses fit, or enough of the first in order are likely to.
         if len(few := run(addresses.limit(_FEW)).scalars().all()) < _FEW:
-            return sorted(_looked_up(transaction, in_order.order_by(None), _SCHEDULE.id, few))[:limit]
+            return sorted(transaction.look_up(in_order.order_by(None), _SCHEDULE.id, few))[:limit]
         if wanted.search is None:  # A schedule names its host, so only a search needs the addresses.
             return [tuple(row) for row in run(in_order.limit(limit))]
         first = [tuple(row) for row in run(in_order.limit(_FIRST + limit))]
-        fitting = {row[0] for row in _looked_up(transaction, addresses, _URL.id, [row[1] for row in first])}
+        fitting = {row[0] for row in transaction.look_up(addresses, _URL.id, [row[1] for row in first])}
         if len(fitting) >= limit or len(first) < _FIRST + limit:
             return [row for row in first if row[1] in fitting][:limit]
         in_order = in_order.where(_SCHEDULE.id.in_(addresses))
@@ -89,28 +84,12 @@ def matching(
     return [tuple(row) for row in run(in_order.limit(limit))]
 
 
-def _looked_up(
-    transaction: Transaction, query: Select[*tuple[Any, ...]], key: ColumnElement[int], ids: Sequence[int]
-) -> list[Row]:
-    """The query's rows for these ids, found one by one through the index, in no order."""
-    if transaction.on_postgres:
-        array = cast(literal(postgres_array(ids, "BIGINT")), ARRAY(BigInteger))
-        each = func.unnest(array).table_valued("value").render_derived()
-        # The plan of `batches.for_each_key`, for a composed query. Without OFFSET the planner may scan the crawl.
-        found = query.where(key == each.c.value).offset(0).lateral()
-        query = select(found).select_from(each.join(found, true()))
-    else:
-        query = query.where(key.in_(select(func.json_each(str(list(ids))).table_valued("value"))))
-    return [tuple(row) for row in transaction.connection.execute(query)]
-
-
 def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Select[int]:
     query = select(_URL.id).where(_URL.crawl_id == crawl_id, _URL.alias_of.is_(None))
     if wanted.host_id is not None:
         query = query.where(_URL.host_id == wanted.host_id)
     if wanted.search is not None:
-        # Stored URLs are ASCII. SQLite's LIKE ignores its case already, and PostgreSQL is quickest with no locale.
-        text = func.lower(_URL.url.collate("C")) if transaction.on_postgres else _URL.url
+        text = transaction.ignoring_case(_URL.url)  # Stored URLs are ASCII.
         query = query.where(text.contains(wanted.search.lower(), autoescape=True))
     return query
 

@@ -34,28 +34,36 @@ LISTING_PARTS = Records(tables.listing_parts, ListingPart)
 
 
 def due(transaction: Transaction, crawl_id: int, by: float, limit: int) -> list[Source]:
-    """Those that are due by this time, or whose lease expires by then."""
-    rest = "AND due_at <= ? ORDER BY due_at LIMIT ?"
-    return SOURCES.select(transaction, crawl_id, rest, by, limit, index="sources_by_due_time")
+    """Reads the sources that are due by this time, or whose lease expires by then."""
+    sql = f"""
+        SELECT {SOURCES.columns} FROM {transaction.table("sources", "sources_by_due_time")}
+        WHERE crawl_id = ? AND due_at <= ? ORDER BY due_at LIMIT ?"""
+    return SOURCES.read(transaction, sql, crawl_id, by, limit)
 
 
 def with_expired_leases(transaction: Transaction, crawl_id: int, now: float) -> list[int]:
-    table = transaction.table("sources", "sources_by_due_time")
-    sql = f"SELECT id FROM {table} WHERE crawl_id = ? AND due_at <= ? AND lease IS NOT NULL"
+    sql = f"""
+        SELECT id FROM {transaction.table("sources", "sources_by_due_time")}
+        WHERE crawl_id = ? AND due_at <= ? AND lease IS NOT NULL"""
     return [row[0] for row in transaction.rows(sql, crawl_id, now)]
 
 
 def page(transaction: Transaction, crawl_id: int, with_children: bool, after: int, limit: int) -> list[Source]:
     if with_children:
-        return SOURCES.select(transaction, crawl_id, "AND id > ? ORDER BY id LIMIT ?", after, limit)
-    rest = "AND parent_id = 0 AND id > ? ORDER BY id LIMIT ?"
-    return SOURCES.select(transaction, crawl_id, rest, after, limit, index="sources_by_parent")
+        sql = f"SELECT {SOURCES.columns} FROM sources t WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
+    else:
+        sql = f"""
+            SELECT {SOURCES.columns} FROM {transaction.table("sources", "sources_by_parent")}
+            WHERE crawl_id = ? AND parent_id = 0 AND id > ? ORDER BY id LIMIT ?"""
+    return SOURCES.read(transaction, sql, crawl_id, after, limit)
 
 
 def troubled(transaction: Transaction, crawl_id: int, limit: int) -> list[Source]:
-    """Those whose last read failed, or that hold back removals."""
-    rest = "AND id > 0 AND (failures > 0 OR held_removals > 0) ORDER BY id LIMIT ?"
-    return SOURCES.select(transaction, crawl_id, rest, limit, index="sources_in_trouble")
+    """Reads the sources whose last read failed, or that hold back removals."""
+    sql = f"""
+        SELECT {SOURCES.columns} FROM {transaction.table("sources", "sources_in_trouble")}
+        WHERE crawl_id = ? AND id > 0 AND (failures > 0 OR held_removals > 0) ORDER BY id LIMIT ?"""
+    return SOURCES.read(transaction, sql, crawl_id, limit)
 
 
 def children(transaction: Transaction, crawl_id: int, parent_ids: Sequence[int]) -> list[Source]:
@@ -63,7 +71,7 @@ def children(transaction: Transaction, crawl_id: int, parent_ids: Sequence[int])
 
 
 def family_totals(transaction: Transaction, crawl_id: int, root_id: int) -> tuple[int, int, int, float]:
-    """Over a source and all below it: their number, their URLs, their held removals, and since when all are read."""
+    """Counts the sources under a root, their URLs and their held removals, and says since when all have been read."""
     ((count, url_count, held, read_at),) = transaction.rows(
         f"""
         SELECT count(*), sum(url_count), sum(held_removals),
@@ -80,13 +88,13 @@ def family_totals(transaction: Transaction, crawl_id: int, root_id: int) -> tupl
 
 
 def listed_after(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[tuple[int, bytes]]:
-    """The id and the entries of each listing."""
+    """Reads the id and the entries of each listing."""
     sql = "SELECT id, entries FROM listings WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
     return [(row[0], row[1]) for row in transaction.rows(sql, crawl_id, after, limit)]
 
 
 def take_parts(transaction: Transaction, crawl_id: int, source_ids: Sequence[int]) -> list[ListingPart]:
-    """Read and delete the parts of these sources."""
+    """Reads and deletes the parts of these sources."""
     parts = LISTING_PARTS.fetch(transaction, crawl_id, source_ids, by="source_id")
     LISTING_PARTS.delete(transaction, crawl_id, [part.id for part in parts])
     return parts

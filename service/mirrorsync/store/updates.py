@@ -46,15 +46,16 @@ def updater_of(transaction: Transaction, crawl_id: int) -> Updater:
 
 
 def change_updater(transaction: Transaction, crawl_id: int, held_by: str | None, **values: object) -> bool:
-    """Change the row if its holder is still `held_by`, and say whether it was."""
+    """Changes the row if its holder is still `held_by`, and says whether it was."""
     assignments = ", ".join(f"{name} = ?" for name in values)
     sql = f"UPDATE updaters SET {assignments} WHERE crawl_id = ? AND coalesce(holder, '') = ? RETURNING 1"
     return bool(transaction.rows(sql, *values.values(), crawl_id, held_by or ""))
 
 
 def page(transaction: Transaction, crawl_id: int, after: int | None, limit: int, newest_first: bool) -> list[Update]:
-    beyond, order = ("<", "DESC") if newest_first else (">", "")
-    start = after if after is not None else 2**62 * newest_first
-    return UPDATES.select(
-        transaction, crawl_id, f"AND id {beyond} ? AND finished ORDER BY id {order} LIMIT ?", start, limit
-    )
+    """Reads the finished updates that follow an id."""
+    beyond, order = ("<", "DESC") if newest_first else (">", "ASC")
+    sql = f"""
+        SELECT {UPDATES.columns} FROM updates t
+        WHERE crawl_id = ? AND id {beyond} ? AND finished ORDER BY id {order} LIMIT ?"""
+    return UPDATES.read(transaction, sql, crawl_id, after if after is not None else 2**62 * newest_first, limit)

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from itertools import starmap
 
-import orjson
-
 from mirrorsync.scheduling.queues import LEASED, Waiting
-from mirrorsync.scheduling.state import Schedule, Url
+from mirrorsync.scheduling.state import Availability, Schedule, Url
 from mirrorsync.store import tables
-from mirrorsync.store.batches import QueueIndex, Records, for_each_key
-from mirrorsync.store.database import Row, Transaction
+from mirrorsync.store.batches import Records
+from mirrorsync.store.database import QueueIndex, Row, Transaction
 
 URLS = Records(tables.urls, Url)
 SCHEDULES = Records(tables.schedules, Schedule)
@@ -23,82 +21,91 @@ def hash_of(url: str) -> int:
 
 
 def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, tuple[str, str | None]]:
-    """The address and metadata of each."""
-    columns, condition = "t.id, t.url, t.metadata", "t.crawl_id = ? AND t.id = k.value"
-    if transaction.on_postgres:
-        rows = for_each_key(transaction, "urls t", columns, condition, sorted(ids), crawl_id)
-    else:
-        # As one row. The driver hands the interpreter over at each, which would hold up the thread that is writing.
-        as_one = f"json_group_array(json_array({columns}))"
-        found = for_each_key(transaction, "urls t", as_one, condition, sorted(ids), crawl_id)
-        rows = orjson.loads(found[0][0]) if found else []
+    """Reads the address and the metadata of each URL, by id."""
+    sql = "SELECT t.id, t.url, t.metadata FROM urls t WHERE t.crawl_id = ? AND t.id = k.value"
+    rows = transaction.for_each_key_at_once(sql, sorted(ids), crawl_id)
     return {url_id: (url, metadata) for url_id, url, metadata in rows}
 
 
 def fronts(
     transaction: Transaction, crawl_id: int, queues: Sequence[int], count: int, due_by: float = 1e300
 ) -> list[Waiting]:
-    """The first `count` URLs of each queue."""
+    """Reads the first `count` URLs of each queue."""
     return list(starmap(Waiting, _QUEUES.fronts(transaction, crawl_id, queues, count, due_by)))
 
 
 def ids_after(
     transaction: Transaction, crawl_id: int, after: int, limit: int, due_before: float | None = None
 ) -> list[int]:
-    """In the order of adding. With `due_before`, only the URLs that may have a play before that time."""
-    sql = "SELECT id FROM schedules WHERE crawl_id = ? AND id > ? {} ORDER BY id LIMIT ?"
+    """Reads ids in the order of adding. With `due_before`, only of URLs that may have a play before that time."""
     if due_before is None:
-        rows = transaction.rows(sql.format(""), crawl_id, after, limit)
-    else:
-        # Adding 0 keeps the planner on the primary key, which has the order that is wanted.
-        rows = transaction.rows(
-            sql.format(f"AND (due_at + 0 < ? OR queue + 0 = {LEASED})"), crawl_id, after, due_before, limit
-        )
-    return [row[0] for row in rows]
+        sql = "SELECT id FROM schedules WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
+        return [row[0] for row in transaction.rows(sql, crawl_id, after, limit)]
+    # Adding 0 keeps the planner on the primary key, which has the order that is wanted.
+    sql = """
+        SELECT id FROM schedules
+        WHERE crawl_id = ? AND id > ? AND (due_at + 0 < ? OR queue + 0 = ?) ORDER BY id LIMIT ?"""
+    return [row[0] for row in transaction.rows(sql, crawl_id, after, due_before, LEASED, limit)]
 
 
 def active_shares(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[Row]:
-    """Id, host, learned share and importance."""
-    sql = "SELECT id, host_id, learned_share, importance FROM schedules WHERE crawl_id = ? AND id > ?"
-    return transaction.rows(f"{sql} AND NOT paused AND availability = 0 ORDER BY id LIMIT ?", crawl_id, after, limit)
+    """Reads the shares of a page of the URLs that draw on the budget."""
+    sql = """
+        SELECT id, host_id, learned_share, importance FROM schedules
+        WHERE crawl_id = ? AND id > ? AND NOT paused AND availability = 0 ORDER BY id LIMIT ?"""
+    return transaction.rows(sql, crawl_id, after, limit)
 
 
 def ids_on_host(transaction: Transaction, crawl_id: int, host_id: int, after: int, limit: int) -> list[int]:
-    sql = f"SELECT id FROM {transaction.table('urls', 'urls_by_host')} WHERE crawl_id = ? AND host_id = ? AND id > ?"
-    return [row[0] for row in transaction.rows(f"{sql} ORDER BY id LIMIT ?", crawl_id, host_id, after, limit)]
+    sql = f"""
+        SELECT id FROM {transaction.table("urls", "urls_by_host")}
+        WHERE crawl_id = ? AND host_id = ? AND id > ? ORDER BY id LIMIT ?"""
+    return [row[0] for row in transaction.rows(sql, crawl_id, host_id, after, limit)]
 
 
 def failing_on(transaction: Transaction, crawl_id: int, host_ids: Sequence[int]) -> list[int]:
-    """The ids of the failing URLs, the gone ones and the old addresses on these hosts."""
-    table = transaction.table("schedules", "schedules_failing")
-    condition = "t.crawl_id = ? AND t.host_id = k.value AND t.failures > 0"
-    return [row[0] for row in for_each_key(transaction, table, "t.id", condition, host_ids, crawl_id)]
+    """Reads the ids of the failing URLs, the gone ones and the old addresses on these hosts."""
+    sql = f"""
+        SELECT t.id FROM {transaction.table("schedules", "schedules_failing")}
+        WHERE t.crawl_id = ? AND t.host_id = k.value AND t.failures > 0"""
+    return [row[0] for row in transaction.for_each_key(sql, host_ids, crawl_id)]
 
 
 def commonest_error(transaction: Transaction, crawl_id: int, among: int) -> str | None:
-    """Of the first so many URLs that are failing or gone."""
-    table = transaction.table("schedules", "schedules_failing")
-    sql = f"SELECT last_error FROM {table} WHERE crawl_id = ? AND host_id > 0 AND failures > 0 AND availability < 3"
-    errors = Counter(row[0] for row in transaction.rows(f"{sql} LIMIT ?", crawl_id, among) if row[0])
+    """Finds the commonest last error of the first `among` URLs that are failing or gone."""
+    sql = f"""
+        SELECT last_error FROM {transaction.table("schedules", "schedules_failing")}
+        WHERE crawl_id = ? AND host_id > 0 AND failures > 0 AND availability < ? LIMIT ?"""
+    errors = Counter(row[0] for row in transaction.rows(sql, crawl_id, Availability.MOVED.value, among) if row[0])
     return max(errors, key=errors.__getitem__, default=None)
 
 
 def by_day_end(transaction: Transaction, crawl_id: int, limit: int) -> list[Row]:
-    """The id and `day_ends_at` of the URLs whose bare dates end first."""
-    sql = f"SELECT id, day_ends_at FROM {transaction.table('urls', 'urls_by_day_end')} WHERE crawl_id = ?"
-    return transaction.rows(f"{sql} AND day_ends_at > 0 ORDER BY day_ends_at LIMIT ?", crawl_id, limit)
+    """Reads the URLs whose bare dates end first."""
+    sql = f"""
+        SELECT id, day_ends_at FROM {transaction.table("urls", "urls_by_day_end")}
+        WHERE crawl_id = ? AND day_ends_at > 0 ORDER BY day_ends_at LIMIT ?"""
+    return transaction.rows(sql, crawl_id, limit)
 
 
 def pending_ids(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[int]:
-    table = transaction.table("schedules", "schedules_pending")
-    sql = f"SELECT id FROM {table} WHERE crawl_id = ? AND id > ? AND pending ORDER BY id LIMIT ?"
+    sql = f"""
+        SELECT id FROM {transaction.table("schedules", "schedules_pending")}
+        WHERE crawl_id = ? AND id > ? AND pending ORDER BY id LIMIT ?"""
     return [row[0] for row in transaction.rows(sql, crawl_id, after, limit)]
 
 
 def drawn_uniformly(transaction: Transaction, crawl_id: int, start: float, count: int) -> list[int]:
-    """The URLs whose hashes follow a point in [0, 1) of their range, wrapping round."""
+    """Draws a sample: the URLs whose hashes follow the point `start` in [0, 1) of their range, wrapping round."""
     point = int(start * 2**64) - 2**63
-    sql = "SELECT id FROM urls WHERE crawl_id = ? AND url_hash {} ? ORDER BY url_hash LIMIT ?"
-    rows = transaction.rows(sql.format(">="), crawl_id, point, count)
-    rows += transaction.rows(sql.format("<"), crawl_id, point, count - len(rows))
+    following = "SELECT id FROM urls WHERE crawl_id = ? AND url_hash >= ? ORDER BY url_hash LIMIT ?"
+    wrapped = "SELECT id FROM urls WHERE crawl_id = ? AND url_hash < ? ORDER BY url_hash LIMIT ?"
+    rows = transaction.rows(following, crawl_id, point, count)
+    rows += transaction.rows(wrapped, crawl_id, point, count - len(rows))
     return sorted(row[0] for row in rows)
+
+
+def schedule_rows_after(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[Row]:
+    """Reads whole rows of `SCHEDULES`, in the order of adding."""
+    sql = f"SELECT {SCHEDULES.columns} FROM schedules t WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
+    return transaction.rows(sql, crawl_id, after, limit)

@@ -26,5 +26,6 @@ def is_ready(service: ServiceOf) -> Response:
 
 @reader.get("/metrics", response_class=PlainTextResponse)
 def read_metrics(service: ServiceOf) -> Response:
-    text = generate_latest(service.metrics.registry) + generate_latest(health.gauges(service))
+    gauges = health.gauges(service)  # First, since it starts the counters of new crawls.
+    text = generate_latest(service.metrics.registry) + generate_latest(gauges)
     return Response(text, media_type=CONTENT_TYPE_LATEST)

@@ -81,17 +81,18 @@ class Transaction(ABC):
 
     @abstractmethod
     def table(self, name: str, index: str | None) -> str:
-        """Names a table as `t` for a FROM clause, to be read through `index`."""
+        """Names a table as `t` for a FROM clause, to be read through `index`. In `psql`, write `name t` for it."""
 
     @abstractmethod
-    def for_each_key(self, table: str, columns: str, condition: str, keys: Keys, *parameters: object) -> list[Row]:
-        """Runs `SELECT columns FROM table WHERE condition` for each key, which the condition calls `k.value`."""
+    def for_each_key(self, sql: str, keys: Keys, *parameters: object) -> list[Row]:
+        """Runs a SELECT for each key, which it calls `k.value`, in one statement. Returns all their rows.
 
-    def for_each_key_at_once(
-        self, table: str, columns: str, condition: str, keys: Keys, *parameters: object
-    ) -> Sequence[Sequence[Any]]:
+        Its list of columns holds no parameter and no subquery, and it has no ORDER BY or LIMIT of its own.
+        """
+
+    def for_each_key_at_once(self, sql: str, keys: Keys, *parameters: object) -> Sequence[Sequence[Any]]:
         """Does what `for_each_key` does, but is quicker beside a writer. The columns must be integers or text."""
-        return self.for_each_key(table, columns, condition, keys, *parameters)
+        return self.for_each_key(sql, keys, *parameters)
 
     @abstractmethod
     def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:

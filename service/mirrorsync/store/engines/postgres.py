@@ -54,16 +54,13 @@ class PostgresTransaction(Transaction):
     def table(self, name: str, index: str | None) -> str:
         return f"{name} t"
 
-    def for_each_key(self, table: str, columns: str, condition: str, keys: Keys, *parameters: object) -> list[Row]:
+    def for_each_key(self, sql: str, keys: Keys, *parameters: object) -> list[Row]:
         if not keys:
             return []
         key_type = "TEXT" if isinstance(keys[0], str) else "BIGINT"
         # OFFSET keeps the subquery from being flattened into a join that could scan the crawl.
-        sql = f"""
-            SELECT found.*
-            FROM unnest(?::{key_type}[]) k(value),
-                LATERAL (SELECT {columns} FROM {table} WHERE {condition} OFFSET 0) found"""
-        return self.rows(sql, postgres_array(keys, key_type), *parameters)
+        for_all = f"SELECT found.* FROM unnest(?::{key_type}[]) k(value), LATERAL ({sql} OFFSET 0) found"
+        return self.rows(for_all, _array(keys, key_type), *parameters)
 
     def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
         queue, time = index.queue, index.time
@@ -73,7 +70,7 @@ class PostgresTransaction(Transaction):
                 SELECT {queue}, id, {time} FROM {index.table}
                 WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? ORDER BY {time} LIMIT ?
             ) front"""
-        return self.rows(sql, postgres_array(queues, "BIGINT"), crawl_id, by, count)
+        return self.rows(sql, _array(queues, "BIGINT"), crawl_id, by, count)
 
     def insert(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], replace: Sequence[str] = ()) -> None:
         values, sent = ["batch.id"], [columns[0]]
@@ -91,7 +88,7 @@ class PostgresTransaction(Transaction):
             SELECT crawls.crawl_id, {", ".join(values)}
             FROM crawls, unnest({", ".join(arrays)}) AS batch({_names(sent)})
             WHERE crawls.crawl_id = ? {on_conflict(replace)}"""
-        self.rows(sql, *(postgres_array(each.values, each.postgres_type) for each in sent), crawl_id)
+        self.rows(sql, *(_array(each.values, each.postgres_type) for each in sent), crawl_id)
 
     def update(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], changed: Sequence[str]) -> None:
         # An UPDATE joined to the batch would leave the planner free to scan the crawl. An upsert cannot.
@@ -99,11 +96,11 @@ class PostgresTransaction(Transaction):
 
     def delete(self, table: str, crawl_id: int, ids: Sequence[int]) -> None:
         sql = f"DELETE FROM {table} WHERE crawl_id = ? AND id = ANY(?::BIGINT[]) AND id BETWEEN ? AND ?"
-        self.rows(sql, crawl_id, postgres_array(ids, "BIGINT"), min(ids), max(ids))
+        self.rows(sql, crawl_id, _array(ids, "BIGINT"), min(ids), max(ids))
 
     def look_up(self, query: Query, key: ColumnElement[int], ids: Sequence[int]) -> list[Row]:
         # The statement of `for_each_key`, composed.
-        array = cast(literal(postgres_array(ids, "BIGINT")), ARRAY(BigInteger))
+        array = cast(literal(_array(ids, "BIGINT")), ARRAY(BigInteger))
         keys = func.unnest(array).table_valued("value").render_derived()
         found = query.where(key == keys.c.value).offset(0).lateral()
         return [tuple(row) for row in self.connection.execute(select(found).select_from(keys.join(found, true())))]
@@ -126,7 +123,7 @@ class PostgresTransaction(Transaction):
         self.rows("SELECT pg_advisory_xact_lock(?)", _SCHEMA_LOCK)
 
 
-def postgres_array(values: Sequence[Any], postgres_type: str) -> object:
+def _array(values: Sequence[Any], postgres_type: str) -> object:
     """Makes an array parameter. Numbers go as one literal, which is ten times quicker than the driver's adapter."""
     return list(values) if postgres_type in _NOT_NUMBERS else "{" + orjson.dumps(values).decode()[1:-1] + "}"
 

@@ -37,18 +37,16 @@ class SqliteTransaction(Transaction):
         # The planner takes `crawl_id` alone for selective, and would scan the crawl unless told the index.
         return f"{name} t" if index is None else f"{name} t INDEXED BY {index}"
 
-    def for_each_key(self, table: str, columns: str, condition: str, keys: Keys, *parameters: object) -> list[Row]:
+    def for_each_key(self, sql: str, keys: Keys, *parameters: object) -> list[Row]:
         if not keys:
             return []
         # CROSS JOIN makes the keys the outer loop.
-        sql = f"SELECT {columns} FROM json_each(?) k CROSS JOIN {table} WHERE {condition}"
-        return self.rows(sql, _json(keys), *parameters)
+        return self.rows(sql.replace("FROM", "FROM json_each(?) k CROSS JOIN", 1), _json(keys), *parameters)
 
-    def for_each_key_at_once(
-        self, table: str, columns: str, condition: str, keys: Keys, *parameters: object
-    ) -> Sequence[Sequence[Any]]:
+    def for_each_key_at_once(self, sql: str, keys: Keys, *parameters: object) -> Sequence[Sequence[Any]]:
+        columns, _, source = sql.partition("SELECT")[2].partition("FROM")
         # As one row, since the driver takes the interpreter's lock for each, which holds up the thread that writes.
-        found = self.for_each_key(table, f"json_group_array(json_array({columns}))", condition, keys, *parameters)
+        found = self.for_each_key(f"SELECT json_group_array(json_array({columns})) FROM {source}", keys, *parameters)
         return orjson.loads(found[0][0]) if found else []
 
     def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
