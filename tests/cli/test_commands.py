@@ -65,7 +65,10 @@ def test_status_and_urls(docs, api, run):
 
 
 def test_history_is_newest_first_and_a_sites_text_stays_text(docs, run):
-    assert [seen["cost"] for seen in run("history", "docs", "HTTPS://example.org/a#top", "--json").lines()[0]] == [1, 0]
+    assert [seen["cost"] for seen in run("history", "docs", "HTTPS://example.org/a#top", "--json").lines()[0]] == [
+        1,
+        None,
+    ]
     assert "\\x1b[2J[bold]" in run("history", "docs", B).out
     assert "not valid Unicode" in run("history", "docs", A + "\udcff", status=1).err
     assert "does not hold" in run("history", "docs", A + "x", status=1).err
@@ -138,3 +141,29 @@ def test_the_examples_in_the_docs(api, site):
         else:
             printed += shell(script).out
     assert all(words in printed for words in ("2 URLs added", "1 URL removed", "Deleted shop", "fleet"))
+
+
+def test_status_shows_freshness_beside_the_pages_that_it_leaves_out(docs, api, run):
+    api.add_urls("docs", [f"{A}/new"])
+    outcome = run("status", "docs")
+    assert "1 failing" in outcome.out
+    assert "never fetched" in outcome.out
+    assert '=cmd|"/c calc" \\x1b[2J' in outcome.out.partition("Failing")[2]
+    assert outcome.err.count("Warning: ") == len(api.get_crawl("docs")["warnings"]) > 0
+
+
+def test_the_links_to_follow_are_a_setting(api, run):
+    flags = ("--follow", f"{A}/*", "--follow", "*/b/*", "--max-urls", "50", "--json")
+    (crawl,) = run("crawls", "create", "docs", "--budget", "1/h", *flags).lines()
+    assert (crawl["follow"], crawl["max_urls"]) == ([f"{A}/*", "*/b/*"], 50)
+    assert run("crawls", "set", "docs", "--burst", "3", "--json").lines()[0]["follow"] == crawl["follow"]
+    assert run("crawls", "set", "docs", "--follow", "auto", "--json").lines()[0]["follow"] == []
+
+
+def test_a_date_that_add_reads_becomes_a_signal_that_explain_shows(api, run):
+    api.put_crawl("docs", budget="1/week", manual_clock="2026-01-10T01:00:00Z")
+    api.add_urls("docs", [{"url": A, "synced_at": "2026-01-10T00:00:00Z"}])
+    for date in ("5 Jan 2026", "6 Jan 2026"):
+        Path("urls.csv").write_text(f"url,lastmod\n{A},{date}\n")
+        run("add", "docs", "urls.csv")
+    assert "A new date has made its sync due" in run("explain", "docs", A).out

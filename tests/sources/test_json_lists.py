@@ -76,5 +76,5 @@ def test_a_record_keeps_its_date_and_metadata(read, copies):
 
 
 def test_a_trailing_comma_or_a_no_break_space_loses_no_line(read):
-    result = read(f'"{A}"\n{{"url":\xa0"{B}", "metadata": {{"note": ",}}\xa0",}},}}\n')
+    result = read(f'["{A}"]\n{{"url":\xa0"{B}", "metadata": {{"note": ",}}\xa0",}},}}\n')
     assert (result.urls, result.entries[1].metadata) == ([A, B], {"note": ",}\xa0"})

@@ -25,43 +25,29 @@ class _Outcome(NamedTuple):
     has_failed: bool
 
 
-def sync_now(
-    crawl: CrawlName,
-    given: NamedUrls = None,
-    host: WholeHost = None,
-    as_json: AsJson = False,
-    server: Server = None,
-    token: Token = None,
-) -> None:
-    """Make URLs due at once, ahead of all others. The budget and the host's delay still hold."""
-    with connect(server, token) as client:
-        _change(client, crawl, given, host, {"sync_now": True}, "made due", as_json)
+def _command(change: HostChange, verb: str, summary: str) -> Callable[..., None]:
+    """Make the command that applies one change to URLs or to a host."""
+
+    def command(
+        crawl: CrawlName,
+        given: NamedUrls = None,
+        host: WholeHost = None,
+        as_json: AsJson = False,
+        server: Server = None,
+        token: Token = None,
+    ) -> None:
+        with connect(server, token) as client:
+            _change(client, crawl, given, host, change, verb, as_json)
+
+    command.__doc__ = summary
+    return command
 
 
-def pause(
-    crawl: CrawlName,
-    given: NamedUrls = None,
-    host: WholeHost = None,
-    as_json: AsJson = False,
-    server: Server = None,
-    token: Token = None,
-) -> None:
-    """Stop fetching URLs or a host. What was learned about them stays."""
-    with connect(server, token) as client:
-        _change(client, crawl, given, host, {"paused": True}, "paused", as_json)
-
-
-def resume(
-    crawl: CrawlName,
-    given: NamedUrls = None,
-    host: WholeHost = None,
-    as_json: AsJson = False,
-    server: Server = None,
-    token: Token = None,
-) -> None:
-    """Fetch paused URLs or a paused host again."""
-    with connect(server, token) as client:
-        _change(client, crawl, given, host, {"paused": False}, "resumed", as_json)
+CHANGES = {
+    "sync-now": _command({"sync_now": True}, "made due", "Make URLs due at once, within the budget and hosts' limits."),
+    "pause": _command({"paused": True}, "paused", "Stop fetching URLs or a host. What was learned about them stays."),
+    "resume": _command({"paused": False}, "resumed", "Fetch paused URLs or a paused host again."),
+}
 
 
 def remove(

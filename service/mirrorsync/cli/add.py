@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,6 +18,7 @@ from mirrorsync.cli.pruning import ListedUrls, scratch_file
 from mirrorsync.cli.sources import find_all, keep_sources
 from mirrorsync.cli.web_options import Headers, Passwords, Proxy, UserAgent, WebConfig, web_options
 from mirrorsync.client import Client, MirrorSyncError
+from mirrorsync.patterns import matches_any
 from mirrorsync.units import DAY, parse_duration, parse_rate, say_duration
 
 if TYPE_CHECKING:
@@ -154,10 +154,7 @@ def _check_flags(flags: dict[str, Any], period: float | None) -> None:
 
 
 def _is_wanted(include: list[str], exclude: list[str], url: str) -> bool:
-    def matches(patterns: list[str]) -> bool:
-        return any(fnmatchcase(url, pattern.replace("[", "[[]").replace("?", "[?]")) for pattern in patterns)
-
-    return (not any(include) or matches(include)) and not matches(exclude)
+    return (not any(include) or matches_any(include, url)) and not matches_any(exclude, url)
 
 
 def _print(reading: "Import", as_json: bool) -> int:

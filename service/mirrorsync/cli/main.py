@@ -9,7 +9,7 @@ import typer
 
 from mirrorsync import __version__
 from mirrorsync.cli import crawls, tokens
-from mirrorsync.cli.actions import pause, remove, resume, sync_now
+from mirrorsync.cli.actions import CHANGES, remove
 from mirrorsync.cli.add import add
 from mirrorsync.cli.diff import diff
 from mirrorsync.cli.distribute import distribute
@@ -42,9 +42,6 @@ for command in (
     sources,
     explain,
     forecast,
-    sync_now,
-    pause,
-    resume,
     remove,
     export,
     rules,
@@ -52,6 +49,8 @@ for command in (
     distribute,
 ):
     app.command()(command)
+for name, change in CHANGES.items():
+    app.command(name)(change)
 app.add_typer(crawls.app, name="crawls")
 app.add_typer(tokens.app, name="tokens")
 

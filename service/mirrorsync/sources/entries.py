@@ -51,7 +51,8 @@ class EntryMaker:
     ) -> Entry | Problem:
         if isinstance(url := self._url(line, text), Problem):
             return url
-        self._compare_fragment(line, url, text)
+        if "#" in text or len(self._fragments) < _REMEMBERED_URLS:
+            self._compare_fragment(line, url, text)
         try:
             entry = Entry(url, None if importance is None else self._importance(line, importance))
         except ValueError as error:

@@ -1,7 +1,6 @@
 """Chooses the reader for a document. Its content decides, since names and content types are often wrong."""
 
 import io
-import json
 import re
 from collections.abc import Iterator
 from typing import IO
@@ -14,6 +13,7 @@ from mirrorsync.sources.markdown_lists import has_link_list, read_markdown
 from mirrorsync.sources.sitemaps import read_robots, read_xml
 from mirrorsync.sources.streams import CHUNK, HEAD_BYTES, Peeked, encoding_of, lines_of, unpacked
 from mirrorsync.sources.tables import read_table
+from mirrorsync.sources.typed_json import parse_typed_json
 from mirrorsync.sources.url_text import SPACES, is_url_like
 from mirrorsync.sources.workbooks import read_workbook
 
@@ -95,7 +95,7 @@ def _format_of(head: str, ending: str, name: str) -> str:
 
 def _is_json(line: str) -> bool:
     try:
-        json.loads(line.removesuffix(","))
+        parse_typed_json(line.removesuffix(","))
     except (ValueError, RecursionError):
         return False
     return True

@@ -46,7 +46,7 @@ class _Records:
             return self._maker.problem(line, message, hides_urls=bool(urls))
         name = next((name for name in self._importance_names if name in fields), None)
         self._weights += name is not None
-        date = next((fields[name] for name in self._date_names if fields.get(name)), None)
+        date = next(filter(None, map(fields.get, self._date_names)), None)
         self._dates += date is not None
         return self._maker.entry(line, urls[0], None if name is None else fields[name], date, fields.get("metadata"))
 
