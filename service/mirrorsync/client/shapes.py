@@ -53,7 +53,6 @@ class Crawl(TypedDict):
     retention: float
     seed: int
     manual_clock: str | None
-    metadata: NotRequired[Json | None]
     now: str
     url_count: int
     active_url_count: int
@@ -62,6 +61,12 @@ class Crawl(TypedDict):
     last_lease_at: str | None
     next_update_at: str | None
     warnings: list[str]
+    warning_codes: list[str]
+    metadata: Json | None
+    follow: list[str]
+    max_urls: int
+    source_count: int
+    pages: dict[str, int]
 
 
 class NewUrl(TypedDict, total=False):
@@ -123,6 +128,7 @@ class Host(TypedDict):
     capped: bool
     failures: int
     closed_until: str | None
+    outage_since: str | None
     leases_out: int
 
 
@@ -164,6 +170,9 @@ class Url(TypedDict):
     next_play: NextPlay | None
     metadata: Json | None
     moved_from: str | None
+    modified_at: str | None
+    last_change_at: str | None
+    last_error: str | None
 
 
 class Play(NextPlay):
@@ -177,6 +186,7 @@ class LeasedPlay(Play):
     last_modified: str | None
     fingerprint: str | None
     metadata: Json | None
+    memo: str | None
     host_delay: float
 
 
@@ -274,6 +284,8 @@ class Explanation(TypedDict):
     held_by: str
     reason: str
     curve: list[dict[str, float]]
+    signal_trust: float | None
+    signals: int
 
 
 class Token(TypedDict):
@@ -315,6 +327,7 @@ class Removed(_Batch):
 
 class Reported(_Batch):
     accepted: int
+    added: int
     duplicate: int
 
 
