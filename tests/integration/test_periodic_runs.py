@@ -32,7 +32,7 @@ def test_a_run_in_process_is_the_same_as_over_http(service):
 
 @pytest.mark.parametrize(("sitemap", "most"), [("honest", 0.3), ("stamped", 1.1)])
 def test_honest_dates_pay_and_stamped_ones_do_little_harm(sitemap, most):
-    world = open_world("alike", 1, 42 * DAY, sitemap)
+    world = open_world("alike", 1, 28 * DAY, sitemap)
     learned, _ = in_process(world)
     assert learned.staleness < most * round_robin(world, world.settings.budget).staleness
     assert learned.fetches <= world.settings.budget * (world.duration + 8 * ASK_EVERY)

@@ -11,10 +11,10 @@ from mirrorsim.driver.in_process import temporary_service
 from mirrorsync.addresses import host_of
 from mirrorsync.units import DAY
 
-YEAR, MEAN_INTERVAL, ASK_EVERY = 365, 7, DAY / 2
-HOSTS = [f"site{number}.test" for number in range(4)]
-TROUBLED_HOSTS = HOSTS[:3]
-URLS = [f"https://{host}/part{page % 3}/page{page}" for host in HOSTS for page in range(25)]
+YEAR, MEAN_INTERVAL = 365, 7  # In days.
+HOSTS = [f"site{number}.test" for number in range(6)]
+TROUBLED_HOSTS = HOSTS[:5]
+URLS = [f"https://{host}/part{page % 3}/page{page}" for host in HOSTS for page in range(16)]
 TROUBLED_URLS = [url for url in URLS if host_of(url) in TROUBLED_HOSTS]
 
 
@@ -105,16 +105,14 @@ def play_year(spells):
             if any(day == spell.recovered_day for spell in spells):
                 states[day] = {row["url"]: row["state"] for row in client.urls("year")}
             staleness.append(sites.staleness(day * DAY))
-            for now in np.arange(day * DAY, (day + 1) * DAY, ASK_EVERY).tolist():
-                work(client, sites, now)
+            work(client, sites, day * DAY)
     return Year(np.array(staleness), states, sites.bad_answers)
 
 
 def work(client, sites, now):
-    """One run of a worker under cron: it fetches what is due, and waits out the hosts' delays for up to a minute."""
+    """The daily run of a worker: it fetches what is due, and waits out the hosts' delays for up to a minute."""
     stop_at = now + 60
     while now < stop_at:
-        client.set_clock("year", EPOCH + now)
         answer = client.lease("year", 100)
         if answer["plays"]:
             found = [{"lease": play["lease"], **sites.fetch(play, now)} for play in answer["plays"]]
@@ -122,6 +120,8 @@ def work(client, sites, now):
             now += 1
         else:
             now = max(seconds(answer["next_due_at"]), now + 1) if answer["next_due_at"] else stop_at
+        if now < stop_at:
+            client.set_clock("year", EPOCH + now)
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,5 @@
 """A temporary service whose routes are called as functions. It has all of the real service's rules, and no HTTP."""
 
-import asyncio
 import inspect
 import ssl
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from urllib.parse import unquote
 
 import httpx
 import orjson
+from anyio.from_thread import BlockingPortal, start_blocking_portal
 from fastapi import Request
 from fastapi.routing import APIRoute
 from pydantic import ConfigDict, validate_call
@@ -37,9 +37,9 @@ class _Route:
 class _InProcessClient(Client):
     """Hands each call to its route's function, and opens no connection."""
 
-    def __init__(self, service: Service, loop: asyncio.AbstractEventLoop) -> None:
+    def __init__(self, service: Service, portal: BlockingPortal) -> None:
         super().__init__(DEFAULT_SERVER, token="")
-        self._service, self._loop = service, loop
+        self._service, self._portal = service, portal
         self._routes = [
             _Route(route)
             for module in _ROUTE_MODULES
@@ -67,7 +67,7 @@ class _InProcessClient(Client):
         try:
             response = route.call(**arguments)
             if inspect.isawaitable(response):
-                response = self._loop.run_until_complete(response)
+                response = self._portal.call(lambda: response)
         except Refusal as error:
             raise SimulatorError(f"the service refused a request: {error}") from error
         return orjson.loads(response.body)
@@ -79,6 +79,6 @@ def temporary_service() -> Iterator[Client]:
     with (
         TemporaryDirectory(prefix="mirrorsim-") as folder,
         opened(f"sqlite:///{folder}/mirrorsync.db") as service,
-        asyncio.Runner() as runner,
+        start_blocking_portal() as portal,
     ):
-        yield _InProcessClient(service, runner.get_loop())
+        yield _InProcessClient(service, portal)
