@@ -6,10 +6,15 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run demo test lint bench
+.PHONY: run watch demo test lint bench
 
 run: .venv/installed-postgres
 	exec $(BIN)/mirrorsync serve --port $(PORT)
+
+# The values reach the command through the environment, so that an & or a quote in them is safe.
+watch: .venv/installed-postgres
+	@test -n "$$URL" || { echo "Name a site: make watch URL=https://example.org/docs/"; exit 1; }
+	@exec $(BIN)/mirrorsync watch "$$URL" --out "$${OUT:-pages}" --as "$${FORMAT:-markdown}" $(ARGS)
 
 demo: .venv/installed-postgres
 	exec $(BIN)/mirrorsim demo --port $(PORT)

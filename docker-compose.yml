@@ -30,6 +30,22 @@ services:
     stop_grace_period: 30s
     restart: unless-stopped
 
+  # Fetches for every crawl, and keeps the copies in its volume. `docker compose logs worker` shows the changes.
+  worker:
+    build: .
+    command: [mirrorsync, fetch, --all, --out, /data/pages, --server, "http://service:8000"]
+    environment:
+      MIRRORSYNC_TOKEN: ${MIRRORSYNC_WORKER_TOKEN:-${MIRRORSYNC_ADMIN_TOKEN}}
+    volumes:
+      - pages:/data
+    healthcheck:
+      disable: true
+    depends_on:
+      service:
+        condition: service_healthy
+    stop_grace_period: 30s
+    restart: unless-stopped
+
   # docker compose --profile simulator run simulator
   simulator:
     build: .
@@ -45,3 +61,4 @@ services:
 
 volumes:
   database:
+  pages:

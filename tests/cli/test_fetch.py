@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from mirrorsync.cli.web_options import web_options
 from tests.support.commands import examples, fill, finish, shell, sitemap, started
-from tests.support.site import page, redirect
+from tests.support.site import Reply, page, redirect
 
 DELAY = 0.02
 
@@ -44,7 +45,9 @@ def test_from_a_sitemap_to_fresh_pages(api, site):
     rates = {row["url"].removeprefix(site.origin): row["rate"] for row in api.urls("docs")}
     assert min(rates[path] for path in lively) > max(rates[path] for path in quiet)
     saved = {line["url"].removeprefix(site.origin): Path(line["path"]).read_text() for line in outcome.lines()}
-    assert saved == served
+    assert {path: text.partition("<main>")[2] for path, text in saved.items()} == {
+        path: text.partition("<main>")[2] for path, text in served.items()
+    }
     assert {line["url"] for line in outcome.lines() if line["change"] == "changed"} == set(map(site.url, lively))
     assert (site.paths()[0], len(site.hits("/robots.txt")), site.hits("/private")) == ("/robots.txt", 1, [])
     assert site.shortest_gap() >= DELAY
@@ -53,10 +56,34 @@ def test_from_a_sitemap_to_fresh_pages(api, site):
 
 def test_loopback_is_refused_without_the_flag(api, site, run):
     fill(api, [site.url("/")])
-    outcome = run("fetch", "docs", "--once")
+    outcome = run("fetch", "docs", "--once", status=1)
     assert "--allow-private" in outcome.err
     assert "1 failed" in outcome.err
     assert (site.log, outcome.out) == ([], "")
+
+
+def test_a_round_succeeds_if_any_fetch_does_and_no_secret_is_shown(api, site, run):
+    site.pages["/"] = lambda hit: page("Text") if hit.headers["Authorization"] else Reply(status=401)
+    fill(api, map(site.url, ["/", "/missing"]))
+    outcome = run("fetch", "docs", "--once", "--allow-private", "--password", f"{site.origin} me:hush")
+    assert "1 new, 0 changed, 1 failed" in outcome.err
+    assert "hush" not in f"{outcome} {list(api.observations('docs'))}"
+
+
+def test_all_crawls_are_served_as_they_come_and_go(api, site):
+    site.pages["*"] = page("Text")
+    api.put_crawl("simulation", budget=1, manual_clock=0)
+    api.add_urls("simulation", [site.url("/imagined")])
+    fill(api, [site.url("/first")])
+    with started("mirrorsync", "fetch", "--all", "--out", "pages", "--allow-private") as worker:
+        assert json.loads(worker.stdout.readline())["crawl"] == "docs"
+        api.delete_crawl("docs")
+        api.put_crawl("news", budget=1, host_delay=0)
+        api.add_urls("news", [site.url("/second")])
+        assert json.loads(worker.stdout.readline())["path"].startswith("pages/news/")
+        worker.terminate()
+        assert finish(worker).status == 0
+    assert site.hits("/imagined") == []
 
 
 def test_a_folder_that_cannot_be_written_stops_the_worker_and_loses_nothing(api, site, run):
@@ -77,7 +104,12 @@ def test_a_bad_flag_is_named(site, run, flag, value):
 
 
 def test_the_examples_in_the_docs(api, site):
-    (_, first), (_, cron) = examples("worker.md", site)
+    (_, first), (_, config), (_, cron) = examples("worker.md", site)
+    Path("web.toml").write_text(config)
+    assert (
+        web_options(None, None, None, None, Path("web.toml"), False).agent_for("https://docs.example.org")[:5]
+        == "Intra"
+    )
     shell(first)
     assert len(list(Path("pages").rglob("*.html"))) == 2
     site.pages["/news"] = page("More news")

@@ -11,7 +11,7 @@ import pytest
 
 from mirrorsync.client import AsyncClient, Client, MirrorSyncError, ServiceError, Unreachable, clients, shapes
 from tests.support.commands import examples, fill
-from tests.support.site import Reply, relay
+from tests.support.site import Reply, Site, redirect, relay
 
 URLS = [f"https://example.org/{number}" for number in range(5)]
 
@@ -203,6 +203,16 @@ def test_the_import_is_light():
     script = "import json, sys, mirrorsync.cli.main, mirrorsync.client; print(json.dumps(list(sys.modules)))"
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", script]))
     assert not {"numpy", "sqlalchemy", "fastapi", "pydantic", "scrapy", "lxml", "rich"} & set(loaded)
+
+
+def test_the_loop_in_the_docs_follows_redirects_and_survives_a_refused_connection(api, site):
+    with Site() as closed:
+        pass
+    _, (_, loop), *_ = examples("client.md", site)
+    site.pages["/old"] = redirect("/news", 301)
+    fill(api, [site.url("/old"), closed.url("/")])
+    exec(loop.replace('wait="2s"', "wait=0"), {})
+    assert {sample["status"]: sample["failed"] for sample in api.observations("docs")} == {200: False, None: True}
 
 
 def test_the_examples_in_the_docs(api, site, capsys):

@@ -1,4 +1,3 @@
-import asyncio
 import gzip
 import shutil
 import ssl
@@ -8,40 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from mirrorsync.client import AsyncClient, ServiceError
-from mirrorsync.fetcher.options import FetchOptions
-from mirrorsync.fetcher.worker import Worker
+from mirrorsync.client import ServiceError
 from mirrorsync.units import parse_time
 from mirrorsync.web.guard import Guard, is_public
+from tests.fetcher.running import copies, last, work
 from tests.support.commands import fill, sync_again
-from tests.support.site import PATIENCE, Reply, Site, page, redirect, relay
-
-
-def work(until=None, workers=1, server=None, on_change=None, **given):
-    """Run workers for one round, or until a blocking function returns, and give the changes."""
-    options = FetchOptions(**{"out": Path("pages"), "once": not until, "guard": Guard(allow_private=True), **given})
-    changes = []
-
-    async def run():
-        async with AsyncClient(server, retries=0) as client, asyncio.timeout(PATIENCE):
-            fleet = [Worker(client, "docs", options, on_change or changes.append) for _ in range(workers)]
-            running = asyncio.gather(*(worker.run() for worker in fleet))
-            if until:
-                await asyncio.to_thread(until)
-                for worker in fleet:
-                    worker.stop()
-            await running
-
-    asyncio.run(run())
-    return changes
-
-
-def last(api, url):
-    return next(api.observations("docs", url=url, order="newest"))
-
-
-def copies():
-    return sorted(path.read_text() for path in Path("pages").rglob("*") if path.is_file())
+from tests.support.site import Reply, Site, page, redirect, relay
 
 
 def test_changes_are_saved_and_announced_and_noise_is_not_announced(api, site):
@@ -55,7 +26,9 @@ def test_changes_are_saved_and_announced_and_noise_is_not_announced(api, site):
     (change,) = work()
     assert (change["change"], change["metadata"]) == ("changed", {"id": "/edited"})
     assert Path(change["path"]).read_text() == page("Two")
-    assert copies() == sorted(site.pages.values())
+    assert (change["diff"], api.events("docs", kind="changed")["events"][0]["diff"]) == ("- One\n+ Two",) * 2
+    assert copies() == sorted([page("Same"), page("Two"), page("Text", noise="1")])
+    assert [path.read_text() for path in Path("pages/.mirrorsync/previous").glob("*/*")] == [page("One")]
     outcomes = [last(api, site.url(path)) for path in site.pages]
     assert [(seen["status"], seen["cost"]) for seen in outcomes] == [(304, 0), (200, 1), (200, 0)]
 
@@ -118,6 +91,23 @@ def test_only_a_permanent_redirect_moves_the_url_and_its_copy(api, site):
     assert "If-None-Match" not in site.hits("/b2")[0].headers
 
 
+def test_a_redirect_that_must_not_be_stored_moves_nothing(api, site):
+    site.pages |= {"/a": Reply(status=301, headers={"Location": "/b", "Cache-Control": "no-store"}), "/b": page("B")}
+    fill(api, [site.url("/a")])
+    assert [change["url"] for change in work()] == [row["url"] for row in api.urls("docs")] == [site.url("/a")]
+
+
+def test_a_304_renews_the_validators_that_it_gives(api, site):
+    date = "Mon, 05 Jan 2026 00:00:00 GMT"
+    site.pages["/"] = Reply(page("Text"), headers={"ETag": '"1"', "Last-Modified": date})
+    fill(api, [site.url("/")])
+    for _ in range(3):
+        work()
+        site.pages["/"] = Reply(status=304, headers={"ETag": '"2"'})
+        sync_again(api)
+    assert (site.log[-1].headers["If-None-Match"], site.log[-1].headers["If-Modified-Since"]) == ('"2"', date)
+
+
 def drip():
     while True:
         time.sleep(0.05)
@@ -141,6 +131,9 @@ FAILURES = {
     "/file": (redirect("file:///page.html"), 302, "cannot be fetched"),
     "/nowhere": (Reply(status=302), 302, "answered 302"),
     "/unasked": (Reply(status=304), 304, "no validators"),
+    "/empty": (Reply(" \n"), 200, "empty body"),
+    "/later": (Reply(page("Wait"), 202), 202, "not with the page"),
+    "/part": (Reply(page("Half"), 206), 206, "not with the page"),
     "/forbidden": (page("Text"), 403, "robots.txt forbids it"),
     "/detour": (redirect("/forbidden"), 403, "robots.txt forbids"),
     "/selector": (page("Text"), 200, "selector"),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.fetcher.running import article
 from tests.support.commands import examples, fill, finish, shell, started, sync_again
 from tests.support.site import Reply, page, redirect
 
@@ -68,6 +69,7 @@ def test_a_spider_reports_every_outcome(api, site):
     seen = {sample["url"].removeprefix(site.origin): sample for sample in api.observations("docs")}
     statuses = {"/dead": None, "/broken": 500, "/missing": 404, "/forbidden": 403, "/new": 200}
     assert {path: seen[path]["status"] for path in statuses} == statuses
+    assert seen["/forbidden"]["error"] == "robots.txt forbids it"
     assert "no price" in seen["/unreadable"]["error"]
     failing = [row["url"] for row in api.urls("docs", state="failing")]
     assert set(failing) == set(map(site.url, [*failed, "/unreadable", "/unwanted"]))
@@ -80,6 +82,22 @@ def test_a_spider_reports_every_outcome(api, site):
     assert [change["url"] for change in api.changes("docs")["changes"]] == [site.url("/edited")]
     assert site.hits("/same")[-1].status == 304
     assert api.get_crawl("docs")["leases_out"] == 0
+
+
+def test_an_answer_that_is_not_the_page_never_reaches_the_callback(api, site):
+    paths = ["/empty", "/unasked", "/short", "/temporary", "/a", "/b", "/c"]
+    site.pages |= {path: Reply(article(path)) for path in paths}
+    fill(api, map(site.url, paths))
+    crawl_once(site)
+    site.pages |= {"/empty": Reply(""), "/unasked": Reply(status=304), "/short": page("Withdrawn")}
+    site.pages |= {"/temporary": Reply(status=301, headers={"Location": "/elsewhere", "Cache-Control": "no-store"})}
+    site.pages |= {"/elsewhere": article("/temporary"), **dict.fromkeys(["/a", "/b", "/c"], page("Please sign in"))}
+    for believed in ({"/elsewhere": False}, {"/elsewhere": False, "/short": True}):
+        sync_again(api)
+        assert {path: changed for path, changed in crawl_once(site).items() if changed is not None} == believed
+    failing = {row["url"].removeprefix(site.origin) for row in api.urls("docs", state="failing")}
+    assert failing == {"/empty", "/unasked", "/a", "/b", "/c"}
+    assert [row["url"] for row in api.urls("docs")] == list(map(site.url, paths))
 
 
 def test_a_waiting_spider_takes_new_work_and_stops_cleanly(api, site):

@@ -23,6 +23,7 @@ from mirrorsync.cli.serve import serve
 from mirrorsync.cli.sources import sources
 from mirrorsync.cli.status import status
 from mirrorsync.cli.urls import history, urls
+from mirrorsync.cli.watch.command import watch
 from mirrorsync.client import MirrorSyncError, ServiceError, Unreachable
 
 app = typer.Typer(
@@ -32,6 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    watch,
     serve,
     add,
     fetch,
@@ -65,7 +67,7 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
 ) -> None:
-    """Keep copies of web pages fresh. Start with serve, then add, then fetch."""
+    """Keep copies of web pages fresh. Start with watch. For a service of your own, use serve, add and fetch."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

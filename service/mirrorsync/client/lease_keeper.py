@@ -6,17 +6,20 @@ import math
 import os
 import socket
 import time
-from collections.abc import AsyncIterator
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from mirrorsync.client.clients import AsyncClient
 from mirrorsync.client.errors import MirrorSyncError
 from mirrorsync.client.retries import backoff
-from mirrorsync.client.shapes import LeasedPlay, Observation
+from mirrorsync.client.shapes import LeasedPlay, Observation, Sample, Url
 from mirrorsync.units import parse_time, say_duration, say_rate
 
 log = logging.getLogger("mirrorsync.worker")
+
+Result = TypeVar("Result")
 
 _MAX_WITHOUT_SLOT = 1000
 _LONGEST_ERROR = 1000
@@ -26,6 +29,24 @@ _LATE_REPORT = 5.0  # A report that is held up for longer says when its fetch wa
 _CLOSE_TIMEOUT = 10.0  # How long a worker that stops tries to reach the service.
 _OUTAGE_ONCE = 60.0  # How long a single round waits for a service that went away.
 _LONGEST_DELAY_ONCE = 60.0
+_CLOCK_SLACK = 0.5  # `now` lags the crawl's clock by the time that an answer took.
+
+
+async def wait_for_event(event: asyncio.Event, seconds: float) -> bool:
+    """Waits until the event is set or the time is up, and says whether it is set."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()
+    return event.is_set()
+
+
+async def _first(rows: AsyncIterator[Result], count: int) -> list[Result]:
+    taken: list[Result] = []
+    async for row in rows:
+        taken.append(row)
+        if len(taken) == count:
+            break
+    return taken
 
 
 @dataclass(slots=True)
@@ -33,21 +54,33 @@ class _Held:
     play: LeasedPlay
     expires_at: str | None
     was_due: bool
-    """Whether the play was already due when the worker started."""
+    """Whether the play was due when the worker started, or because of a source or a link that it read."""
 
 
 class LeaseKeeper:
     """Keeps up to `slots` plays under way. Give it a client with no retries, since it waits out outages itself."""
 
-    def __init__(self, client: AsyncClient, crawl: str, slots: int, once: bool) -> None:
-        self._client, self._name, self._slots, self._once = client, crawl, slots, once
+    def __init__(
+        self,
+        client: AsyncClient,
+        crawl: str,
+        slots: int,
+        once: bool,
+        sources: bool = False,
+        on_growth: Callable[[], Awaitable[None]] | None = None,
+    ) -> None:
+        self._client, self.name, self._slots, self._once = client, crawl, slots, once
+        self._sources, self._on_growth = sources, on_growth
+        self._sources_read: set[str] = set()
+        self._processing: set[str] = set()
+        self._interruptible: set[asyncio.Task[Any]] = set()
         self._worker = f"{socket.gethostname()[:60]}:{os.getpid()}"
         self._held: dict[str, _Held] = {}
         self._running: set[str] = set()
         self._outbox: list[tuple[float, Observation]] = []
-        self._wakeup, self._has_reports = asyncio.Event(), asyncio.Event()
+        self._wakeup, self._has_reports, self._stopped = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
-        self._stopping = self._is_busy = False
+        self._is_busy = False
         self.failure: BaseException | None = None
         self._outage_began: float | None = None
 
@@ -60,15 +93,52 @@ class LeaseKeeper:
                 if not error.is_temporary or failures == 3:
                     raise
                 await asyncio.sleep(backoff(failures))
-        self._started_at, self._progress_at = self.now(), time.monotonic()
+        self._due_by, self._progress_at = self.now(), time.monotonic()
         self._longest_delay = self.crawl["host_delay"]
         urls, budget = self.crawl["active_url_count"], say_rate(self.crawl["budget"])
-        log.info("Fetching %s: %s active %s at %s.", self._name, f"{urls:,}", "URL" if urls == 1 else "URLs", budget)
+        log.info("Fetching %s: %s active %s at %s.", self.name, f"{urls:,}", "URL" if urls == 1 else "URLs", budget)
         for warning in self.crawl["warnings"]:
             log.warning("Warning: %s", warning)
         self._tasks = [asyncio.create_task(self._send_reports()), asyncio.create_task(self._extend_leases())]
         for task in self._tasks:
             task.add_done_callback(lambda ended: None if ended.cancelled() else self.stop(ended.exception()))
+
+    @property
+    def is_stopping(self) -> bool:
+        return self._stopped.is_set()
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Marks work that `stop` may cancel, since its play can simply be given back."""
+        task = asyncio.current_task()
+        if task is None or self.is_stopping:
+            raise asyncio.CancelledError
+        self._interruptible.add(task)
+        try:
+            yield
+        finally:
+            self._interruptible.discard(task)
+
+    async def ask(self, request: Callable[[AsyncClient], Awaitable[Result]]) -> Result:
+        """Makes a request of the service, and repeats it through an outage until the worker stops."""
+        failures = 0
+        while True:
+            try:
+                return await request(self._client)
+            except MirrorSyncError as error:
+                failures += 1
+                if await wait_for_event(self._stopped, self._wait_after(error, failures)):
+                    raise
+
+    async def find_url(self, url: str) -> Url | None:
+        """The crawl's URL that has or once had this address."""
+        rows = await self.ask(lambda client: _first(client.urls(self.name, url=url), 1))
+        return rows[0] if rows else None
+
+    async def latest_observations(self, count: int, url: str | None = None) -> list[Sample]:
+        return await self.ask(
+            lambda client: _first(client.observations(self.name, url=url, order="newest", page_size=count), count)
+        )
 
     def now(self) -> float:
         """The crawl's clock, which this machine's may differ from."""
@@ -76,16 +146,17 @@ class LeaseKeeper:
 
     async def plays(self) -> AsyncIterator[LeasedPlay]:
         """Plays for the free slots, until `stop`. In a single round, until the last one is reported."""
-        failures = 0
-        while not self._stopping and not self._round_is_over(self.now()):
+        failures, asked_at, self._progress_at = 0, -math.inf, time.monotonic()
+        # However slow the machine is, a round asks again after each step forward.
+        while not self.is_stopping and not (asked_at > self._progress_at and self._round_is_over(self.now())):
             self._wakeup.clear()
             room = min(self._slots - len(self._running), self._slots + _MAX_WITHOUT_SLOT - len(self._held))
             if room <= 0:
                 await self._wakeup.wait()
                 continue
-            was_idle = not self._held
+            was_idle, asked_at = not self._held, time.monotonic()
             try:
-                answer = await self._client.lease(self._name, room, worker=self._worker)
+                answer = await self._client.lease(self.name, room, worker=self._worker, sources=self._sources)
             except MirrorSyncError as error:
                 failures += 1
                 await self._sleep(self._wait_after(error, failures))
@@ -95,7 +166,7 @@ class LeaseKeeper:
             for play in answer["plays"]:
                 self._hold(play)
             for play in answer["plays"]:
-                if not self._stopping:
+                if not self.is_stopping:
                     yield play
             self._is_busy = len(answer["plays"]) == room
             if not self._is_busy:
@@ -105,7 +176,7 @@ class LeaseKeeper:
                         log.info("The next play is in %s.", say_duration(max(due_at - self.now(), 0)))
                     break
                 await self._sleep(min(max(due_at - self.now(), _SHORTEST_SLEEP), _LONGEST_SLEEP))
-        while self._held and not self._stopping:
+        while self._held and not self.is_stopping:
             await self._wakeup.wait()
             self._wakeup.clear()
 
@@ -113,18 +184,29 @@ class LeaseKeeper:
         """Frees a play's slot or takes it again. It needs none while it waits for its host, or after its download."""
         (self._running.add if is_used else self._free_slot)(play["lease"])
 
+    async def download_done(self, play: LeasedPlay) -> None:
+        """Frees the play's slot while its page is read and saved, unless pages are piling up at the disk."""
+        self._processing.add(play["lease"])
+        if len(self._processing) <= self._slots:
+            self._free_slot(play["lease"])
+            await asyncio.sleep(0)
+
     def report(self, observation: Observation) -> None:
         self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)
         if error := observation.get("error"):
             # It may quote a site, and the service refuses a report whose text it cannot store.
             observation["error"] = "".join(char if char.isprintable() else " " for char in error[:_LONGEST_ERROR])
         self._free_slot(observation["lease"])
+        self._processing.discard(observation["lease"])
         self._outbox.append((time.monotonic(), observation))
         self._has_reports.set()
 
     def stop(self, failure: BaseException | None = None) -> None:
-        """Ends `plays`. `close` raises the first failure given."""
-        self._stopping, self.failure = True, self.failure or failure
+        """Ends `plays` and the interruptible work. `close` raises the first failure given."""
+        self.failure = self.failure or failure
+        self._stopped.set()
+        for task in self._interruptible:
+            task.cancel()
         self._wakeup.set()
 
     async def close(self) -> None:
@@ -137,7 +219,7 @@ class LeaseKeeper:
             async with asyncio.timeout(_CLOSE_TIMEOUT):
                 await self._send_outbox()
                 if self._held:
-                    await self._client.release(self._name, list(self._held))
+                    await self._client.release(self.name, list(self._held))
         except (MirrorSyncError, TimeoutError):
             lost = (
                 f"{len(self._held):,} plays could not be reported or given back; they return when their leases expire"
@@ -147,7 +229,7 @@ class LeaseKeeper:
             raise self.failure
 
     def _hold(self, play: LeasedPlay) -> None:
-        was_due = self._once and parse_time(play["due_at"]) <= self._started_at
+        was_due = self._once and parse_time(play["due_at"]) <= self._due_by
         self._held[play["lease"]] = _Held(play, play["expires_at"], was_due)
         self._running.add(play["lease"])
         self._longest_delay = max(self._longest_delay, play["host_delay"])
@@ -166,12 +248,10 @@ class LeaseKeeper:
         return time.monotonic() + max(next_play_at - self.now(), 0) > self._progress_at + patience
 
     async def _sleep(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(seconds):
-                await self._wakeup.wait()
+        await wait_for_event(self._wakeup, seconds)
 
     async def _read_crawl(self) -> None:
-        self.crawl = await self._client.get_crawl(self._name)
+        self.crawl = await self._client.get_crawl(self.name)
         self._clock, self._clock_read_at = parse_time(self.crawl["now"]), time.monotonic()
 
     def _wait_after(self, error: MirrorSyncError, failures: int) -> float:
@@ -202,11 +282,14 @@ class LeaseKeeper:
         failures = 0
         while batch := self._outbox[:]:  # Until one attempt succeeds.
             try:
-                answer = await self._client.report(self._name, [self._with_time(*item) for item in batch])
+                answer = await self._client.report(self.name, [self._with_time(*item) for item in batch])
             except MirrorSyncError as error:
                 failures += 1
                 await asyncio.sleep(self._wait_after(error, failures))
                 continue
+            await self._note_growth(
+                [self._held[observation["lease"]] for _, observation in batch], answer.get("added", 0)
+            )
             del self._outbox[: len(batch)]
             ended = [self._held.pop(observation["lease"]) for _, observation in batch]
             for rejection in answer["rejected"]:
@@ -216,6 +299,15 @@ class LeaseKeeper:
                 self._progress_at = time.monotonic()
             self._wakeup.set()
             return
+
+    async def _note_growth(self, reported: list[_Held], added: int) -> None:
+        """What a source or a link has made due belongs to a single round too. A source extends a round only once."""
+        read = {held.play["url"] for held in reported if held.play["mode"] == "list"}
+        if self._on_growth and (read or added) and not self.is_stopping:
+            await self._on_growth()
+        if self._once and (added or read - self._sources_read):
+            self._sources_read |= read
+            self._due_by, self._progress_at = self.now() + _CLOCK_SLACK, time.monotonic()
 
     def _with_time(self, fetched_at: float, observation: Observation) -> Observation:
         age = time.monotonic() - fetched_at
@@ -232,7 +324,7 @@ class LeaseKeeper:
                     held for held in self._held.values() if held.expires_at and parse_time(held.expires_at) < soon
                 ]
                 if ending:
-                    answer = await self._client.extend(self._name, [held.play["lease"] for held in ending])
+                    answer = await self._client.extend(self.name, [held.play["lease"] for held in ending])
                     lost = {rejection["index"] for rejection in answer["rejected"]}
                     for index, held in enumerate(ending):
                         held.expires_at = None if index in lost else answer["expires_at"]

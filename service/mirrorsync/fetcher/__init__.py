@@ -1,1 +1,1 @@
-"""The fetch worker: robots.txt, downloads, page text and saved copies."""
+"""The fetch worker: it makes the leased plays, keeps a folder of copies, and tells what changed."""

@@ -1,165 +1,143 @@
-"""The fetch worker: lease, download, save, announce, report. In that order, so that a crash loses no change."""
+"""The fetch worker of one crawl. It starts a task for each leased play, and keeps the folder and the events up."""
 
 import asyncio
 import logging
+import time
 from collections import Counter
-from collections.abc import Callable
-from functools import partial
-from typing import Literal, TypedDict
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import AsyncExitStack
 
 from mirrorsync.client import AsyncClient
-from mirrorsync.client.lease_keeper import LeaseKeeper
-from mirrorsync.client.shapes import Json, LeasedPlay, Observation
-from mirrorsync.client.validators import conditions, storable
-from mirrorsync.fetcher.content import BadSelector, fingerprint
-from mirrorsync.fetcher.copies import Copies
+from mirrorsync.client.lease_keeper import LeaseKeeper, wait_for_event
+from mirrorsync.client.shapes import LeasedPlay, Observation
+from mirrorsync.fetcher.changes import Announce, Change
+from mirrorsync.fetcher.event_reader import EventReader
+from mirrorsync.fetcher.folder.copies import Copies
+from mirrorsync.fetcher.list_plays import read_source
 from mirrorsync.fetcher.options import FetchOptions
-from mirrorsync.units import format_time
-from mirrorsync.web.download import Download
+from mirrorsync.fetcher.page_plays import PagePlays
+from mirrorsync.fetcher.saving import Saver
+from mirrorsync.units import DAY
 from mirrorsync.web.downloader import Downloader, Fetch
-from mirrorsync.web.errors import FetchFailed, LimitReached
+from mirrorsync.web.errors import FetchFailed
+
+__all__ = ["Change", "Worker"]
 
 log = logging.getLogger("mirrorsync.worker")
 
-_SMALL_BODY = 65_536  # Handing a smaller page to a thread costs more than it frees.
-
-
-class Change(TypedDict):
-    url: str
-    change: Literal["new", "changed", "moved"]
-    path: str | None
-    observed_at: str
-    fingerprint: str
-    metadata: Json | None
-    moved_from: str | None
+_UPKEEP_PERIOD = 1.0
+_MANIFEST_SHARE = 0.05  # The most of its time that a worker spends on rewriting a large manifest.
 
 
 class Worker:
+    """`downloader` lets the workers of several crawls share their hosts' delays.
+
+    `on_growth` is awaited after a source or a page's links may have added URLs, before the next lease.
+    """
+
     def __init__(
-        self, client: AsyncClient, crawl: str, options: FetchOptions, on_change: Callable[[Change], None]
+        self,
+        client: AsyncClient,
+        crawl: str,
+        options: FetchOptions,
+        on_change: Announce,
+        downloader: Downloader | None = None,
+        on_growth: Callable[[], Awaitable[None]] | None = None,
     ) -> None:
         self.counts: Counter[str] = Counter()
         self._options, self._on_change = options, on_change
-        self._keeper = LeaseKeeper(client, crawl, options.concurrency, options.once)
-        self._web = Downloader(options)
-        self._copies: Copies | None = None
+        self._keeper = LeaseKeeper(client, crawl, options.concurrency, options.once, sources=True, on_growth=on_growth)
+        self._downloader, self._owns_downloader = downloader or Downloader(options), downloader is None
         self._tasks: set[asyncio.Task[None]] = set()
-        self._downloading: dict[str, asyncio.Task[None]] = {}
 
     def stop(self) -> None:
-        """Make `run` report what it has, give the rest back and return."""
+        """Makes `run` report what it has, give the rest back and return."""
         self._keeper.stop()
 
     async def run(self) -> None:
-        await self._keeper.open()
+        keeper, options = self._keeper, self._options
+        async with AsyncExitStack() as stack:
+            if self._owns_downloader:
+                stack.push_async_callback(self._downloader.aclose)
+            await keeper.open()
+            stack.push_async_callback(keeper.close)
+            try:
+                copies = Copies(options.out, options.format) if options.out else None
+                if copies:
+                    stack.callback(copies.index.close)
+                    stack.push_async_callback(asyncio.to_thread, copies.write_manifest)
+                await self._work(copies)
+            except Exception as error:
+                keeper.stop(error)
+
+    async def _work(self, copies: Copies | None) -> None:
+        keeper, delete = self._keeper, self._options.delete
+        pages = PagePlays(keeper, copies, Saver(keeper, copies, delete, self._announce))
+        events = EventReader(keeper, copies, delete, self._announce)
+        await events.catch_up()
+        if copies:
+            await asyncio.to_thread(copies.tidy, delete)
+        is_done = asyncio.Event()
+        self._start(self._keep_up(events, copies, is_done))
         try:
-            self._copies = Copies(self._options.out) if self._options.out else None
-            async for play in self._keeper.plays():
-                task = self._downloading[play["lease"]] = asyncio.create_task(self._play(play))
-                self._tasks.add(task)
-                task.add_done_callback(self._end)
-        except Exception as error:
-            self._keeper.stop(error)
+            async for play in keeper.plays():
+                pages.checker.sightings.expect(play)
+                self._start(self._play(play, pages))
+        except BaseException:
+            keeper.stop()
+            raise
         finally:
-            for task in self._downloading.values():
-                task.cancel()
+            is_done.set()
             await asyncio.gather(*self._tasks, return_exceptions=True)
-            await self._web.aclose()
-            await self._keeper.close()
+        if not keeper.is_stopping:
+            await events.catch_up()
+
+    def _start(self, work: Coroutine[None, None, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._end)
 
     def _end(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         if not task.cancelled() and (error := task.exception()):
             self._keeper.stop(error)  # Such as a full disk, which every other page would meet too.
 
-    async def _play(self, play: LeasedPlay) -> None:
-        def on_wait(seconds: float) -> None:
-            self._keeper.use_slot(play, not seconds)
+    def _announce(self, change: Change) -> None:
+        self._on_change(change)
+        self.counts[change["change"]] += 1
 
-        fetch = Fetch(self._web, play["url"], play["host_delay"], self._keeper.crawl["host_delay"], on_wait)
+    async def _keep_up(self, events: EventReader, copies: Copies | None, is_done: asyncio.Event) -> None:
+        """Reads the events and rewrites the manifest every second, and tidies the folder every day."""
+        manifest_at, tidy_at = 0.0, time.monotonic() + DAY
+        while not await wait_for_event(is_done, _UPKEEP_PERIOD):
+            await events.catch_up()
+            if copies and (began := time.monotonic()) > tidy_at:
+                tidy_at = began + DAY
+                await asyncio.to_thread(copies.tidy, self._options.delete)
+            if copies and copies.is_manifest_stale and (began := time.monotonic()) > manifest_at:
+                await asyncio.to_thread(copies.write_manifest)
+                manifest_at = began + (time.monotonic() - began) / _MANIFEST_SHARE
+
+    async def _play(self, play: LeasedPlay, pages: PagePlays) -> None:
+        keeper = self._keeper
+        delays = play["host_delay"], keeper.crawl["host_delay"]
+        fetch = Fetch(self._downloader, play["url"], *delays, lambda seconds: keeper.use_slot(play, not seconds))
         observation: Observation
-        asked = None
+        retry_after = None
         try:
-            observation = await self._observe(play, fetch)
+            observation = await (
+                read_source(keeper, play, fetch) if play["mode"] == "list" else pages.observe(play, fetch)
+            )
         except FetchFailed as failure:
             log.warning("%s: %s", play["url"], failure)
             self.counts["failed"] += 1
-            observation, asked = {"error": str(failure), "status": failure.status}, failure.retry_after
+            observation, retry_after = {"error": str(failure), "status": failure.status}, failure.retry_after
+        finally:
+            pages.checker.sightings.arrived(play["lease"])
         # The service counts the delay from the lease, but the site counts it from our last request.
-        if pause := max(fetch.remaining_delay(), asked or 0.0):
+        if pause := max(fetch.remaining_delay(), retry_after or 0.0):
             observation["retry_after"] = pause
         if fetch.crawl_delay is not None:
             observation["crawl_delay"] = fetch.crawl_delay
-        observation["lease"] = play["lease"]
         self.counts["fetched"] += 1
-        self._keeper.report(observation)
-
-    async def _download(self, play: LeasedPlay, fetch: Fetch) -> Download:
-        has_copy = self._copies is None or self._copies.find(play["url"]) is not None
-        headers = conditions(play) if has_copy else {}
-        try:
-            page = await fetch.run(headers)
-        except LimitReached as error:
-            raise FetchFailed(f"{error}; --{error.limit.replace('_', '-')} allows more", error.status) from None
-        except FetchFailed:
-            raise
-        except Exception as error:
-            # Whatever a site manages to set off in a library, the other sites must go on.
-            raise FetchFailed(f"the download failed ({type(error).__name__}: {error})") from error
-        finally:
-            del self._downloading[play["lease"]]
-        if page.status == 304 and not (headers and page.url == play["url"]):
-            raise FetchFailed("the site answered 304 to a request with no validators", 304)
-        if page.status == 206 or not (200 <= page.status < 300 or page.status == 304):
-            raise FetchFailed(f"the site answered {page.status}", min(page.status, 599), page.retry_after)
-        return page
-
-    async def _observe(self, play: LeasedPlay, fetch: Fetch) -> Observation:
-        page = await self._download(play, fetch)
-        if page.status == 304:
-            return {"status": 304}
-        # The next lease is asked for while this page is read and saved, unless pages are piling up at the disk.
-        if len(self._tasks) - len(self._downloading) <= self._options.concurrency:
-            self._keeper.use_slot(play, False)
-            await asyncio.sleep(0)
-        body = page.read()
-        digest = await _fingerprint(page, body, play["metadata"])
-        observation: Observation = {"status": page.status, "fingerprint": digest}
-        if play["mode"] == "sync":
-            is_own = page.url == (fetch.moved_to or play["url"])
-            observation["etag"] = storable(page.headers.get("ETag") if is_own else None)
-            observation["last_modified"] = storable(page.headers.get("Last-Modified") if is_own else None)
-            if fetch.moved_to:
-                observation["moved_to"] = fetch.moved_to
-            await self._keep(play, page, body, digest, fetch.moved_to)
-        return observation
-
-    async def _keep(self, play: LeasedPlay, page: Download, body: bytes, digest: str, moved_to: str | None) -> None:
-        url, path = moved_to or play["url"], None
-        if self._copies:
-            path = str(await asyncio.to_thread(self._copies.save, url, body, page.headers.get("Content-Type")))
-            if moved_to:
-                self._copies.remove(play["url"])
-        if digest == play["fingerprint"] and not moved_to:
-            return
-        change = Change(
-            url=url,
-            change="new" if play["fingerprint"] is None else "moved" if digest == play["fingerprint"] else "changed",
-            path=path,
-            observed_at=format_time(self._keeper.now()),
-            fingerprint=digest,
-            metadata=play["metadata"],
-            moved_from=play["url"] if moved_to else None,
-        )
-        self.counts[change["change"]] += 1
-        self._on_change(change)
-
-
-async def _fingerprint(page: Download, body: bytes, metadata: Json | None) -> str:
-    digest = partial(fingerprint, body, page.headers.get("Content-Type"), metadata)
-    try:
-        return digest() if len(body) <= _SMALL_BODY else await asyncio.to_thread(digest)
-    except BadSelector as error:
-        raise FetchFailed(str(error), page.status) from None
-    except Exception as error:
-        raise FetchFailed(f"the page cannot be read ({type(error).__name__})", page.status) from error
+        keeper.report({**observation, "lease": play["lease"]})

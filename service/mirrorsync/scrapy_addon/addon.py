@@ -1,6 +1,6 @@
 """A Scrapy add-on: the spider's requests come from leases, and each outcome is reported.
 
-Everything runs on the reactor's asyncio loop, and only the fingerprint leaves it, for a thread.
+Everything runs on the reactor's asyncio loop, and only the reading of a large page leaves it, for a thread.
 """
 
 import asyncio
@@ -22,9 +22,15 @@ from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.client import AsyncClient, MirrorSyncError
 from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.retries import parse_retry_after
-from mirrorsync.client.shapes import LeasedPlay, Observation
+from mirrorsync.client.shapes import Crawl, LeasedPlay, Observation
 from mirrorsync.client.validators import conditions, storable
-from mirrorsync.fetcher.content import BadSelector, fingerprint
+from mirrorsync.fetcher.downloads import UNASKED_304
+from mirrorsync.fetcher.outline import read_memo, write_memo
+from mirrorsync.fetcher.page import Page, read_page
+from mirrorsync.fetcher.page_checks import PageChecker
+from mirrorsync.web.downloader import FORBIDDEN
+from mirrorsync.web.errors import FetchFailed
+from mirrorsync.web.redirects import is_permanent
 
 __all__ = ["Addon"]
 
@@ -32,7 +38,8 @@ log = logging.getLogger("mirrorsync.scrapy")
 
 _KEY = "mirrorsync"
 _NEAR_ENGINE = 10  # After redirects and unpacking, and after every other middleware has seen a callback's output.
-_NOT_THE_HOST = 400  # A status that keeps a failure from counting against the whole host.
+_NEAR_SITE = 950  # Before a redirect is followed.
+_OWN_FAULT = 400  # The status of a failure that the spider caused.
 
 
 class _NothingToParse(IgnoreRequest):
@@ -45,6 +52,7 @@ class Addon:
         self._keeper: LeaseKeeper | None = None
         self._feeder: asyncio.Task[None] | None = None
         self._open: dict[str, Observation | None] = {}  # By lease: what was seen, once the download is done.
+        self._temporarily_redirected: set[str] = set()
         crawler.signals.connect(self._start, signals.engine_started)
         crawler.signals.connect(self._idle, signals.spider_idle)
         crawler.signals.connect(self._close, signals.spider_closed)
@@ -58,6 +66,7 @@ class Addon:
         if not settings.get("MIRRORSYNC_CRAWL"):
             raise ValueError("the MirrorSync add-on needs a crawl; set MIRRORSYNC_CRAWL to its name")
         settings["DOWNLOADER_MIDDLEWARES"][_Downloads] = _NEAR_ENGINE
+        settings["DOWNLOADER_MIDDLEWARES"][_Redirects] = _NEAR_SITE
         settings["SPIDER_MIDDLEWARES"][_Callbacks] = _NEAR_ENGINE
 
     def _start(self) -> None:
@@ -74,14 +83,15 @@ class Addon:
             slots, once = settings.getint("CONCURRENT_REQUESTS") or 16, settings.getbool("MIRRORSYNC_ONCE")
             keeper = LeaseKeeper(self._client, settings["MIRRORSYNC_CRAWL"], slots, once)
             await keeper.open()
-            self._keeper = keeper
+            self._keeper, self._checker = keeper, PageChecker(keeper)
             async for play in keeper.plays():
                 self._open[play["lease"]] = None
+                self._checker.sightings.expect(play)
                 try:
                     engine.crawl(self._request(play))
                 except Exception as error:
                     log.exception("No request could be made for %s", play["url"])
-                    self._fail(play, error, _NOT_THE_HOST)
+                    self._fail(play, error, _OWN_FAULT)
             if keeper.failure:
                 raise keeper.failure
         except MirrorSyncError as error:
@@ -101,17 +111,19 @@ class Addon:
     def _failed(self, play: LeasedPlay, errback: Callable[[Failure], Any] | None, failure: Failure) -> Any:
         if isinstance(failure.value, _NothingToParse):
             return None
+        if isinstance(failure.value, IgnoreRequest) and "robots.txt" in str(failure.value):
+            self._report(play["lease"], {"error": f"{FORBIDDEN} it", "status": 403})
         self._fail(play, failure.value, 403 if isinstance(failure.value, IgnoreRequest) else None)
         return errback(failure) if errback else failure
 
     def _dropped(self, request: Request) -> None:
         if play := self._awaited_play(request):
-            self._fail(play, IgnoreRequest("the scheduler dropped the request"), _NOT_THE_HOST)
+            self._fail(play, IgnoreRequest("the scheduler dropped the request"), _OWN_FAULT)
 
     def _idle(self) -> None:
         # Nothing is under way, so a play that is still open was dropped by a component that tells nobody.
         for lease in list(self._open):
-            self._report(lease, {"error": "Scrapy dropped the request", "status": _NOT_THE_HOST})
+            self._report(lease, {"error": "Scrapy dropped the request", "status": _OWN_FAULT})
         if self._feeder and not self._feeder.done():
             raise DontCloseSpider
 
@@ -133,32 +145,56 @@ class Addon:
         return play if play and self._open.get(play["lease"], True) is None else None
 
     async def _downloaded(self, play: LeasedPlay, request: Request, response: Response) -> None:
+        """Reports an answer that the spider is not to see, and keeps the observation of one that it is."""
         lease, status = play["lease"], response.status
-        if not 200 <= status < 300:
-            retry_after = parse_retry_after(_header(response, "Retry-After"))
+        etag, date = (storable(_header(response, name)) for name in ("ETag", "Last-Modified"))
+        if status == 304 and any(name in request.headers for name in conditions(play)):
+            self._report(lease, {"status": 304, "etag": etag or None, "last_modified": date or None})
+            raise _NothingToParse
+        if status != 304 and not 200 <= status < 300:
+            retry_after = parse_retry_after(_header(response, "Retry-After"), _header(response, "Date"))
             self._report(lease, {"status": min(status, 599), "retry_after": retry_after})
-            if status == 304:
-                raise _NothingToParse
             return
         try:
-            content_type = _header(response, "Content-Type")
-            digest = await asyncio.to_thread(fingerprint, response.body, content_type, play["metadata"])
-        except BadSelector as error:
-            self._fail(play, error, status)
-            raise
-        seen: Observation = {"status": status, "fingerprint": digest}
+            page = await self._believed_page(play, response)
+        except FetchFailed as failure:
+            log.warning("%s: %s", play["url"], failure)
+            self._report(lease, {"error": str(failure), "status": status})
+            raise IgnoreRequest(str(failure)) from None
+        seen: Observation = {"status": status, "fingerprint": page.view.fingerprint}
         if play["mode"] == "probe":
             self._report(lease, seen)
             raise _NothingToParse
-        redirects = request.meta.get("redirect_reasons", ())
-        is_own = all(reason in (301, 308) for reason in redirects)
-        seen["etag"] = storable(_header(response, "ETag") if is_own else None)
-        seen["last_modified"] = storable(_header(response, "Last-Modified") if is_own else None)
-        with suppress(BadUrl):
-            if redirects and is_own and (target := normalise(response.url)) != play["url"]:
-                seen["moved_to"] = target
-        request.meta["mirrorsync_changed"] = digest != play["fingerprint"]
+        is_own = lease not in self._temporarily_redirected and "meta refresh" not in request.meta.get(
+            "redirect_reasons", ()
+        )
+        seen.update({"etag": etag if is_own else "", "last_modified": date if is_own else ""})
+        seen.update({"title": page.view.title, "memo": write_memo(play, self._crawl, page)})
+        if is_own and request.meta.get("redirect_urls") and page.url != play["url"]:
+            seen["moved_to"] = page.url
+        request.meta["mirrorsync_changed"] = page.view.fingerprint != play["fingerprint"]
+        self._checker.sightings.arrived(lease)
         self._open[lease] = seen
+
+    async def _believed_page(self, play: LeasedPlay, response: Response) -> Page:
+        if response.status == 304:
+            raise FetchFailed(UNASKED_304)
+        url = play["url"]
+        with suppress(BadUrl):
+            url = normalise(response.url) if response.url != Request(url).url else url
+        content_type, crawl = _header(response, "Content-Type"), self._crawl
+        page = await read_page(url, response.status, content_type, response.body, play["metadata"], crawl["metadata"])
+        if page.view.warning:
+            log.warning("%s: %s", play["url"], page.view.warning)
+        if page.view.fingerprint != play["fingerprint"]:
+            memo = read_memo(play, crawl)
+            await self._checker.check(play, page, memo.outline if memo else None)
+        return page
+
+    @property
+    def _crawl(self) -> Crawl:
+        assert self._keeper is not None
+        return self._keeper.crawl
 
     def _fail(self, play: LeasedPlay, error: BaseException | None, status: int | None) -> None:
         self._report(play["lease"], {"error": f"{type(error).__name__}: {error}", "status": status})
@@ -166,6 +202,8 @@ class Addon:
     def _report(self, lease: str, observation: Observation) -> None:
         if self._keeper and lease in self._open:
             del self._open[lease]
+            self._temporarily_redirected.discard(lease)
+            self._checker.sightings.arrived(lease)
             self._keeper.report({**observation, "lease": lease})
 
 
@@ -193,6 +231,16 @@ class _Downloads(_Middleware):
     async def process_response(self, request: Request, response: Response) -> Response:
         if play := self._addon._awaited_play(request):
             await self._addon._downloaded(play, request, response)
+        return response
+
+
+class _Redirects(_Middleware):
+    """Notes a temporary redirect. Scrapy keeps a redirect's status, but not its Cache-Control."""
+
+    def process_response(self, request: Request, response: Response) -> Response:
+        play, status = self._addon._awaited_play(request), response.status
+        if play and 300 <= status < 400 and not is_permanent(status, _header(response, "Cache-Control")):
+            self._addon._temporarily_redirected.add(play["lease"])
         return response
 
 

@@ -4,13 +4,20 @@ import re
 import pytest
 
 from mirrorsync.addresses import normalise
-from mirrorsync.fetcher.copies import Copies
+from mirrorsync.fetcher.folder.copies import Copies
+from mirrorsync.fetcher.folder.index import Copy
+from mirrorsync.fetcher.folder.names import name_of
 
 URL = "https://example.org/guide/Start"
 
 
 def files(folder):
-    return [path for path in folder.rglob("*") if path.is_file()]
+    return list(folder.glob("[!.]*/*"))
+
+
+def save(copies, url, body, content_type):
+    copies.save(copy := Copy(url, name_of(url, content_type)), body)
+    return copies.path(copy)
 
 
 def test_awkward_urls_get_distinct_plain_names_inside_the_folder(tmp_path):
@@ -33,8 +40,8 @@ def test_awkward_urls_get_distinct_plain_names_inside_the_folder(tmp_path):
     urls += ["http://example.org/", "https://example.org:8443/", "http://[::1]/", "http://../", "http://con/"]
     copies = Copies(tmp_path / "pages")
     for url in map(normalise, urls):
-        path = copies.save(url, url.encode(), None)
-        assert copies.find(url) == path
+        path = save(copies, url, url.encode(), None)
+        assert copies.path(copies.find(url)) == path
         assert re.fullmatch(r"(?!con/)\w[\w.-]*/[a-z0-9][a-z0-9.-]{0,110}", str(path.relative_to(tmp_path / "pages")))
     assert len({str(path).lower() for path in files(tmp_path / "pages")}) == len(urls)
 
@@ -50,20 +57,20 @@ def test_awkward_urls_get_distinct_plain_names_inside_the_folder(tmp_path):
     ],
 )
 def test_the_extension_follows_the_type(tmp_path, url, content_type, extension):
-    assert Copies(tmp_path).save(url, b"", content_type).suffix == extension
+    assert save(Copies(tmp_path), url, b"", content_type).suffix == extension
 
 
 def test_a_page_that_changes_its_type_keeps_one_copy(tmp_path):
     copies = Copies(tmp_path)
-    copies.save(URL, b"<p>", "text/html")
-    assert [copies.save(URL, b"{}", "application/json")] == files(tmp_path)
+    save(copies, URL, b"<p>", "text/html")
+    assert [save(copies, URL, b"{}", "application/json")] == files(tmp_path)
 
 
 def test_the_same_bytes_leave_the_file_alone(tmp_path):
     copies = Copies(tmp_path)
-    os.utime(copies.save(URL, b"one", "text/html"), (5, 5))
-    assert copies.save(URL, b"one", "text/html").stat().st_mtime == 5
-    assert copies.save(URL, b"two", "text/html").read_bytes() == b"two"
+    os.utime(save(copies, URL, b"one", "text/html"), (5, 5))
+    assert save(copies, URL, b"one", "text/html").stat().st_mtime == 5
+    assert save(copies, URL, b"two", "text/html").read_bytes() == b"two"
 
 
 def test_a_failed_write_leaves_the_old_copy_and_nothing_else(tmp_path, monkeypatch):
@@ -71,8 +78,29 @@ def test_a_failed_write_leaves_the_old_copy_and_nothing_else(tmp_path, monkeypat
         raise OSError(28, "No space left on device")
 
     copies = Copies(tmp_path)
-    copies.save(URL, b"old", "text/html")
+    save(copies, URL, b"old", "text/html")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(OSError, match="No space"):
-        copies.save(URL, b"new", "text/html")
+        save(copies, URL, b"new", "text/html")
     assert [path.read_bytes() for path in files(tmp_path)] == [b"old"]
+
+
+def test_a_deleted_copy_can_be_restored_for_thirty_days(tmp_path, monkeypatch):
+    copies = Copies(tmp_path)
+    path = save(copies, URL, b"text", "text/html")
+    copies.set_state(URL, "gone")
+    copies.tidy(delete=True)
+    assert not path.exists()
+    copies.restore(URL)
+    assert path.read_bytes() == b"text"
+    copies.delete(URL)
+    monkeypatch.setattr("mirrorsync.fetcher.folder.copies._KEEP_DELETED", -1)
+    copies.tidy(delete=False)
+    assert (copies.find(URL), list(tmp_path.rglob("*.html"))) == (None, [])
+
+
+def test_a_damaged_index_is_named(tmp_path):
+    (tmp_path / ".mirrorsync").mkdir()
+    (tmp_path / ".mirrorsync/copies.db").write_text("This is no database, but it is long enough to be taken for one.")
+    with pytest.raises(OSError, match=r"not a database.*copies\.db"):
+        Copies(tmp_path)

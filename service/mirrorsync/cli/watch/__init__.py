@@ -1,0 +1,1 @@
+"""`mirrorsync watch`: from an address to a fresh folder, in one process."""

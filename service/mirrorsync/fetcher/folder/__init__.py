@@ -1,0 +1,1 @@
+"""The folder of saved pages, with its manifest and what it keeps out of sight."""

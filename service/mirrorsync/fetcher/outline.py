@@ -1,0 +1,86 @@
+"""A short summary of a page, by which a later fetch tells an edit from another page in its place.
+
+The service keeps it as the URL's `memo`, so any worker can use it, with a folder or without.
+"""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Self
+from zlib import crc32
+
+from mirrorsync.client.shapes import Crawl, LeasedPlay
+from mirrorsync.fetcher.folder.names import subtype_of
+from mirrorsync.fetcher.page import Page
+
+_PHRASES = 8
+_PHRASE_WORDS = 3
+_PHRASE_REACH = 120  # Characters in which a phrase is looked for.
+_LONGEST_NOTICE = 200_000  # A longer text is no error page, and is not searched for phrases.
+_TYPES = {"text": "html", "PDF text": "pdf", "JSON value": "json", "feed entries": "feed"}
+_MEMO = re.compile(r"1:(\w{6}):(\w{6}):(\w{6}):([a-z0-9.-]{0,30}):(\d{1,12}):((?:\w{6}){0,8})", re.ASCII)
+
+
+def short_hash(text: str) -> str:
+    return f"{crc32(text.encode(errors='replace')) & 0xFFFFFF:06x}"
+
+
+@dataclass(frozen=True)
+class Outline:
+    type: str
+    """Such as "html" or "pdf". It is empty if the site names none."""
+    length: int
+    """Characters of compared text, or bytes for a binary file."""
+    phrases: tuple[str, ...]
+    """Hashes of a few runs of words, spread evenly over the text."""
+    address: str
+    """A hash of the address that answered."""
+
+    @classmethod
+    def of(cls, page: Page) -> Self:
+        view = page.view
+        subtype = re.sub("[^a-z0-9.-]", "", subtype_of(page.content_type).removeprefix("octet-stream"))[-30:]
+        type = _TYPES.get(view.kind, subtype)
+        length = view.text_length or (0 if type == "html" else len(page.body))
+        starts = (len(view.text) * number // _PHRASES for number in range(_PHRASES))
+        # The first and the last word of a slice may be cut.
+        runs = (view.text[start : start + _PHRASE_REACH].split()[1:-1][:_PHRASE_WORDS] for start in starts)
+        phrases = tuple(short_hash(" ".join(run)) for run in runs if len(run) == _PHRASE_WORDS)
+        return cls(type, length, phrases, short_hash(page.url))
+
+    def share_kept_in(self, page: Page) -> float | None:
+        """An estimate of how much of this text the page still holds, or None if it had too few words to tell."""
+        if len(page.view.text) > _LONGEST_NOTICE:
+            return 1.0
+        if len(self.phrases) < _PHRASES / 2:
+            return None
+        words = page.view.text.split()
+        present = {short_hash(" ".join(words[start : start + _PHRASE_WORDS])) for start in range(len(words))}
+        return sum(phrase in present for phrase in self.phrases) / len(self.phrases)
+
+
+@dataclass(frozen=True)
+class Memo:
+    outline: Outline
+    is_current: bool
+    """Whether the comparison rules and `follow` are still those that it was written under."""
+
+
+def write_memo(play: LeasedPlay, crawl: Crawl, page: Page) -> str:
+    outline = Outline.of(page)
+    hashes = f"{short_hash(page.view.fingerprint)}:{_settings_hash(play, crawl)}:{outline.address}"
+    return f"1:{hashes}:{outline.type}:{outline.length}:{''.join(outline.phrases)}"
+
+
+def read_memo(play: LeasedPlay, crawl: Crawl) -> Memo | None:
+    """The play's memo, unless it is missing or another kind of worker has synced the page since."""
+    match = _MEMO.fullmatch(play.get("memo") or "")
+    if not match or match[1] != short_hash(play["fingerprint"] or ""):
+        return None
+    outline = Outline(match[4], int(match[5]), tuple(re.findall(".{6}", match[6])), match[3])
+    return Memo(outline, match[2] == _settings_hash(play, crawl))
+
+
+def _settings_hash(play: LeasedPlay, crawl: Crawl) -> str:
+    rules = [(metadata or {}).get("selectors") for metadata in (play["metadata"], crawl.get("metadata"))]
+    return short_hash(json.dumps([*rules, crawl.get("follow") or []], sort_keys=True))

@@ -1,0 +1,57 @@
+"""A downloaded page, with what is compared of it."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from mirrorsync.client.shapes import Json
+from mirrorsync.content import BadSelector, Rules, View, parse_rules, view_of
+from mirrorsync.web.errors import FetchFailed
+
+Result = TypeVar("Result")
+
+_SMALL_BODY = 65_536  # Handing a smaller page to a thread costs more than it frees.
+_WITHOUT_PAGE = {202: "accepted for later", 204: "no content", 205: "no content", 206: "a part only"}
+
+
+@dataclass(frozen=True)
+class Page:
+    url: str
+    """The address that answered, after any redirects."""
+    status: int
+    content_type: str | None
+    body: bytes
+    rules: Rules
+    view: View
+
+    async def compute(self, work: Callable[[], Result]) -> Result:
+        """Runs work whose cost grows with this page's size. Whatever the page sets off in it fails this fetch alone."""
+        return await _compute(work, self.body, self.status)
+
+
+async def read_page(
+    url: str, status: int, content_type: str | None, body: bytes, metadata: Json | None, crawl_metadata: Json | None
+) -> Page:
+    """Reads a 2xx answer by the rules of its URL and its crawl. Raises FetchFailed if there is no page in it."""
+    refuse_without_content(status, body)
+    try:
+        rules = parse_rules(metadata, crawl_metadata)
+    except BadSelector as error:
+        raise FetchFailed(str(error), status) from None
+    view = await _compute(lambda: view_of(body, content_type, rules), body, status)
+    return Page(url, status, content_type, body, rules, view)
+
+
+def refuse_without_content(status: int, body: bytes) -> None:
+    if status in _WITHOUT_PAGE:
+        raise FetchFailed(f"the site answered {status} ({_WITHOUT_PAGE[status]}), and not with the page", status)
+    if len(body) < _SMALL_BODY and not body.removeprefix(b"\xef\xbb\xbf").strip():
+        raise FetchFailed(f"the site answered {status} with an empty body", status)
+
+
+async def _compute(work: Callable[[], Result], body: bytes, status: int) -> Result:
+    try:
+        return work() if len(body) <= _SMALL_BODY else await asyncio.to_thread(work)
+    except Exception as error:
+        raise FetchFailed(f"the page cannot be read ({type(error).__name__})", status) from error

@@ -1,0 +1,146 @@
+import json
+import os
+import pty
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+import pytest
+
+from mirrorsync.cli.watch.tuning import budget_for
+from tests.fetcher.running import copies, kinds, manifest
+from tests.support.commands import examples, finish, shell, sitemap, started
+from tests.support.site import Reply, Site, page, redirect
+
+QUICK = ("--out", "pages", "--allow-private", "--host-delay", "0.001", "--port", "0")
+
+
+@pytest.fixture(autouse=True)
+def no_service(monkeypatch, tmp_path):
+    monkeypatch.delenv("MIRRORSYNC_SERVER", raising=False)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_folder_with_a_sitemap_is_copied_whole_and_a_second_run_goes_on(site, run):
+    paths = [f"/docs/{number}" for number in range(50)]
+    site.pages |= {path: page(f"Text of {path}") for path in [*paths, "/docs/", "/blog"]}
+    site.pages["/sitemap.xml"] = sitemap(map(site.url, [*paths, "/blog"]))
+    first = run("watch", site.url("/docs/"), *QUICK, "--once", "--as", "markdown")
+    assert kinds(first.lines()) == sorted((path[1:], "new") for path in paths)
+    assert "The budget for 50 pages is 480/day" in first.err
+    shown = sorted(path.name for path in Path("pages").iterdir())
+    assert (shown, len(manifest())) == ([".mirrorsync", f"127.0.0.1_{site.server_port}", "manifest.jsonl"], 50)
+
+    site.log.clear()
+    assert run("watch", site.url("/docs/"), *QUICK, "--once").out == run("watch", *QUICK, "--once").out == ""
+    assert set(site.paths()) <= {"/robots.txt", "/sitemap.xml", *paths}
+
+
+def test_without_a_sitemap_links_are_followed_below_the_address(site, run):
+    site.pages |= {"/docs": redirect("/docs/", 301), "/docs/": page('<a href="0">Start</a><a href="/blog">Blog</a>')}
+    site.pages |= {f"/docs/{number}": page(f'<a href="{(number + 1) % 40}">Next</a>') for number in range(40)}
+    assert len(run("watch", site.url("/docs"), *QUICK, "--once", "--budget", "1/day").lines()) == 41
+    assert site.hits("/blog") == []
+
+
+def test_a_sitemap_that_lists_another_site_is_passed_over(site, run):
+    with Site({"*": page("Original")}) as original:
+        site.pages |= {"/": page("Mirror"), "/sitemap.xml": sitemap([original.url("/")])}
+        assert "lists another site's pages" in run("watch", site.url("/"), *QUICK, "--once").err
+    assert (copies(), original.log) == ([page("Mirror")], [])
+
+
+def test_a_second_folder_of_the_same_sitemap_joins_the_first(api, site, run):
+    site.pages |= {path: page(path) for path in ("/a/", "/b/", "/c/")}
+    site.pages["/sitemap.xml"] = sitemap(map(site.url, ["/a/", "/b/", "/c/"]))
+    for path in ("/a/", "/b/"):
+        run("watch", site.url(path), *QUICK, "--once", "--server", api.server)
+    assert copies() == [page("/a/"), page("/b/")]
+
+
+def test_pages_and_a_file_of_urls_bring_no_others(site, run):
+    site.pages["*"] = page('<a href="/other">Other</a>')
+    Path("urls.csv").write_text(f"\ufeffURL;Note\r\n{site.url('/b')};x\r\n")
+    outcome = run("watch", site.url("/a"), "urls.csv", "--page", *QUICK, "--once")
+    assert (kinds(outcome.lines()), site.paths()[0], len(site.log)) == ([("a", "new"), ("b", "new")], "/robots.txt", 3)
+
+
+def test_on_a_server_a_feed_is_never_pruned_and_settings_by_hand_stay(api, site, run):
+    feed = f"<rss><channel><item><link>{site.url('/post')}</link></item></channel></rss>"
+    site.pages |= {"/feed": Reply(feed, headers={"Content-Type": "text/xml"}), "/post": page("Post")}
+    site.pages["/map.xml"] = sitemap([site.url("/post")])
+    watch = ("watch", site.url("/feed"), site.url("/map.xml"), *QUICK, "--once", "--server", api.server)
+    run(*watch, "--ignore", ".ad", "--retention", "5d")
+    assert [source["prune"] for source in api.sources("pages")] == [False, True]
+    api.change_crawl("pages", budget=1)
+    run(*watch)
+    crawl = api.get_crawl("pages")
+    assert (crawl["budget"], crawl["retention"], crawl["max_interval"]) == (1, 5 * 86_400, 3 * 86_400)
+    assert crawl["metadata"] == {"selectors": {"ignore": [".ad"]}}
+    assert not Path("pages/.mirrorsync/service.db").exists()
+    assert "--crawl pages" in run(*watch, "--out", "other/pages", status=1).err
+
+
+def test_it_serves_a_dashboard_refuses_a_second_watch_and_stops_on_a_signal(site, run):
+    site.pages["/"] = page("Text")
+    with started("mirrorsync", "watch", site.url("/"), "--page", *QUICK) as watcher:
+        assert json.loads(watcher.stdout.readline())["change"] == "new"
+        dashboard = re.search(r"http\S+", watcher.stderr.readline())[0]
+        assert httpx.get(dashboard, trust_env=False).status_code == 200
+        assert "already running" in run("watch", site.url("/"), *QUICK, status=1).err
+        watcher.terminate()
+        assert finish(watcher).status == 0
+    assert (copies(), len(manifest())) == ([page("Text")], 1)
+
+
+def test_a_terminal_shows_the_end_of_the_first_pass(site):
+    site.pages["*"] = page("Text")
+    reader, terminal = pty.openpty()
+    command = ["mirrorsync", "watch", *map(site.url, ["/a", "/b", "/c"]), "--page", *QUICK, "--host-delay", "0.3"]
+    with subprocess.Popen(
+        [*command, "--once"], stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    ) as watcher:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError), os.fdopen(reader, "rb", 0) as screen:
+            while chunk := screen.read(4096):
+                shown += chunk
+        assert len([json.loads(line) for line in watcher.stdout]) == 3
+    assert re.search(rb"First pass: \d of 3 pages, about .* to go", shown)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((), "name something to watch"),
+        (("missing.txt",), "no such file"),
+        (("ftp://example.org/",), "must start with http"),
+        (("{}/nothing/",), "answered 404"),
+        (("{}/", "--keep", "p["), "no CSS selector"),
+        (("{}/", "--budget", "plenty"), "budget"),
+        (("{}/", "--port", "{port}"), "Cannot listen"),
+    ],
+)
+def test_a_mistake_is_named(site, run, arguments, message):
+    given = [argument.format(site.origin, port=site.server_port) for argument in arguments]
+    assert message in run("watch", *QUICK, "--once", *given, status=1).err
+
+
+def test_a_private_address_is_refused_at_once(site, run):
+    assert "--allow-private" in run("watch", site.url("/"), "--out", "pages", "--port", "0", status=1).err
+    assert site.log == []
+
+
+@pytest.mark.parametrize(("pages", "daily"), [(0, 24), (3, 72), (100, 480), (1234, 2500), (10**6, 40_000)])
+def test_the_budget_follows_the_number_of_pages(pages, daily):
+    assert budget_for(pages) * 86_400 == pytest.approx(daily)
+
+
+def test_the_cron_example_in_the_docs(site):
+    (cron,) = [code for _, code in examples("watch.md", site) if "--once" in code]
+    shell(cron.replace("--once", "--once --allow-private --host-delay 0"))
+    assert len(Path("changes.jsonl").read_text().splitlines()) == 2

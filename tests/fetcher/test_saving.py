@@ -1,0 +1,109 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from mirrorsync.fetcher.folder.names import name_of
+from tests.fetcher.running import copies, kinds, last, manifest, work
+from tests.support.commands import fill, sync_again
+from tests.support.site import Reply, page, redirect
+
+GUIDE = (
+    "<title>Guide</title><nav>Menu</nav><main><h1>Fees</h1><p>Pay {} at <a href=desk>the desk</a>.<p class=ad>{}</main>"
+)
+
+
+def crash(change):
+    raise BrokenPipeError
+
+
+def test_markdown_copies_have_a_manifest_and_a_diff_and_the_folder_remembers_their_form(api, site):
+    site.pages |= {"/fees": redirect("/v2/fees"), "/v2/fees": GUIDE.format(10, "")}
+    fill(api, [site.url("/fees")])
+    (new,) = work(format="markdown")
+    path = Path(new["path"])
+    assert path.suffix == ".md"
+    assert f'url: "{site.url("/fees")}"' in path.read_text()
+    assert f"# Fees\n\nPay 10 at [the desk]({site.url('/v2/desk')})." in path.read_text()
+    row = {"path": path.relative_to("pages").as_posix(), "url": site.url("/fees"), "title": "Guide", "state": "live"}
+    assert manifest() == [row]
+
+    site.pages["/v2/fees"] = GUIDE.format(12, "")
+    sync_again(api)
+    (changed,) = work()
+    assert (changed["path"], changed["diff"]) == (new["path"], "- Pay 10 at the desk.\n+ Pay 12 at the desk.")
+    assert [event["title"] for event in api.events("docs")["events"]] == ["Guide", "Guide"]
+
+    sync_again(api)
+    assert [Path(change["path"]).suffix for change in work(format="text")] == [".txt"]
+    assert len(copies()) == 1
+
+
+def test_what_has_no_text_form_is_saved_as_it_came(api, site):
+    site.pages["/data"] = Reply('{"a": 1}', headers={"Content-Type": "application/json"})
+    fill(api, [site.url("/data")])
+    work(format="markdown")
+    assert copies() == ['{"a": 1}']
+
+
+@pytest.mark.parametrize("format", ["html", "markdown"])
+def test_new_rules_are_no_change(api, site, format, caplog):
+    site.pages["/"] = GUIDE.format(10, "Buy")
+    fill(api, [site.url("/")])
+    work(format=format)
+    api.change_crawl("docs", metadata={"selectors": {"ignore": ".ad", "keep": ".price"}})
+    for advert in ("Buy", "Sell"):
+        site.pages["/"] = GUIDE.format(10, advert)
+        sync_again(api)
+        assert (work(), last(api, site.url("/"))["cost"]) == ([], 0)
+    assert '".price" matches nothing' in caplog.text
+    api.change_urls("docs", [{"url": site.url("/"), "metadata": {"selectors": {"ignore": []}}, "sync_now": True}])
+    assert [change["diff"] for change in work()] == ["- Buy\n+ Sell"]
+
+
+@pytest.mark.parametrize(("text", "expected"), [("Café", []), ("Tea", [("", "changed")])])
+def test_the_copy_of_an_earlier_release_is_compared_in_place_of_its_fingerprint(api, site, text, expected):
+    url = site.url("/")
+    fill(api, [url])
+    api.report("docs", [{"lease": api.lease("docs", 1)["plays"][0]["lease"], "fingerprint": "by the old rules"}])
+    old = Path("pages", name_of(url, "text/html"))
+    old.parent.mkdir(parents=True)
+    old.write_bytes(page("Café").encode("mac_roman"))
+    site.pages["/"] = Reply(page(text).encode("mac_roman"), headers={"Content-Type": "text/html; charset=macintosh"})
+    sync_again(api)
+    assert (kinds(work()), last(api, url)["cost"]) == (expected, len(expected))
+    assert [row["url"] for row in manifest()] == [url]
+
+
+@pytest.mark.parametrize("afterwards", ["Two", "One"])
+def test_a_crash_between_saving_and_reporting_loses_no_line(api, site, afterwards):
+    site.pages["/"] = page("One")
+    fill(api, [site.url("/")])
+    work()
+    site.pages["/"] = page("Two")
+    sync_again(api)
+    with pytest.raises(BrokenPipeError):
+        work(on_change=crash)
+    site.pages["/"] = page(afterwards)
+    (change,) = work()
+    assert change["diff"].endswith(f"+ {afterwards}")
+    assert (copies(), last(api, site.url("/"))["cost"]) == ([page(afterwards)], afterwards == "Two")
+
+
+def test_a_folder_that_has_missed_a_change_catches_up(api, site):
+    site.pages["/"] = page("One")
+    fill(api, [site.url("/")])
+    work()
+    site.pages["/"] = page("Two")
+    for out, expected in ((None, page("One")), (Path("pages"), page("Two"))):
+        sync_again(api)
+        assert (kinds(work(out=out)), copies()) == ([("", "changed")], [expected])
+
+
+def test_a_folder_that_has_lost_its_hidden_part_goes_on(api, site):
+    site.pages["/"] = page("One")
+    fill(api, [site.url("/")])
+    work()
+    shutil.rmtree("pages/.mirrorsync")
+    sync_again(api)
+    assert (work(), len(manifest())) == ([], 1)
