@@ -5,7 +5,7 @@ COPY service service
 COPY simulator simulator
 COPY migrations migrations
 RUN python -m venv /opt/mirrorsync \
-    && /opt/mirrorsync/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres]"
+    && /opt/mirrorsync/bin/pip install --no-cache-dir --constraint constraints.txt ".[notify,postgres]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/mirrorsync /opt/mirrorsync

@@ -63,11 +63,16 @@ def opened(database_url: str, read_clock: Callable[[], float] = time.time) -> It
 
 
 def serve(
-    database_url: str, host: str, port: int, admin_token: str | None, read_clock: Callable[[], float] = time.time
+    database_url: str,
+    host: str,
+    port: int,
+    admin_token: str | None,
+    read_clock: Callable[[], float] = time.time,
+    allow_private_receivers: bool = False,
 ) -> None:
     """Runs the service until a signal ends it."""
     try:
-        with _assembled(database_url, host, port, admin_token, read_clock) as server:
+        with _assembled(database_url, host, port, admin_token, read_clock, allow_private_receivers) as server:
             _tune_process()
             threading.Thread(target=_exit_if_stuck, args=(server.service,), name="exit-timer", daemon=True).start()
             log.info("Serving at %s, with the API's page at /docs, on %s", server.address, server.service.database)
@@ -79,10 +84,14 @@ def serve(
 
 @contextmanager
 def running(
-    database_url: str, admin_token: str | None = None, port: int = 0, read_clock: Callable[[], float] = time.time
+    database_url: str,
+    admin_token: str | None = None,
+    port: int = 0,
+    read_clock: Callable[[], float] = time.time,
+    allow_private_receivers: bool = False,
 ) -> Iterator[str]:
     """Serves on loopback in a thread, and gives the address."""
-    with _assembled(database_url, "127.0.0.1", port, admin_token, read_clock) as server:
+    with _assembled(database_url, "127.0.0.1", port, admin_token, read_clock, allow_private_receivers) as server:
         thread = threading.Thread(target=server.run, args=([server.listener],), name="server", daemon=True)
         thread.start()
         try:
@@ -94,9 +103,15 @@ def running(
 
 @contextmanager
 def _assembled(
-    database_url: str, host: str, port: int, admin_token: str | None, read_clock: Callable[[], float]
+    database_url: str,
+    host: str,
+    port: int,
+    admin_token: str | None,
+    read_clock: Callable[[], float],
+    allow_private_receivers: bool,
 ) -> Iterator[_Server]:
     with opened(database_url, read_clock) as service:
+        service.allow_private_receivers = allow_private_receivers
         if not (is_loopback(host) or admin_token or tokens.any_exist(service)):
             raise CannotStart(
                 f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "

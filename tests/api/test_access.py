@@ -32,7 +32,7 @@ def test_every_route_with_every_caller(closed):
     limits = (None, "ours", "theirs")
     secrets = {(role, only): new_token(closed, role=role, crawl=only)["secret"] for role in RANKS for only in limits}
     for method, route in routes:
-        path = route.format(crawl="ours", host="a.test", token_id="none")
+        path = route.format(crawl="ours", host="a.test", token_id="none", name="none")
         assert status_with(closed, None, method, path) == status_with(closed, "wrong", method, path) == 401, route
         needed = "worker" if route.endswith(WORKER_WRITES) else "admin"
         needed = "reader" if method == "GET" and "tokens" not in route else needed

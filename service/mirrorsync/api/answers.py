@@ -258,6 +258,28 @@ class Events(Paged):
     missed: bool
 
 
+class Subscription(TypedDict):
+    name: str
+    receiver: str
+    kinds: list[EventKind]
+    patterns: list[str]
+    created_at: Stamp
+    pending: int
+    last_sent_at: Stamp | None
+    error: str | None
+    failing_since: Stamp | None
+    retry_at: Stamp | None
+    missed_at: Stamp | None
+
+
+class SubscriptionWithSecret(Subscription):
+    secret: str | None
+
+
+class Subscriptions(Paged):
+    subscriptions: list[Subscription]
+
+
 class Source(TypedDict):
     url: str
     parent: str | None

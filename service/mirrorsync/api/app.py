@@ -11,7 +11,18 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from mirrorsync import __version__
 from mirrorsync.api import problems
 from mirrorsync.api.access import Access
-from mirrorsync.api.routes import crawls, estimates, events, observations, operation, plays, sources, tokens, urls
+from mirrorsync.api.routes import (
+    crawls,
+    estimates,
+    events,
+    observations,
+    operation,
+    plays,
+    sources,
+    subscriptions,
+    tokens,
+    urls,
+)
 from mirrorsync.crawls.metrics import Metrics
 
 _DESCRIPTION = """A crawl scheduler that learns how often each URL deserves a fetch.
@@ -35,7 +46,7 @@ def create_app(access: Access) -> FastAPI:
     problems.answer_with_problems(app)
     app.add_middleware(_Timing, access.service.metrics)
     app.add_middleware(_HeadAsGet)
-    for part in (crawls, urls, sources, plays, observations, events, estimates, tokens, operation):
+    for part in (crawls, urls, sources, plays, observations, events, subscriptions, estimates, tokens, operation):
         for router in part.routers:
             app.include_router(router)
     page = {"tryItOutEnabled": True, "validatorUrl": None}

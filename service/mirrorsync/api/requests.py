@@ -22,6 +22,7 @@ from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.leases import Mode
+from mirrorsync.scheduling.state import EventKind
 
 _PAGE = "https://example.org/news"
 _SITEMAP = "https://example.org/sitemap.xml"
@@ -234,6 +235,17 @@ class Listing(TypedDict, total=False):
     lease: Required[Label]
     urls: Annotated[list[Annotated[ListedUrl, _or_address(ListedUrl), _set_aside("item")]], _A_BATCH] | None
     sources: Annotated[list[Annotated[ListedSource, _or_address(ListedSource), _set_aside("item")]], _A_BATCH] | None
+
+
+@with_config(_closed({"receiver": "https://example.org/hook", "kinds": ["changed"], "patterns": ["*/pricing*"]}))
+class NewSubscription(TypedDict, total=False):
+    """`receiver` is a webhook's URL or an Apprise address. With no `kinds` or `patterns`, every event is sent."""
+
+    receiver: Required[values.Receiver]
+    name: values.Name | None
+    kinds: Annotated[list[EventKind], Field(max_length=100)] | None
+    patterns: values.Patterns | None
+    secret: Label | None
 
 
 @with_config(_closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))

@@ -130,6 +130,7 @@ Address = Annotated[
 Metadata = Annotated[str | None, PlainValidator(_metadata), WithJsonSchema({"type": "object"})]
 Name = Annotated[str, Field(pattern=_NAME)]
 Label = Annotated[str, Field(max_length=256, pattern=_LINE)]
+Receiver = Annotated[str, Field(max_length=MAX_URL_LENGTH, pattern=_LINE)]
 Header = Annotated[str, Field(max_length=1024, pattern=_LINE)]
 Message = Annotated[str, Field(pattern=r"^[^\x00]*$"), AfterValidator(lambda text: text[:1000])]
 

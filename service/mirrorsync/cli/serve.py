@@ -20,13 +20,22 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
     log_format: Annotated[LogFormat, typer.Option(envvar="MIRRORSYNC_LOG_FORMAT")] = "text",
     log_requests: Annotated[bool, typer.Option("--log-requests", help="Log a line for every request.")] = False,
+    allow_private_receivers: Annotated[
+        bool,
+        typer.Option(
+            "--allow-private-receivers",
+            envvar="MIRRORSYNC_ALLOW_PRIVATE_RECEIVERS",
+            help="Let notifications go to this machine and its network.",
+        ),
+    ] = False,
 ) -> None:
     """Run the service. MIRRORSYNC_ADMIN_TOKEN sets its first token."""
     from mirrorsync import server
 
     configure(log_format, log_requests)
+    admin_token = os.environ.get("MIRRORSYNC_ADMIN_TOKEN", "").strip() or None
     try:
-        server.serve(database, host, port, os.environ.get("MIRRORSYNC_ADMIN_TOKEN", "").strip() or None)
+        server.serve(database, host, port, admin_token, allow_private_receivers=allow_private_receivers)
     except server.CannotStart as error:
         server.log.error("%s", error)
         raise typer.Exit(1) from None

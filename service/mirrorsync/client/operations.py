@@ -1,6 +1,6 @@
 """Each method of the clients, written once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, Unpack, cast
 from urllib.parse import quote
 
@@ -192,6 +192,33 @@ def events(
     """One page of what happened to the crawl's pages. Keep its `resume_cursor`. The cursor "end" skips the past."""
     query = {"cursor": cursor, "limit": limit, "kind": kind, "url": url, "order": order}
     return ask(Call("GET", _path(crawl, "/events"), query=query))
+
+
+def subscribe(
+    crawl: str,
+    receiver: str,
+    *,
+    kinds: Sequence[str] | None = None,
+    patterns: Sequence[str] | None = None,
+    name: str | None = None,
+    secret: str | None = None,
+) -> Steps[shapes.Subscription]:
+    """Send the crawl's events to a webhook or an Apprise address. Only this answer holds a secret that was made.
+
+    The same receiver or `name` again changes that subscription, which keeps its position.
+    """
+    body = encode(given(receiver=receiver, kinds=kinds, patterns=patterns, name=name, secret=secret))
+    return ask(Call("POST", _path(crawl, "/subscriptions"), body))
+
+
+def subscriptions(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Subscription]:
+    """A crawl's subscriptions and how their deliveries are going, less their secrets."""
+    return paged_list(_path(crawl, "/subscriptions"), "subscriptions", page_size)
+
+
+def unsubscribe(crawl: str, name: str) -> Steps[None]:
+    """Remove a subscription, with whatever it has not yet delivered."""
+    yield Call("DELETE", _path(crawl, f"/subscriptions/{_segment(name)}"), done_if="unknown_subscription")
 
 
 def updates(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Update]:

@@ -259,6 +259,21 @@ class Events(TypedDict):
     missed: NotRequired[bool]
 
 
+class Subscription(TypedDict):
+    name: str
+    receiver: str
+    kinds: list[str]
+    patterns: list[str]
+    created_at: str
+    pending: int
+    last_sent_at: str | None
+    error: str | None
+    failing_since: str | None
+    retry_at: str | None
+    missed_at: str | None
+    secret: NotRequired[str | None]
+
+
 class ForecastPoint(TypedDict):
     budget: float
     staleness: float

@@ -20,6 +20,7 @@ from mirrorsync.units import whole_microseconds
 class Service:
     def __init__(self, database: Database, read_clock: Callable[[], float] = time.time) -> None:
         self.database, self._read_clock = database, read_clock
+        self.allow_private_receivers = False
         self.nodes = Nodes(database)
         self.metrics = Metrics()
         self.stopping = threading.Event()

@@ -46,14 +46,14 @@ def load(transaction: Transaction, crawl_id: int, lock: bool = False) -> Crawl |
     return _crawl(rows[0]) if rows else None
 
 
-def _among(ids: Sequence[int] | None) -> str:
+def among(ids: Sequence[int] | None) -> str:
     """Makes the condition that keeps a statement to these crawls, and on Citus to their shards. None stands for all."""
     return "TRUE" if ids is None else f"crawl_id IN ({', '.join(f'{each:d}' for each in ids)})"
 
 
 def live_ids(transaction: Transaction, ids: Sequence[int] | None) -> list[int]:
     """Reads the ids of the crawls that are not deleted."""
-    return [row[0] for row in transaction.rows(f"SELECT crawl_id FROM crawls WHERE {_among(ids)} AND NOT deleted")]
+    return [row[0] for row in transaction.rows(f"SELECT crawl_id FROM crawls WHERE {among(ids)} AND NOT deleted")]
 
 
 def needing_background_work(
@@ -62,7 +62,7 @@ def needing_background_work(
     """Reads the crawls that await a purge or, on the real clock, perhaps an update or a repair."""
     sql = f"""
         SELECT {_COLUMNS} FROM crawls
-        WHERE {_among(ids)} AND (deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?))"""
+        WHERE {among(ids)} AND (deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?))"""
     return [_crawl(row) for row in transaction.rows(sql, now, stepped_back)]
 
 

@@ -263,6 +263,18 @@ events = _crawl_table(
     *_optional(Text, "fingerprint metadata moved_from title diff"),
 )
 
+# `store.subscriptions` says what these columns mean.
+subscriptions = _crawl_table(
+    "subscriptions",
+    "crawl_id id",
+    *_required(BigInteger, "read_through sending_through"),
+    *_required(Double, "created_at next_try_at held_until pause"),
+    *_required(Integer, "batch_size failures"),
+    *_required(Text, "name receiver kinds patterns"),
+    *_optional(Double, "last_sent_at failing_since missed_at"),
+    *_optional(Text, "secret holder digest error"),
+)
+
 CRAWL_DATA = tuple(
     table for table in metadata.tables.values() if list(table.primary_key.c.keys()) == ["crawl_id", "id"]
 )

@@ -1,0 +1,128 @@
+"""The rows of subscriptions. A delivery writes only its subscription's row, and never takes the crawl's lock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mirrorsync.store import tables
+from mirrorsync.store.batches import Records
+from mirrorsync.store.crawls import among
+from mirrorsync.store.database import Transaction
+
+LARGEST_BATCH = 1_000
+_LONGEST_WAIT = 7_200.0
+"""No wait is this long. A time further ahead was set before the clock stepped back, and counts as passed."""
+
+
+@dataclass(slots=True)
+class Subscription:
+    """Its times are on the real clock, even in a crawl with a manual one."""
+
+    id: int
+    name: str
+    receiver: str = field(repr=False)
+    secret: str | None = field(repr=False)
+    """The key that signs a webhook's requests."""
+    kinds: str
+    patterns: str
+    """Like `kinds`, a JSON list. An empty one lets every event through."""
+    created_at: float
+    read_through: int
+    """The last event that was delivered, filtered out, or put in `digest`."""
+    sending_through: int = 0
+    """Where the batches under way end. It is kept until they are delivered, so that a retry sends the same ones."""
+    batch_size: int = LARGEST_BATCH
+    digest: str | None = None
+    """The message that is being collected for a person, as JSON."""
+    pause: float = 0.0
+    """The least time from the last such message to the next."""
+    next_try_at: float = 0.0
+    last_sent_at: float | None = None
+    failures: int = 0
+    failing_since: float | None = None
+    error: str | None = None
+    missed_at: float | None = None
+    """When retention was last found to have deleted events that were not yet read."""
+
+
+class Due(NamedTuple):
+    crawl_id: int
+    id: int
+    is_webhook: bool
+
+
+SUBSCRIPTIONS = Records(tables.subscriptions, Subscription)
+
+
+def of_crawl(transaction: Transaction, crawl_id: int) -> list[Subscription]:
+    sql = f"SELECT {SUBSCRIPTIONS.columns} FROM subscriptions t WHERE crawl_id = ? ORDER BY id"
+    return SUBSCRIPTIONS.read(transaction, sql, crawl_id)
+
+
+def create(transaction: Transaction, crawl_id: int, new: Subscription) -> None:
+    transaction.rows(
+        """
+        INSERT INTO subscriptions (crawl_id, id, name, receiver, secret, kinds, patterns, created_at, read_through,
+                                   batch_size, sending_through, pause, next_try_at, held_until, failures)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, 0, 0, 0)""",
+        *(crawl_id, new.id, new.name, new.receiver, new.secret, new.kinds, new.patterns),
+        *(new.created_at, new.read_through, new.batch_size),
+    )
+
+
+def change(transaction: Transaction, crawl_id: int, changed: Subscription) -> None:
+    """Writes what an admin sets, and ends a backoff. It leaves the position, which a delivery may be moving."""
+    transaction.rows(
+        """
+        UPDATE subscriptions
+        SET receiver = ?, secret = ?, kinds = ?, patterns = ?, batch_size = ?, next_try_at = 0, missed_at = NULL
+        WHERE crawl_id = ? AND id = ?""",
+        *(changed.receiver, changed.secret, changed.kinds, changed.patterns, LARGEST_BATCH, crawl_id, changed.id),
+    )
+
+
+def due(transaction: Transaction, crawl_ids: Sequence[int] | None, now: float, early: bool = False) -> list[Due]:
+    """Finds the subscriptions that have something to deliver and no holder, the healthiest first.
+
+    With `early` that includes those that are still collecting a message.
+    """
+    sql = f"""
+        SELECT crawl_id, s.id, s.secret IS NOT NULL FROM subscriptions s JOIN crawls c USING (crawl_id)
+        WHERE {among(crawl_ids)} AND NOT c.deleted AND (s.read_through < c.last_event_id OR s.digest IS NOT NULL)
+          AND (s.held_until <= ? OR s.held_until > ?)
+          AND (s.next_try_at <= ? OR s.next_try_at > ? OR ? AND s.failures = 0)
+        ORDER BY s.failures, s.next_try_at"""
+    passed = now, now + _LONGEST_WAIT
+    return [Due(row[0], row[1], bool(row[2])) for row in transaction.rows(sql, *passed, *passed, early)]
+
+
+def claim(
+    transaction: Transaction, found: Due, holder: str, now: float, until: float, through: int, early: bool = False
+) -> Subscription | None:
+    """Makes `holder` the only one who delivers, unless another replica was first. Returns the row as it is then.
+
+    The batches will end at the event `through`, unless an earlier attempt has left some undelivered.
+    """
+    sql = f"""
+        UPDATE subscriptions
+        SET holder = ?, held_until = ?,
+            sending_through = CASE WHEN sending_through > read_through THEN sending_through ELSE ? END
+        WHERE crawl_id = ? AND id = ? AND (held_until <= ? OR held_until > ?)
+          AND (next_try_at <= ? OR next_try_at > ? OR ? AND failures = 0)
+        RETURNING {SUBSCRIPTIONS.columns.replace("t.", "")}"""
+    passed = now, now + _LONGEST_WAIT
+    rows = transaction.rows(sql, holder, until, through, found.crawl_id, found.id, *passed, *passed, early)
+    return Subscription(*rows[0]) if rows else None
+
+
+def release(transaction: Transaction, crawl_id: int, holder: str, state: Subscription) -> None:
+    """Saves how far a delivery came. Nothing is written if another holder has taken over, or the row is gone."""
+    transaction.rows(
+        """
+        UPDATE subscriptions
+        SET holder = NULL, held_until = 0, read_through = ?, batch_size = ?, digest = ?, pause = ?, next_try_at = ?,
+            last_sent_at = ?, failures = ?, failing_since = ?, error = ?, missed_at = ?
+        WHERE crawl_id = ? AND id = ? AND holder = ?""",
+        *(state.read_through, state.batch_size, state.digest, state.pause, state.next_try_at, state.last_sent_at),
+        *(state.failures, state.failing_since, state.error, state.missed_at, crawl_id, state.id, holder),
+    )
