@@ -54,7 +54,7 @@ def test_deleting_frees_the_name_and_then_the_rows(any_service):
     assert crawl.call("PUT", budget=1)["url_count"] == 0
     left = "SELECT 1 FROM {} WHERE crawl_id = ?"
     eventually(lambda: not query(any_service.database_url, left.format("crawls"), crawl_id))
-    for table in ("urls", "schedules", "samples", "hosts", "updaters"):
+    for table in ("urls", "schedules", "observations", "hosts", "updaters"):
         assert not query(any_service.database_url, left.format(table), crawl_id)
 
 

@@ -34,8 +34,8 @@ def test_a_page_that_stays_missing_is_gone_until_it_answers(any_service):
     assert crawl.url(OLD)["state"] == "failing"
     crawl.report(synced(OLD, 2, status=404))
     assert (crawl.url(OLD)["state"], crawl.rates()) == ("gone", {OLD: 0, OTHER: pytest.approx(0.01)})
-    assert OLD not in [play["url"] for play in crawl.at(86_401).lease()]
-    crawl.at(86_402).finish(crawl.lease(), cost=0)
+    assert OLD not in [play["url"] for play in crawl.at(401).lease()]
+    crawl.at(402).finish(crawl.lease(), cost=0)
     assert crawl.url(OLD)["state"] == "active" and crawl.url(OLD)["rate"] > 0
     assert sum(crawl.rates().values()) == pytest.approx(0.01)
 

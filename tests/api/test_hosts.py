@@ -110,6 +110,7 @@ def test_a_host_that_fails_as_a_whole_backs_off_and_success_clears_it(any_servic
 def test_broken_pages_do_not_close_their_host(service):
     crawl = service.crawl(budget=100).at(100)
     crawl.add(urls := pages(20, "a.test"))
-    crawl.report(*(synced(url, 90, status=404) for url in urls[:10]))
+    crawl.report(*(synced(url, 89, cost=0) for url in urls[:6]))
+    crawl.report(*(synced(url, 90, status=404) for url in urls[6:10]))
     crawl.report(*(synced(urls[10], at, status=500) for at in range(91, 100)))
-    assert len(crawl.lease()) == 9
+    assert len(crawl.lease()) == 9 and crawl.listed("hosts")[0]["failures"] == 5

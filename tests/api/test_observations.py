@@ -67,7 +67,7 @@ def test_a_late_item_is_kept_and_rewinds_nothing(crawl):
 
 def test_duplicates_count_once_within_and_across_batches(crawl):
     item, probe = synced(PAGE, 5.000001, cost=1), synced(PAGE, 5.000001, cost=1, mode="probe")
-    assert crawl.report(item, item, probe) == {"accepted": 2, "duplicate": 1, "rejected": []}
+    assert crawl.report(item, item, probe) == {"accepted": 2, "duplicate": 1, "added": 0, "rejected": []}
     assert crawl.report(item | {"observed_at": last(crawl)["observed_at"]}, probe)["duplicate"] == 2
 
 

@@ -2,7 +2,7 @@ import re
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.remote import pages
+from tests.support.remote import pages, synced
 
 
 def metrics_of(service, crawl):
@@ -16,11 +16,12 @@ def test_metrics_count_what_happened(any_service):
     crawl = any_service.crawl(lease_duration=50, update_every=60)
     crawl.add(pages(4))
     good, bad, _ = crawl.at(10).lease(3)
-    crawl.finish([good], cost=0.5)
+    crawl.finish([good], cost=0)
+    crawl.report(synced(good["url"], 11, cost=0.5))
     crawl.finish([bad], status=500)
     crawl.at(60).lease(1)
     expected = {"leases_total": 4, "lease_lateness_seconds_total": 90, "leases_expired_total": 1, "leases_out": 1}
-    expected |= {"fetches_total": 2, "fetch_failures_total": 1, "cost_seen_total": 0.5, "costs_total": 1}
+    expected |= {"fetches_total": 3, "fetch_failures_total": 1, "cost_seen_total": 0.5, "costs_total": 1}
     expected |= {"budget_per_second": 1, "urls": 4, "backlog_seconds": 60, "update_seconds_count": 1}
     assert metrics_of(any_service, crawl).items() >= expected.items()
     text = any_service.http.get("/metrics").text
@@ -46,6 +47,9 @@ def test_every_request_body_has_an_example_that_the_route_takes(service):
             if "requestBody" in route and "{crawl}" in path:
                 name = route["requestBody"]["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]
                 (example,) = schema["components"]["schemas"][name]["examples"]
+                if name == "Listing":
+                    crawl.call("POST", "/sources", sources=["https://feeds.test/"])
+                    example["lease"] = next(p["lease"] for p in crawl.lease(sources=True) if p["mode"] == "list")
                 answer = service.http.request(method, path.format(crawl=crawl.name, host="example.org"), json=example)
                 assert answer.is_success, answer.text
                 assert all(item["code"] != "invalid" for item in answer.json().get("rejected", []))

@@ -101,8 +101,8 @@ def test_pages_hold_every_url_once_in_order(any_service, order):
 def test_urls_are_listed_by_state_host_and_text(any_service):
     crawl, (new, active, failing, gone, paused) = any_service.crawl().at(10), pages(5, "a.test")
     crawl.add([*pages(5, "a.test"), "http://b.test:8080/Needle"])
-    crawl.report(synced(active, 1, cost=0), synced(failing, 1, status=500))
-    crawl.report(synced(gone, 1, status=404), synced(gone, 2, status=410))
+    crawl.report(synced(gone, 0, status=404), synced(active, 1, cost=0))
+    crawl.report(synced(failing, 1, status=500), synced(gone, 2, status=410))
     crawl.change(paused, paused=True)
     for state, url in {"new": new, "active": active, "failing": failing, "gone": gone, "paused": paused}.items():
         assert [(row["url"], row["state"]) for row in crawl.listed("urls", state=state, host="A.test")] == [

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
@@ -113,4 +113,6 @@ class Crawler(RuleBasedStateMachine):
 
 
 def test_any_mix_of_requests(any_service):
-    run_state_machine_as_test(lambda: Crawler(any_service), settings=settings(max_examples=20, stateful_step_count=25))
+    # Shrinking a failure would take many minutes of requests.
+    quick = settings(max_examples=20, stateful_step_count=25, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Crawler(any_service), settings=quick)

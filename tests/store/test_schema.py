@@ -1,3 +1,4 @@
+import re
 from contextlib import closing
 
 from mirrorsync.store import tables
@@ -19,7 +20,9 @@ def schema_in(transaction):
         rows = [row for sql in _POSTGRES for row in transaction.rows(sql)]
     else:
         created = transaction.rows("SELECT tbl_name, sql FROM sqlite_master WHERE sql IS NOT NULL")
-        rows = [(table, line.strip(" \t,")) for table, sql in created for line in sql.splitlines()]
+        # Columns that a migration added share one line, and a renamed table is quoted.
+        parts = [(table, re.split(r"\n|, (?=\w+ [A-Z]{4})", sql.replace('"', ""))) for table, sql in created]
+        rows = [(table, line.strip(" \t,")) for table, lines in parts for line in lines]
     return {row for row in rows if row[0] != "alembic_version"}
 
 
@@ -41,4 +44,5 @@ def test_every_key_and_index_of_a_crawls_data_starts_with_the_crawl():
     for table in set(tables.metadata.tables.values()) - {tables.crawl_names, tables.tokens, tables.logins}:
         assert {next(iter(key.columns)).name for key in (table.primary_key, *table.indexes)} == {"crawl_id"}
         assert not table.foreign_keys
-        assert not any(column.server_default is not None or column.autoincrement is True for column in table.columns)
+        assert not any(column.autoincrement is True for column in table.columns)
+        assert all(c.server_default.arg.text in ("0", "1", "false") for c in table.columns if c.server_default)

@@ -7,6 +7,13 @@ import pytest
 from mirrorsync.store.database import Database
 
 _ACTIVE = "CASE WHEN s.paused OR s.availability > 0 THEN 0 ELSE 1 END"
+_BY_STATE = """
+    SELECT count(*) FILTER (WHERE NOT paused AND availability < 2 AND failures = 0 AND last_sync_at IS NULL),
+           count(*) FILTER (WHERE NOT paused AND availability < 2 AND failures > 0),
+           count(*) FILTER (WHERE NOT paused AND availability = 2),
+           count(*) FILTER (WHERE availability = 3),
+           coalesce(sum(learned_share) FILTER (WHERE availability < 3), 0)
+    FROM schedules WHERE crawl_id = ?"""
 
 
 def query(database_url, sql, *parameters):
@@ -32,12 +39,18 @@ def assert_books_balance(database_url, crawl_name):
             crawl_id,
         )
         ((texts,),) = transaction.rows("SELECT count(*) FROM urls WHERE crawl_id = ? AND alias_of IS NULL", crawl_id)
+        (counted,) = transaction.rows(
+            "SELECT new_count, failing_count, gone_count, moved_count, learned_total FROM crawls WHERE crawl_id = ?",
+            crawl_id,
+        )
+        (by_state,) = transaction.rows(_BY_STATE, crawl_id)
         stale_heads = transaction.rows(
             "SELECT id FROM hosts h WHERE crawl_id = ? AND ready_at IS NOT NULL AND NOT EXISTS (SELECT 1 FROM "
             "schedules s WHERE s.crawl_id = h.crawl_id AND s.id = h.head AND s.queue = h.id * 64 + h.lane)",
             crawl_id,
         )
     assert not stale_heads
+    assert counted == pytest.approx(by_state, abs=1e-6)
     by_host = {row[0]: row[1:] for row in rows}
     for host_id, _, *stored in hosts:
         assert stored == pytest.approx(by_host.get(host_id, (0, 0, 0, 0))[:4], abs=1e-6)

@@ -88,6 +88,21 @@ class RemoteCrawl:
     def warnings(self):
         return " ".join(self.call("GET")["warnings"])
 
+    def work(self, start, end, step, outcome):
+        """A worker that asks every `step` and reports `outcome(url)`. Gives the URLs that it fetched."""
+        fetched = []
+        for now in range(start, end + 1, step):
+            plays = self.at(now).lease(10_000)
+            assert not self.report(*({"lease": play["lease"], **outcome(play["url"])} for play in plays))["rejected"]
+            fetched += [play["url"] for play in plays]
+        return fetched
+
+    def events(self, **filters):
+        return [(event["kind"], event["url"]) for event in self.listed("events", **filters)]
+
+    def warning_codes(self):
+        return self.call("GET")["warning_codes"]
+
     def follow_plan(self, period, rounds, cost):
         """Play every round's plan and report `cost(url, time)`, for a crawl that updates each `period`."""
         begin = offset(self.call("GET")["now"])

@@ -138,11 +138,11 @@ class Granting:
         waiting = queues.nearest_to_due(waiting, 3 * count + _LOOK_AHEAD, now)
         work.load_hosts([each.id for each in waiting if each.queue >= LANES])
         schedules = [each for each in work.load(list(map(self._url_id, waiting))) if work.waits_at_its_rate(each)]
-        timing = Timing.of(crawl, schedules, work.rates(schedules))
+        timing, shortest = Timing.of(crawl, schedules, work.rates(schedules)), 1 / crawl.bounds.highest
         for place in ((timing.sync_at - now) * timing.rate).argsort(kind="stable").tolist():
             schedule, host = schedules[place], work.hosts[schedules[place].host_id]
             opens_at = host.opens_at(settings)
-            if len(self.grants) == total or opens_at is None or now < schedule.interval_start + settings.min_interval:
+            if len(self.grants) == total or opens_at is None or now < schedule.interval_start + shortest:
                 continue
             if opens_at > now:
                 self.early_sync_at = min(self.early_sync_at or opens_at, opens_at)

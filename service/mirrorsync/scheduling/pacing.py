@@ -106,7 +106,8 @@ def _elapsed(crawl: Crawl) -> float:
 
 def _gap(crawl: Crawl) -> float:
     """The longest recent time between two lease requests. It is forgotten over as long as it lasted."""
-    return max(_elapsed(crawl), crawl.recent_gap - _elapsed(crawl))
+    time_to_fill = crawl.settings.burst_size / crawl.settings.budget
+    return max(min(_elapsed(crawl), time_to_fill), crawl.recent_gap - _elapsed(crawl))
 
 
 def _unbounded_allowance(crawl: Crawl) -> float:

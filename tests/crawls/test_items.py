@@ -1,0 +1,14 @@
+"""An item is declared for the use cases, for the wire and for the client. The three must agree."""
+
+import pytest
+
+from mirrorsync.api import requests
+from mirrorsync.client import shapes
+from mirrorsync.crawls import items
+
+
+@pytest.mark.parametrize("name", ["NewUrl", "UrlChange", "HostChange", "NewSource", "ListedSource", "NewObservation"])
+def test_the_declarations_of_an_item_have_the_same_fields(name):
+    in_client = getattr(shapes, name, None) or getattr(shapes, {"NewObservation": "Report"}[name])
+    declared = [getattr(items, name), getattr(requests, name), in_client]
+    assert len({(each.__required_keys__, each.__optional_keys__) for each in declared}) == 1
