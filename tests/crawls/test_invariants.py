@@ -94,7 +94,7 @@ class Crawler(RuleBasedStateMachine):
     def rates_are_feasible_and_spend_what_can_be_spent(self):
         crawl, rates = self.crawl.call("GET"), {url: rate for url, rate in self.crawl.rates().items() if rate}
         assert len(rates) == crawl["active_url_count"] and all(map(math.isfinite, rates.values()))
-        assert "failed" not in " ".join(crawl["warnings"])
+        assert "update_failed" not in crawl["warning_codes"]
         with_probes = 1 + crawl["probe_probability"]
         budget, highest, spendable = crawl["budget"] / with_probes, 1 / crawl["min_interval"] / with_probes, 0
         for host in self.crawl.listed("hosts"):

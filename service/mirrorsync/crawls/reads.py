@@ -42,7 +42,7 @@ def abandon(work: Workset, source: Source, expired: bool) -> None:
     """End a lease that brought no observation. The read is due again at once, unless that keeps happening."""
     _end_lease(work, source)
     if expired:
-        note_failed_read(work.crawl, source, work.crawl.now, _EXPIRED)
+        note_failed_read(work.crawl, source, source.due_at or work.crawl.now, _EXPIRED)
     if not expired or source.failures == 1:
         source.due_at = work.crawl.now
 

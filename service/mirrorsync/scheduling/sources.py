@@ -115,7 +115,9 @@ def note_read(crawl: Crawl, source: Source, at: float) -> None:
         source.gain, source.gain_seconds = source.gain * kept, source.gain_seconds * kept + at - source.last_read_at
     source.last_read_at, source.failures, source.error, source.awaits_read = at, 0, None, False
     source.read_interval = read_interval(crawl, source)
-    source.due_at = whole_microseconds(at + source.read_interval)
+    # Workers that ask every few hours find a read half of that time late, so it is due that much sooner.
+    lead = min(crawl.recent_gap, source.read_interval) / 2
+    source.due_at = whole_microseconds(at + max(source.read_interval - lead, crawl.settings.min_interval))
 
 
 def note_failed_read(crawl: Crawl, source: Source, at: float, error: str) -> None:

@@ -63,7 +63,7 @@ def matching(
     transaction: Transaction, crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None, limit: int
 ) -> list[Row]:
     """Finds a page of URLs, as pairs of sort value and id. `after` is the last pair of the page before."""
-    in_order, addresses = _in_order(crawl_id, wanted, after), _addresses(transaction, crawl_id, wanted)
+    in_order, addresses = _in_order(transaction, crawl_id, wanted, after), _addresses(transaction, crawl_id, wanted)
     run = transaction.connection.execute
     if wanted.order != "added" or wanted.search is not None:
         transaction.allow_scans()
@@ -94,9 +94,11 @@ def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Se
     return query
 
 
-def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -> Select[Any, int]:
+def _in_order(
+    transaction: Transaction, crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None
+) -> Select[Any, int]:
     ids, field = _SCHEDULE.id, wanted.order.lstrip("-")
-    value = _rate(crawl_id) if field == "rate" else _SORTS.get(field)
+    value = _rate(transaction, crawl_id) if field == "rate" else _SORTS.get(field)
     if value is not None and wanted.order.startswith("-"):
         value = -value
     query = select(ids if value is None else value, ids).where(_SCHEDULE.crawl_id == crawl_id)
@@ -110,12 +112,13 @@ def _in_order(crawl_id: int, wanted: UrlFilter, after: Sequence[float] | None) -
     return query if wanted.state is None else query.where(_in_state(wanted.state))
 
 
-def _rate(crawl_id: int) -> ColumnElement[Any]:
+def _rate(transaction: Transaction, crawl_id: int) -> ColumnElement[Any]:
     """In the order of the rates: the share, or 0 for a URL that draws nothing from the budget."""
-    host = tables.hosts.c
-    is_idle = or_(host.paused, host.outage_since.is_not(None))
-    on_idle_host = _SCHEDULE.host_id.in_(select(host.id).where(host.crawl_id == crawl_id, is_idle))
-    return case((or_(_SCHEDULE.paused, _SCHEDULE.availability > 0, on_idle_host), 0.0), else_=_SCHEDULE.share)
+    host, has_none = tables.hosts.c, or_(_SCHEDULE.paused, _SCHEDULE.availability > 0)
+    idle = select(host.id).where(host.crawl_id == crawl_id, or_(host.paused, host.outage_since.is_not(None)))
+    if transaction.connection.scalar(idle.limit(1)) is not None:
+        has_none = or_(has_none, _SCHEDULE.host_id.in_(idle))
+    return case((has_none, 0.0), else_=_SCHEDULE.share)
 
 
 def _in_state(state: UrlState) -> ColumnElement[bool]:
