@@ -48,7 +48,7 @@ def machine(tmp_path, monkeypatch):
         try:
             yield port
         finally:
-            shell("docker compose stop service")
+            shell("docker compose stop worker service")
 
 
 def test_the_guide_from_start_to_upgrade(machine, site, tmp_path):  # noqa: F811
@@ -61,7 +61,6 @@ def test_the_guide_from_start_to_upgrade(machine, site, tmp_path):  # noqa: F811
         "listen 443": f"listen 127.0.0.1:{tls_port}",
         ":8000": f":{machine}",
         "/etc/mirrorsync": str(tmp_path / "tls"),
-        "--once": "--once --allow-private",
         "git pull\n": "",
     }
     start, certificate, trust, tokens, work, backup, restore, upgrade = blocks("sh", here)
@@ -70,7 +69,7 @@ def test_the_guide_from_start_to_upgrade(machine, site, tmp_path):  # noqa: F811
     shell(certificate)
     with nginx(tmp_path, tls_port, *blocks("nginx", here)):
         shell(trust + tokens + work + backup)
-        assert len(list(Path("pages").rglob("*.html"))) == 1
+        assert len(list(Path("pages").glob("docs/[!.]*/[!.]*"))) == 1
         address = here["https://mirrorsync.example.org"]
         with httpx.Client(
             base_url=address, verify=ssl.create_default_context(cafile="tls/cert.pem"), trust_env=False
