@@ -67,8 +67,9 @@ def test_a_table_that_lays_out_the_page_is_not_one_row():
     assert copy(html)[1] == "# Title\n\nText\n\n| a | b |\n| --- | --- |\n"
 
 
-def test_a_page_nested_too_deep_for_the_converter_keeps_its_text():
-    assert copy("<div><font>" * 1000 + "Deep *text*")[1] == "Deep \\*text\\*\n"
+@pytest.mark.parametrize("depth", [70, 1000])
+def test_a_deeply_nested_page_keeps_its_text(depth):
+    assert copy("<div><font>" * depth + "Deep *text*")[1] == "Deep \\*text\\*\n"
 
 
 def test_a_pdf_and_a_text_file_give_their_text_and_other_files_none():

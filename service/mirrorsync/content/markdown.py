@@ -26,6 +26,9 @@ _IN_TARGET = str.maketrans({"(": "%28", ")": "%29", " ": "%20", "<": "%3C", ">":
 _WHITE_SPACE = re.compile(r"[ \t\r\n\f]+")
 _MAX_NUMBERED_ITEMS = 1000  # The library takes quadratic time to number a list.
 _MAX_SPAN = 50
+# The library recurses and is slow, so beyond these a page gives only its paragraphs.
+_MAX_DEPTH = 150
+_MAX_ELEMENTS = 100_000
 
 
 def convert(roots: list[LexborNode], base: str, *, plain: bool) -> str:
@@ -34,13 +37,21 @@ def convert(roots: list[LexborNode], base: str, *, plain: bool) -> str:
         for node in root.css(_UNWANTED):
             if node.mem_id != root.mem_id:
                 node.decompose(recursive=False)
-    html = "".join(f"<div>{root.html}</div>" for root in roots).replace(BREAK, " ")
-    converter = _PlainText(base) if plain else _Markdown(base)
-    try:
-        return str(converter.convert(html))
-    except RecursionError:  # Hundreds of tags that are never closed.
+    if _is_too_large(roots):
         text = "\n\n".join(filter(None, map(shown_line, visible_text(roots).split(BREAK))))
-        return text if plain else escape(text)
+        return text if plain else "\n".join(escape(line.strip()) for line in text.split("\n"))
+    html = "".join(f"<div>{root.html}</div>" for root in roots).replace(BREAK, " ")
+    return str((_PlainText(base) if plain else _Markdown(base)).convert(html))
+
+
+def _is_too_large(roots: list[LexborNode]) -> bool:
+    level, elements = roots, 0
+    for _ in range(_MAX_DEPTH):
+        level = [child for node in level for child in node.iter()]
+        elements += len(level)
+        if not level or elements > _MAX_ELEMENTS:
+            break
+    return bool(level)
 
 
 def escape(text: str) -> str:
