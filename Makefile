@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run watch demo test lint bench
+.PHONY: quick run watch demo test lint bench
 
 run: .venv/installed-postgres
 	exec $(BIN)/mirrorsync serve --port $(PORT)
@@ -21,6 +21,9 @@ demo: .venv/installed-postgres
 
 test: .venv/installed-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+quick: .venv/installed-test
+	$(BIN)/pytest tests/scheduling tests/learning tests/test_patterns.py tests/test_units.py $(ARGS)
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .
