@@ -38,7 +38,7 @@ REQUEST_LANE, RETRY_LANE = 30, 31
 _USUAL_LANE = 10
 _FIRST_FETCH = 32
 _LANE_FOR = {SyncReason.REQUEST: REQUEST_LANE, SyncReason.RETRY: RETRY_LANE, SyncReason.RECHECK: RETRY_LANE}
-_MOST_SIGNAL_URGENCY = 32
+_SIGNAL_URGENCY, _MOST_WORTH = 16, 64
 _PLAYS_PER_RETRY = 10
 
 
@@ -53,7 +53,8 @@ class Waiting(NamedTuple):
 def lanes_of(schedules: Sequence[Schedule], importance_unit: float) -> Integers:
     """The lane of each URL. A delay costs more the faster, the more important and the more surely stale a URL is."""
     urgency = np.array([each.share * each.importance for each in schedules]) / importance_unit
-    urgency += np.minimum([each.signal_worth for each in schedules], _MOST_SIGNAL_URGENCY)
+    # A sync that signals make worth more than the price goes well ahead of those that have only just reached it.
+    urgency += _SIGNAL_URGENCY * (np.clip([each.signal_worth for each in schedules], 1, _MOST_WORTH) - 1)
     lanes: Integers = np.clip(np.rint(np.log2(urgency)) + _USUAL_LANE, 0, REQUEST_LANE - 1).astype(np.int64)
     for place, each in enumerate(schedules):
         if each.sync_reason:

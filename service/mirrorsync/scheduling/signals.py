@@ -43,7 +43,8 @@ def use(crawl: Crawl, host: Host, schedule: Schedule, began: float, found_change
         return 0.0  # The fetch may have been made before the edit, so they wait for the next.
     used = schedule.signals
     if schedule.fixed_at is None and schedule.signal_worth:
-        passed = (began - schedule.interval_start) / shares.interval_of(crawl, host, schedule)
+        # From when it fell due. If a backlog hid what signals ask for, the price would never rise to meet it.
+        passed = ((schedule.stitched_at or began) - schedule.interval_start) / shares.interval_of(crawl, host, schedule)
         crawl.extra_fetches += max(1 - max(passed, float(remaining_span(schedule.signal_worth))), 0)
     schedule.signals, schedule.signalled_at, schedule.signal_worth = 0.0, None, 0.0
     return used
