@@ -5,10 +5,12 @@ import os
 import re
 import signal
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from mirrorsync.client import Client
+from mirrorsync.scheduling.warnings import WarningCode
 from mirrorsync.server import running
 from tests.support.commands import DOCS, api, examples, fill, own_service, shell, site, started  # noqa: F401
 from tests.support.databases import scratch_postgres
@@ -91,7 +93,7 @@ def test_a_postgres_backup_of_a_running_service_restores(address, monkeypatch):
 
 
 def test_every_link_between_the_pages_leads_somewhere():
-    for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
+    for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             linked = page.parent / target if target else page
             assert linked.exists(), (page.name, target)
@@ -100,3 +102,10 @@ def test_every_link_between_the_pages_leads_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
                     page.name
                 )
+
+
+def test_the_troubleshooting_page_runs_and_explains_every_warning(address, api):  # noqa: F811
+    fill(api, ["https://example.org/news"])
+    assert "is synced every" in shell("".join(scripts("docs/troubleshooting.md", address))).out
+    explained = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/troubleshooting.md").read_text(), re.MULTILINE)
+    assert set(explained) == set(get_args(WarningCode))
