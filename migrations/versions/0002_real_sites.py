@@ -136,7 +136,7 @@ def _create_tables() -> None:
         "sources",
         required={
             _BIG: "url_hash host_id root_id parent_id last_reported_lease removals_seen",
-            _INT: "depth entries_received failures url_count child_count held_removals",
+            _INT: "depth entries_received made_due failures url_count child_count held_removals",
             _REAL: "gain gain_seconds",
             _FLAG: "prune holds_host date_has_lied awaits_read options_changed",
             _TEXT: "url include exclude",
@@ -157,7 +157,10 @@ def _create_tables() -> None:
     op.create_index("listing_parts_by_source", "listing_parts", ["crawl_id", "source_id"])
     _create(
         "signal_records",
-        {_REAL: "faded_at checked came_true changes announced recent_changes recent_announced", _BYTES: "prior"},
+        {
+            _REAL: "faded_at checked came_true changes announced recent_changes recent_announced moved unmoved",
+            _BYTES: "prior",
+        },
     )
     _create("redirect_faults", {_REAL: "seen_at"})
     _create(

@@ -36,9 +36,10 @@ def test_each_reason_for_a_sync_has_its_lane():
 
 
 def test_a_believed_signal_goes_ahead_of_timed_syncs():
-    (page,) = Site(1).pages
-    page.signal_worth = 7
-    assert queues.lanes_of([page], 1).tolist() == [13]
+    pages = Site(4).pages
+    for page, worth in zip(pages, (0.9, 1.2, 7, 1e6), strict=True):
+        page.signal_worth = worth
+    assert queues.lanes_of(pages, 1).tolist() == [10, 12, 17, 20]
 
 
 def test_a_host_is_ready_when_its_delay_has_passed_and_its_head_is_due():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mirrorsync.scheduling import moves, pruning
-from mirrorsync.scheduling.sources import Source, note_failed_read, read_interval
+from mirrorsync.scheduling.sources import Source, note_failed_read, note_read, read_interval
 from mirrorsync.units import DAY
 from tests.support.records import Site
 
@@ -37,6 +37,14 @@ def test_reads_take_a_third_of_the_budget_at_most(crawl):
 def test_a_dated_child_is_read_seldom_unless_its_date_has_lied(crawl):
     assert read_interval(crawl, source(parent_id=9, modified_at=5)) == 7 * DAY
     assert read_interval(crawl, source(parent_id=9, modified_at=5, date_has_lied=True)) < crawl.mean_interval
+
+
+def test_the_next_read_waits_while_the_syncs_that_this_one_made_due_are_worked_off(crawl):
+    crawl.price = 1
+    calm, busy, flooded = (source(gain=1e6, gain_seconds=1e6, made_due=count) for count in (0, 400, 10**6))
+    for each in (calm, busy, flooded):
+        note_read(crawl, each, 0)
+    assert calm.due_at < busy.due_at < flooded.due_at == crawl.mean_interval / 2
 
 
 def test_a_failing_source_is_still_tried_once_a_mean_interval(crawl):

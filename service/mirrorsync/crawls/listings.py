@@ -84,6 +84,8 @@ def _take_urls(work: Workset, source: Source, items: Sequence[NewUrl], entries: 
     urls.recheck_if_absent(work, [item["url"] for _, item in changed])
     urls.set_fields(work, changed)
     signalled = signals.take_dates(work, [(url, at) for url, i in changed if (at := i.get("modified_at")) is not None])
+    signals.count_dates(work, [(source.root_id, False, int((~differs).sum()) * work.crawl.has_dates)])
+    source.made_due += signalled.made_due
     if source.last_read_at is not None:
         for reader in work.sources.by_id([source.id, source.root_id]).values():
             reader.gain += signalled.gain + len(added)
@@ -94,6 +96,7 @@ def _take_children(work: Workset, parent: Source, children: Batch[ListedSource])
     """Add the children that are new, and make due those whose date has moved. A source has one parent at most."""
     crawl, known = work.crawl, work.sources.at(item["url"] for item in children.items.values())
     work.find_or_add_hosts([host_of(item["url"]) for item in children.items.values() if item["url"] not in known])
+    unchanged = 0
     for index, item in children.items.items():
         address, modified_at = item["url"], item.get("modified_at")
         if child := known.get(address):
@@ -101,6 +104,8 @@ def _take_children(work: Workset, parent: Source, children: Batch[ListedSource])
                 child.modified_at, child.signalled_at = modified_at, crawl.now
                 child.date_has_lied, child.awaits_read = False, True
                 read_by(child, max(crawl.now, (child.last_read_at or 0) + crawl.settings.min_interval))
+            elif child.parent_id == parent.id and child.follows_its_date:
+                unchanged += child.url_count
         elif parent.depth >= MOST_DEPTH or crawl.child_source_count >= MOST_CHILDREN:
             limits = f"{MOST_DEPTH} levels of indexes and {MOST_CHILDREN:,} children in a crawl"
             children.reject(index, Invalid("source", f"is beyond the limits of {limits}", "too_many"))
@@ -113,3 +118,4 @@ def _take_children(work: Workset, parent: Source, children: Batch[ListedSource])
             child.inherit(parent)
             child.modified_at, child.due_at, known[address] = modified_at, crawl.now, child
             work.sources.add(child)
+    signals.count_dates(work, [(parent.root_id, False, unchanged)])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mirrorsync.crawls import listed_urls, pruning
+from mirrorsync.crawls.signals import count_dates
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.scheduling import leases, observations, signals
@@ -78,6 +79,9 @@ def _complete(work: Workset, source: Source, seen: Observation, parts: list[List
         dropped = np.concatenate([_replace_entries(work, source, listing, parts), _drop_children(work, source, parts)])
         source.etag = source.last_modified = None
         source.removals_seen = crawl.removals
+    elif crawl.has_dates:
+        listed = sources.family_totals(work.transaction, work.crawl_id, source.id)[1] if source.child_count else 0
+        count_dates(work, [(source.root_id, False, listed or source.url_count)])
     if not source.options_changed:
         source.etag, source.last_modified = seen.etag or source.etag, seen.last_modified or source.last_modified
     note_read(crawl, source, crawl.now)

@@ -9,12 +9,12 @@ from mirrorsync.learning import signals
 from mirrorsync.learning.arrays import Flags, Floats
 from mirrorsync.learning.samples import Samples
 from mirrorsync.learning.signals import CHANCES, SignalEvidence
+from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.signals import BELIEVED
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import column
-from mirrorsync.store.learned import SIGNAL_RECORDS, SignalRecord, Statistics
+from mirrorsync.store.learned import SIGNAL_RECORDS, Statistics
 
-_RECENT_HALF_LIFE = 4  # In mean intervals.
 _CHANGES_AT_FIRST = 0.1  # In a mean interval, for a URL that has no fitted curve yet.
 
 
@@ -42,11 +42,11 @@ class UrlSignals:
     @property
     def true_chance(self) -> Floats:
         """The chance that each URL's next signal comes with a change."""
-        chance: Floats = self._posterior() @ CHANCES
+        chance: Floats = self._posterior() @ CHANCES * self._is_heeded
         return chance
 
     def stale_chance(self, counts: Floats) -> Floats:
-        return signals.stale_chance(self._posterior(), counts)
+        return signals.stale_chance(self._posterior(), counts * self._is_heeded)
 
     def worth(self, schedules: Sequence[Schedule]) -> Floats:
         """What each URL's signals make a sync worth, over the price of a fetch."""
@@ -57,7 +57,7 @@ class UrlSignals:
             worth = seconds * column(schedules, "importance") / crawl.importance_unit / crawl.price
         else:
             worth = BELIEVED * signals.stale_chance(posterior, counts)
-        return np.where(self.has_record, worth, BELIEVED)
+        return np.where(self.has_record, worth * self._is_heeded, BELIEVED)
 
     def learn(self, samples: Samples, counts: Floats, is_sync: Flags) -> Floats:
         """Take in new samples with their numbers of signals. Gives the weight of each as evidence of other changes."""
@@ -72,7 +72,9 @@ class UrlSignals:
             self._add_to_record(self._records[place], samples.take(own), counts[own])
         # Each change is judged by the URL's earlier samples, or it would vouch for its own signal.
         announced = signals.stale_chance(before.posterior(self._priors())[samples.arm], counts)
-        return signals.unannounced_weights(samples, np.where(counts > 0, announced, 0), self._hazard)
+        return signals.unannounced_weights(
+            samples, announced * (counts > 0) * self._is_heeded[samples.arm], self._hazard
+        )
 
     def save(self) -> list[bytes | None]:
         """Write the records of the sources, and give the packed evidence of each URL."""
@@ -80,20 +82,23 @@ class UrlSignals:
         return [packed or None for packed in self._evidence.to_bytes()]
 
     def _add_to_record(self, record: SignalRecord, syncs: Samples, counts: Floats) -> None:
-        crawl, changed = self._work.crawl, syncs.cost > 0
-        idle = max(crawl.now - record.faded_at, 0) / crawl.mean_interval
-        kept, recent = 2 ** (-idle / signals.HALF_LIFE), 2 ** (-idle / _RECENT_HALF_LIFE)
+        changed = syncs.cost > 0
         changes, announced = int(changed.sum()), int((changed & (counts > 0)).sum())
-        record.faded_at = crawl.now
-        record.checked = record.checked * kept + int((counts >= 1).sum())
-        record.came_true = record.came_true * kept + int((changed & (counts >= 1)).sum())
-        record.changes, record.announced = record.changes * kept + changes, record.announced * kept + announced
-        record.recent_changes = record.recent_changes * recent + changes
-        record.recent_announced = record.recent_announced * recent + announced
+        record.fade(self._work.crawl)
+        record.checked += int((counts >= 1).sum())
+        record.came_true += int((changed & (counts >= 1)).sum())
+        record.changes, record.announced = record.changes + changes, record.announced + announced
+        record.recent_changes += changes
+        record.recent_announced += announced
         if len(arms := np.unique(syncs.arm[counts > 0])):
-            prior = self._evidence.refit_prior(signals.prior_from_bytes(record.prior) * kept, arms)
+            prior = self._evidence.refit_prior(signals.prior_from_bytes(record.prior), arms)
             record.prior = prior.astype("<f8").tobytes()
         self._changed.append(record)
+
+    @property
+    def _is_heeded(self) -> Flags:
+        heeded: Flags = ~np.array([record.is_noise for record in self._records], bool)[self._record_of]
+        return heeded
 
     def _priors(self) -> Floats:
         priors = np.array([signals.prior_from_bytes(each.prior) for each in self._records]).reshape(-1, len(CHANCES))

@@ -9,10 +9,11 @@ from mirrorsync.crawls.signal_statistics import UrlSignals
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.learning.signals import DAY_END_SIGNAL, remaining_span
 from mirrorsync.scheduling import failures, signals
+from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.state import Schedule, Url
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import urls
-from mirrorsync.store.learned import STATISTICS, Statistics
+from mirrorsync.store.learned import SIGNAL_RECORDS, STATISTICS, Statistics
 
 _DAY_ENDS_AT_ONCE = 2_000
 
@@ -21,11 +22,13 @@ class Signalled(NamedTuple):
     signals: int = 0
     gain: float = 0.0
     """About how many changes will be fetched sooner because of them."""
+    made_due: int = 0
 
 
 def take_dates(work: Workset, dates: Sequence[tuple[Url, float]]) -> Signalled:
     """Store the dates that are new, and act on those that are signals."""
     crawl, signalled = work.crawl, {}
+    count_dates(work, [(url.signal_record_id, at != url.modified_at, 1) for url, at in dates if url.modified_at])
     dates = [(url, modified_at) for url, modified_at in dates if modified_at != url.modified_at]
     work.load([url.id for url, _ in dates])
     for url, modified_at in dates:
@@ -38,7 +41,23 @@ def take_dates(work: Workset, dates: Sequence[tuple[Url, float]]) -> Signalled:
     for schedule in signalled.values():
         if schedule.gone:
             failures.recheck_soon(crawl, schedule)
-    return Signalled(len(signalled), _weigh(work, list(signalled.values()), 1.0))
+    due_before = sum(schedule.signal_worth >= 1 for schedule in signalled.values())
+    gain = _weigh(work, list(signalled.values()), 1.0)
+    return Signalled(len(signalled), gain, sum(each.signal_worth >= 1 for each in signalled.values()) - due_before)
+
+
+def count_dates(work: Workset, given_again: Sequence[tuple[int, bool, int]]) -> None:
+    """Count dates in their sources' records. Each item is a record's id, whether they moved, and how many."""
+    ids = sorted({record_id for record_id, _, count in given_again if count})
+    records = {each.id: each for each in SIGNAL_RECORDS.fetch(work.transaction, work.crawl_id, ids)}
+    for record_id in ids:
+        records.setdefault(record_id, SignalRecord(record_id)).fade(work.crawl)
+    for record_id, has_moved, count in given_again:
+        if has_moved:
+            records[record_id].moved += count
+        elif count:
+            records[record_id].unmoved += count
+    SIGNAL_RECORDS.put(work.transaction, work.crawl_id, records.values())
 
 
 def end_days(work: Workset) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
+from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.store import sources
-from mirrorsync.store.learned import SIGNAL_RECORDS, SignalRecord
+from mirrorsync.store.learned import SIGNAL_RECORDS
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ class SourceView:
         if record.checked >= 0.5:
             true = record.came_true / record.checked
             sentences = [f"{true:.0%} of {record.checked:,.0f} moved dates came with a change."]
-        if record.changes >= 0.5:
+        if record.is_noise:
+            sentences.append("Nearly all of them move at every read, so they are ignored.")
+        elif record.changes >= 0.5:
             sentences.append(f"It announced {record.announced / record.changes:.0%} of {record.changes:,.0f} changes.")
         if record.has_fallen_silent:
             sentences.append("Lately it misses most of them.")

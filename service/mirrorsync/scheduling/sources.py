@@ -7,6 +7,7 @@ import orjson
 
 from mirrorsync.patterns import matches_any
 from mirrorsync.scheduling.backoff import url_backoff
+from mirrorsync.scheduling.pacing import allowance_now
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.units import DAY, whole_microseconds
 
@@ -46,6 +47,8 @@ class Source:
     last_reported_lease: int = 0
     entries_received: int = 0
     """On the lease that is out."""
+    made_due: int = 0
+    """The URLs that its signals have made due since its last complete read."""
     etag: str | None = None
     last_modified: str | None = None
     last_read_at: float | None = None
@@ -117,7 +120,10 @@ def note_read(crawl: Crawl, source: Source, at: float) -> None:
     source.read_interval = read_interval(crawl, source)
     # Workers that ask every few hours find a read half of that time late, so it is due that much sooner.
     lead = min(crawl.recent_gap, source.read_interval) / 2
-    source.due_at = whole_microseconds(at + max(source.read_interval - lead, crawl.settings.min_interval))
+    # While the budget works off the syncs that this read made due, more signals would only lengthen the queue.
+    backlog = min((source.made_due - allowance_now(crawl)) / crawl.settings.budget, crawl.mean_interval / 2)
+    source.made_due = 0
+    source.due_at = whole_microseconds(at + max(source.read_interval - lead, backlog, crawl.settings.min_interval))
 
 
 def note_failed_read(crawl: Crawl, source: Source, at: float, error: str) -> None:

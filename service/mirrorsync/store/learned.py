@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
 from mirrorsync.store.database import Transaction
@@ -35,30 +36,6 @@ class Group:
     id: int
     faded_at: float
     news: bytes
-
-
-@dataclass(slots=True)
-class SignalRecord:
-    """How far the dates of a source have come true. The counts fade, and the recent ones fade faster."""
-
-    id: int
-    """See `Url.signal_record_id`."""
-    faded_at: float = 0.0
-    checked: float = 0.0
-    """Syncs that followed a signal."""
-    came_true: float = 0.0
-    changes: float = 0.0
-    announced: float = 0.0
-    recent_changes: float = 0.0
-    recent_announced: float = 0.0
-    prior: bytes = b""
-
-    @property
-    def has_fallen_silent(self) -> bool:
-        """Whether it used to announce most changes, and lately misses most."""
-        earlier_changes, earlier_announced = self.changes - self.recent_changes, self.announced - self.recent_announced
-        used_to = earlier_changes >= 5 and earlier_announced > 0.5 * earlier_changes
-        return used_to and self.recent_changes >= 5 and self.recent_announced < 0.25 * self.recent_changes
 
 
 SIGNAL_RECORDS = Records(tables.signal_records, SignalRecord)

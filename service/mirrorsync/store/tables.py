@@ -220,7 +220,7 @@ sources = _crawl_table(
     "sources",
     "crawl_id id",
     *_required(BigInteger, "url_hash host_id root_id parent_id last_reported_lease removals_seen"),
-    *_required(Integer, "depth entries_received failures url_count child_count held_removals"),
+    *_required(Integer, "depth entries_received made_due failures url_count child_count held_removals"),
     *_required(Double, "gain gain_seconds"),
     *_required(Boolean, "prune holds_host date_has_lied awaits_read options_changed"),
     *_required(Text, "url include exclude"),
@@ -248,7 +248,7 @@ listing_parts = _crawl_table(
 signal_records = _crawl_table(
     "signal_records",
     "crawl_id id",
-    *_required(Double, "faded_at checked came_true changes announced recent_changes recent_announced"),
+    *_required(Double, "faded_at checked came_true changes announced recent_changes recent_announced moved unmoved"),
     *_required(LargeBinary, "prior"),
 )
 
