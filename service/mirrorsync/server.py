@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from mirrorsync.api.access import Access, is_loopback
 from mirrorsync.api.app import create_app
 from mirrorsync.auth import tokens
-from mirrorsync.background import runner
+from mirrorsync.background import dispatcher, runner
 from mirrorsync.crawls.service import Service
 from mirrorsync.dashboard.app import mount_dashboard
 from mirrorsync.store.database import Database
@@ -119,7 +119,7 @@ def _assembled(
             )
         if local := tables_left_local(service.database):
             log.warning("Citus keeps %s on the coordinator alone. Run `mirrorsync distribute`.", ", ".join(local))
-        with _listen(host, port) as listener, runner.running(service):
+        with _listen(host, port) as listener, runner.running(service), dispatcher.running(service):
             yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
 
 

@@ -1,5 +1,6 @@
 """Authenticates a request, and checks its token's role and crawl."""
 
+from base64 import b64decode
 from contextlib import suppress
 from dataclasses import dataclass
 from hmac import compare_digest
@@ -44,6 +45,20 @@ class Access:
         problem = "The token is unknown or revoked" if secret else "This service needs a token"
         detail = f"{problem}. Send one as Authorization: Bearer TOKEN."
         raise HttpProblem(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
+
+    def identify_feed_reader(self, request: HTTPConnection, secret: str | None) -> Token:
+        """Also takes the token as the password of Basic authentication, as feed readers send it."""
+        scheme, _, encoded = request.headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "basic":
+            with suppress(ValueError):
+                secret = b64decode(encoded).decode().partition(":")[2]
+        try:
+            return self.identify(request, secret)
+        except HttpProblem as problem:
+            if problem.status_code != 401:
+                raise
+        detail = "This feed needs a valid token. Give it as the password, with any user name."
+        raise HttpProblem(401, "unauthorized", detail, {"WWW-Authenticate": 'Basic realm="MirrorSync"'})
 
 
 def bearer_of(request: HTTPConnection) -> str | None:

@@ -1,7 +1,7 @@
 """The bodies of answers. Durations are in seconds, and rates in fetches a second."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, NotRequired, TypeAlias
+from typing import Annotated, Any, Literal, NotRequired, TypeAlias, cast
 
 import numpy as np
 import orjson
@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
+from mirrorsync.queries.events import event_as_json
 from mirrorsync.queries.pages import PageCounts
 from mirrorsync.scheduling import state
 from mirrorsync.scheduling.leases import Mode
@@ -239,17 +240,7 @@ class Event(TypedDict):
 
 
 def event_of(event: state.Event) -> Event:
-    return {
-        "id": event.id,
-        "kind": event.kind,
-        "url": event.url,
-        "at": format_time(event.at),
-        "fingerprint": event.fingerprint,
-        "metadata": embedded(event.metadata),
-        "moved_from": event.moved_from,
-        "title": event.title,
-        "diff": event.diff,
-    }
+    return cast(Event, event_as_json(event))
 
 
 class Events(Paged):
@@ -274,6 +265,10 @@ class Subscription(TypedDict):
 
 class SubscriptionWithSecret(Subscription):
     secret: str | None
+
+
+class Delivered(TypedDict):
+    delivered: bool
 
 
 class Subscriptions(Paged):

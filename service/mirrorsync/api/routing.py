@@ -20,13 +20,16 @@ CRAWL = "/v1/crawls/{crawl}"
 class GuardedRoute(APIRoute):
     role: ClassVar[Role]
     filters_by_crawl: ClassVar[bool]
+    takes_password: ClassVar[bool]
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         parameters = [parameter.alias for parameter in self.dependant.query_params]
 
         async def guarded(request: Request) -> Response:
-            token = await run_in_threadpool(access_of(request).identify, request, bearer_of(request))
+            access = access_of(request)
+            identify = access.identify_feed_reader if self.takes_password else access.identify
+            token = await run_in_threadpool(identify, request, bearer_of(request))
             permit(token, self.role, token.crawl if self.filters_by_crawl else request.path_params.get("crawl"))
             request.state.token = token
             for name in request.query_params:
@@ -37,12 +40,14 @@ class GuardedRoute(APIRoute):
         return guarded
 
 
-def router_for(role: Role, tag: str, filters_by_crawl: bool = False) -> APIRouter:
+def router_for(role: Role, tag: str, filters_by_crawl: bool = False, takes_password: bool = False) -> APIRouter:
     """Makes a router whose routes need `role` or a higher one.
 
     A token for one crawl may use only the routes that name that crawl, unless the route `filters_by_crawl` itself.
+    A browser repeats a password unasked, so only a route that changes nothing may be one that `takes_password`.
     """
-    route_class = type("GuardedRoute", (GuardedRoute,), {"role": role, "filters_by_crawl": filters_by_crawl})
+    options = {"role": role, "filters_by_crawl": filters_by_crawl, "takes_password": takes_password}
+    route_class = type("GuardedRoute", (GuardedRoute,), options)
     return APIRouter(route_class=route_class, tags=[tag])
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mirrorsync import __version__
-from mirrorsync.cli import crawls, tokens
+from mirrorsync.cli import crawls, notify, tokens
 from mirrorsync.cli.actions import CHANGES, remove
 from mirrorsync.cli.add import add
 from mirrorsync.cli.diff import diff
@@ -54,6 +54,7 @@ for command in (
 for name, change in CHANGES.items():
     app.command(name)(change)
 app.add_typer(crawls.app, name="crawls")
+app.add_typer(notify.app, name="notify")
 app.add_typer(tokens.app, name="tokens")
 
 

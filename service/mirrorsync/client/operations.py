@@ -216,6 +216,11 @@ def subscriptions(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Sub
     return paged_list(_path(crawl, "/subscriptions"), "subscriptions", page_size)
 
 
+def test_subscription(crawl: str, name: str) -> Steps[None]:
+    """Send a test message now. If the receiver does not take it, the error says why."""
+    yield Call("POST", _path(crawl, f"/subscriptions/{_segment(name)}/test"), wait=20)
+
+
 def unsubscribe(crawl: str, name: str) -> Steps[None]:
     """Remove a subscription, with whatever it has not yet delivered."""
     yield Call("DELETE", _path(crawl, f"/subscriptions/{_segment(name)}"), done_if="unknown_subscription")

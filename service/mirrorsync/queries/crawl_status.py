@@ -9,8 +9,8 @@ from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.state import Crawl
-from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Findings, warnings_for
-from mirrorsync.store import crawls, hosts, learned, sources, updates, urls
+from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Deliveries, Findings, warnings_for
+from mirrorsync.store import crawls, hosts, learned, sources, subscriptions, updates, urls
 
 _ERRORS_COMPARED = 1_000
 _RECORDS_CHECKED = 1_000
@@ -48,6 +48,7 @@ def status_of(work: Workset) -> Status:
         troubled_sources=sources.troubled(transaction, crawl.crawl_id, NAMED) if has_sources else (),
         silent_sources=_silent_sources(work) if crawl.has_dates else (),
         update_error=updates.updater_of(transaction, crawl.crawl_id).error,
+        troubled_subscriptions=[Deliveries(*row) for row in subscriptions.troubled(transaction, crawl.crawl_id, NAMED)],
     )
     return Status(crawl, sample.counts(), warnings_for(crawl, findings), sample.backlog_seconds())
 

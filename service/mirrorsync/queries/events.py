@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import blake2b
 from typing import Generic
+from uuid import UUID
+
+import orjson
 
 from mirrorsync.crawls.errors import Item
 from mirrorsync.crawls.service import Service
@@ -11,6 +15,7 @@ from mirrorsync.queries.lists import Fetch, with_urls
 from mirrorsync.scheduling.state import Event, EventKind
 from mirrorsync.store import events, observations
 from mirrorsync.store.events import SCANNED_AT_ONCE
+from mirrorsync.units import format_time
 
 END = "end"
 """The cursor that stands after the latest event."""
@@ -23,6 +28,28 @@ class Feed(Generic[Item]):
     resume_cursor: str
     missed: bool
     """Retention has deleted rows that lay after the cursor."""
+
+
+def event_as_json(event: Event) -> dict[str, object]:
+    """An event as the API and webhooks give it, ready for orjson."""
+    return {
+        "id": event.id,
+        "kind": event.kind,
+        "url": event.url,
+        "at": format_time(event.at),
+        "fingerprint": event.fingerprint,
+        "metadata": event.metadata and orjson.Fragment(event.metadata),
+        "moved_from": event.moved_from,
+        "title": event.title,
+        "diff": event.diff,
+    }
+
+
+def lasting_id(service: Service, name: str) -> tuple[UUID, float]:
+    """An id that no other crawl has, not even a later one of this name, and the time when the crawl began."""
+    with service.reading(name) as work:
+        digest = blake2b(b"lasting id", key=work.crawl.secret, digest_size=16).digest()
+        return UUID(bytes=digest, version=4), work.crawl.started_at
 
 
 def event_feed(

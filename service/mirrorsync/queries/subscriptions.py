@@ -7,7 +7,6 @@ import orjson
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.subscriptions import MAX_SUBSCRIPTIONS, named
-from mirrorsync.crawls.workset import Workset
 from mirrorsync.receivers import webhooks
 from mirrorsync.scheduling.state import Crawl, EventKind
 from mirrorsync.store import subscriptions
@@ -44,10 +43,6 @@ def page(
 def one(service: Service, crawl: str, name: str) -> SubscriptionView:
     with service.reading(crawl) as work:
         return _view(work.crawl, named(work, name))
-
-
-def views_of(work: Workset) -> list[SubscriptionView]:
-    return [_view(work.crawl, each) for each in subscriptions.of_crawl(work.transaction, work.crawl_id)]
 
 
 def _view(crawl: Crawl, stored: Subscription) -> SubscriptionView:

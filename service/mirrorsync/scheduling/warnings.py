@@ -23,6 +23,8 @@ WarningCode: TypeAlias = Literal[
     "host_capped",
     "budget_lost",
     "update_failed",
+    "receiver_failing",
+    "events_missed",
 ]
 
 NAMED = 5
@@ -36,6 +38,15 @@ _SLOW_FIRST_PASS = 60.0
 class CrawlWarning(NamedTuple):
     code: WarningCode
     message: str
+
+
+class Deliveries(NamedTuple):
+    """How a subscription is doing. Its times are on the real clock."""
+
+    name: str
+    error: str | None
+    failing_since: float | None
+    missed_at: float | None
 
 
 @dataclass(frozen=True)
@@ -52,10 +63,16 @@ class Findings:
     troubled_sources: Sequence[Source] = ()
     silent_sources: Sequence[str] = ()
     update_error: str | None = None
+    troubled_subscriptions: Sequence[Deliveries] = ()
 
 
 def warnings_for(crawl: Crawl, found: Findings) -> list[CrawlWarning]:
-    return [*_about_pages(crawl, found), *_about_sources(crawl, found), *_about_settings(crawl, found)]
+    return [
+        *_about_pages(crawl, found),
+        *_about_sources(crawl, found),
+        *_about_settings(crawl, found),
+        *_about_subscriptions(found),
+    ]
 
 
 def _about_pages(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
@@ -150,6 +167,22 @@ def _about_settings(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
         )
     if found.update_error:
         yield CrawlWarning("update_failed", f"The last update failed and will be tried again: {found.update_error}")
+
+
+def _about_subscriptions(found: Findings) -> Iterator[CrawlWarning]:
+    for name, error, failing_since, missed_at in found.troubled_subscriptions[:NAMED]:
+        if failing_since is not None:
+            yield CrawlWarning(
+                "receiver_failing",
+                f"The subscription {name} has been failing since {_minute(failing_since)}: its receiver {error}. Its "
+                "events wait, and are tried again. Mend the receiver, or remove the subscription.",
+            )
+        if missed_at is not None:
+            yield CrawlWarning(
+                "events_missed",
+                f"Retention deleted events before the subscription {name} had sent them, as found at "
+                f"{_minute(missed_at)}. Bring its receiver up to date from the crawl's URLs, and raise retention.",
+            )
 
 
 def _minute(time: float) -> str:

@@ -25,7 +25,7 @@ class Records(Generic[Record]):
         self.columns = ", ".join(f"t.{name}" for name in self._names)
         self.row_of: Callable[[Record], Row] = attrgetter(*self._names)
 
-    def build(self, rows: Iterable[Row]) -> list[Record]:
+    def build(self, rows: Iterable[Sequence[object]]) -> list[Record]:
         """Makes a record of each row."""
         return list(starmap(self.kind, rows))
 

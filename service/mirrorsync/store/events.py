@@ -1,5 +1,7 @@
 """The rows of events, numbered in the order of their commit."""
 
+from operator import itemgetter
+
 from mirrorsync.scheduling.state import Event, EventKind
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
@@ -42,3 +44,15 @@ def drop_oldest(transaction: Transaction, crawl_id: int, after: int, before: flo
     if last > after:
         transaction.rows("DELETE FROM events WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, after, last)
     return last
+
+
+def all_between(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Event]:
+    """Reads every event in a short range of ids, in a way that does not slow the reports that are being written."""
+    sql = """
+        SELECT t.id, t.kind, t.url_id, CAST(round(t.at * 1000000) AS BIGINT), t.url, t.fingerprint, t.metadata,
+               t.moved_from, t.title, t.diff
+        FROM events t WHERE t.crawl_id = ? AND t.id > k.value AND t.id <= ?"""
+    found = EVENTS.build(sorted(transaction.for_each_key_at_once(sql, [after], crawl_id, through), key=itemgetter(0)))
+    for event in found:
+        event.at /= 1e6
+    return found

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
 from mirrorsync.store.crawls import among
-from mirrorsync.store.database import Transaction
+from mirrorsync.store.database import Row, Transaction
 
 LARGEST_BATCH = 1_000
 _LONGEST_WAIT = 7_200.0
@@ -42,7 +42,7 @@ class Subscription:
     failing_since: float | None = None
     error: str | None = None
     missed_at: float | None = None
-    """When retention was last found to have deleted events that were not yet read."""
+    """When retention was last found to have deleted events that were not yet read. A success a week later clears it."""
 
 
 class Due(NamedTuple):
@@ -57,6 +57,14 @@ SUBSCRIPTIONS = Records(tables.subscriptions, Subscription)
 def of_crawl(transaction: Transaction, crawl_id: int) -> list[Subscription]:
     sql = f"SELECT {SUBSCRIPTIONS.columns} FROM subscriptions t WHERE crawl_id = ? ORDER BY id"
     return SUBSCRIPTIONS.read(transaction, sql, crawl_id)
+
+
+def troubled(transaction: Transaction, crawl_id: int, limit: int) -> list[Row]:
+    """Reads the name, error, `failing_since` and `missed_at` of the subscriptions that fail or have missed events."""
+    sql = """
+        SELECT name, error, failing_since, missed_at FROM subscriptions
+        WHERE crawl_id = ? AND (failures > 0 OR missed_at IS NOT NULL) ORDER BY failures DESC, id LIMIT ?"""
+    return transaction.rows(sql, crawl_id, limit)
 
 
 def create(transaction: Transaction, crawl_id: int, new: Subscription) -> None:

@@ -1,10 +1,11 @@
 """The feeds of what has happened to a crawl's pages."""
 
 from typing import Annotated, Literal
+from uuid import uuid5
 
 from fastapi import Query, Response
 
-from mirrorsync.api import answers
+from mirrorsync.api import answers, atom
 from mirrorsync.api.answers import embedded
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit
@@ -13,7 +14,8 @@ from mirrorsync.scheduling.state import EventKind
 from mirrorsync.units import format_time
 
 reader = router_for("reader", "events")
-routers = (reader,)
+feed_reader = router_for("reader", "events", takes_password=True)
+routers = reader, feed_reader
 
 
 @reader.get(f"{CRAWL}/events", response_model=answers.Events)
@@ -32,6 +34,22 @@ def list_events(
     return answer(
         answers.Events(events=shown, next_cursor=feed.next_cursor, resume_cursor=feed.resume_cursor, missed=feed.missed)
     )
+
+
+@feed_reader.get(f"{CRAWL}/events.atom", response_class=Response, responses={200: {"content": {atom.MEDIA_TYPE: {}}}})
+def read_atom_feed(
+    service: ServiceOf,
+    crawl: CrawlName,
+    kind: EventKind | None = None,
+    url: Annotated[Address | None, Query(description="A URL that is in the crawl now.")] = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+) -> Response:
+    """The latest events, for feed readers. A token may also be sent as the password of Basic authentication."""
+    found = events.event_feed(service, crawl, limit, None, True, kind, url).items
+    crawl_id, started_at = events.lasting_id(service, crawl)
+    title = ", ".join(filter(None, (f"MirrorSync: {crawl}", kind, url)))
+    updated = max((event.at for event in found), default=started_at)
+    return Response(atom.feed_of(title, uuid5(crawl_id, title), crawl_id, updated, found), media_type=atom.MEDIA_TYPE)
 
 
 @reader.get(f"{CRAWL}/changes", response_model=answers.Changes)

@@ -7,6 +7,7 @@ from mirrorsync.api.access import permit
 from mirrorsync.api.answers import stamp
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Label, Limit
+from mirrorsync.background import deliveries
 from mirrorsync.crawls import subscriptions
 from mirrorsync.queries import subscriptions as subscription_queries
 from mirrorsync.queries.subscriptions import SubscriptionView
@@ -40,6 +41,13 @@ def list_subscriptions(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000
 def unsubscribe(service: ServiceOf, crawl: CrawlName, name: Label) -> Response:
     subscriptions.unsubscribe(service, crawl, name)
     return answer(answers.Deleted(deleted=True))
+
+
+@admin.post(f"{CRAWL}/subscriptions/{{name}}/test", response_model=answers.Delivered)
+def test_subscription(service: ServiceOf, crawl: CrawlName, name: Label) -> Response:
+    """Sends a message with no events now. If the receiver does not take it, the answer is 409 with the reason."""
+    deliveries.send_test(service, crawl, name)
+    return answer(answers.Delivered(delivered=True))
 
 
 def _shown(view: SubscriptionView) -> answers.Subscription:

@@ -1,0 +1,72 @@
+import pytest
+
+from mirrorsync.receivers.digests import Digest, pause_after
+from mirrorsync.scheduling.state import Event
+
+
+def event(number=0, kind="changed", **fields):
+    return Event(number, kind, number, 0.0, **{"url": f"https://a.test/{number}", **fields})
+
+
+def digest_of(*events):
+    digest = Digest(0, 0)
+    digest.add(events, 0)
+    return Digest.from_json(digest.to_json())
+
+
+def messages_for(times, kind="changed"):
+    """The time and the size of each message, for an event at each of these seconds."""
+    sent, digest, pause, left = [], None, 0, list(reversed(times))
+    for now in range(max(times) + 8000):
+        while left and left[-1] <= now:
+            digest = digest or Digest(now, now)
+            digest.add([event(left.pop(), kind)], now)
+        last = sent[-1][0] if sent else None
+        if digest and now >= max(digest.complete_at(kind == "new" and bool(left)), (last or 0) + pause):
+            sent.append((now, digest.total))
+            digest, pause = None, pause_after(digest, pause, last)
+    return sent
+
+
+def test_rare_changes_are_each_told_within_seconds():
+    assert messages_for([0, 5000, 10_000]) == [(10, 1), (5010, 1), (10_010, 1)]
+
+
+@pytest.mark.parametrize(("kind", "gap"), [("new", 1), ("new", 120), ("changed", 1), ("changed", 5)])
+def test_a_first_pass_or_an_edit_of_500_pages_is_one_message(kind, gap):
+    assert [size for _, size in messages_for(range(0, 500 * gap, gap), kind)] == [500]
+
+
+@pytest.mark.parametrize("gap", [30, 300])
+def test_an_edit_that_is_found_slowly_makes_about_a_message_an_hour(gap):
+    sent, hours = messages_for(range(0, 500 * gap, gap)), 500 * gap / 3600
+    assert sum(size for _, size in sent) == 500
+    assert hours - 1 <= len(sent) <= hours + 8
+
+
+def test_one_change_has_its_title_address_and_diff():
+    digest = digest_of(event(title="Prices", diff="- $10\n+ $12"))
+    assert (digest.title("shop"), digest.body()) == ("shop: changed: Prices", "https://a.test/0\n- $10\n+ $12")
+
+
+def test_a_summary_counts_all_and_names_changes_first():
+    digest = digest_of(*(event(number, "new") for number in range(1500)), event(7, title="Prices", diff="+ $12"))
+    assert digest.title("shop") == "shop: 1,500 new, 1 changed"
+    assert digest.body().startswith("changed: Prices\nhttps://a.test/7\n+ $12\n\nnew: https://a.test/0\n")
+    assert "And 1,491 more" in digest.body()
+
+
+@pytest.mark.parametrize("count", [1, 500])
+@pytest.mark.parametrize("diff", ["- old\n+ new\n" * 340, f"- {'o' * 2000}\n+ {'n' * 2000}"], ids=["many", "long"])
+def test_a_message_fits_a_chat_and_shows_both_sides_of_the_edit(count, diff):
+    digest = digest_of(*(event(number, title="t" * 1000, diff=diff) for number in range(count)))
+    assert len(digest.title("shop") + digest.body()) < 2000
+    assert "\n- o" in digest.body() and "\n+ n" in digest.body()
+
+
+def test_a_site_cannot_mention_people_or_disguise_a_link():
+    hostile = "@everyone <!channel> <@1> [bank](https://b.test) \x1b[2J"
+    digest = digest_of(event(title=f"x\r\nBcc: {hostile}", diff=f"+ {hostile} me@a.test", url="https://a.test/@here"))
+    title, body = digest.title("shop"), digest.body()
+    assert "\n" not in title and "me@a.test" in body and "https://a.test/%40here" in body
+    assert not any(markup in title + body for markup in ("@everyone", "<!", "<@", "](", "\x1b"))
