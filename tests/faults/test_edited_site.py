@@ -15,7 +15,7 @@ from tests.support.commands import sitemap
 from tests.support.processes import ServiceProcess
 from tests.support.site import Reply, Site, redirect
 
-STEPS = 40
+KILLS, EDITS_BEFORE_A_KILL = 7, 6
 
 
 class EditedSite:
@@ -104,20 +104,21 @@ def test_the_folder_and_an_index_from_the_events_equal_the_site(database_url, tm
             stack.callback(worker.kill)
             return worker
 
+        work(server=service.address, out=folder)
         workers, now = [start_worker(), start_worker()], 0
-        for step in range(1, STEPS + 1):
-            edited.random.choice([edited.edit] * 2 + [edited.add, edited.move, edited.delete, edited.restore])()
+        for kill in range(KILLS):
+            for _ in range(EDITS_BEFORE_A_KILL):
+                edited.random.choice([edited.edit] * 2 + [edited.add, edited.move, edited.delete, edited.restore])()
             edited.publish()
             asked = len(edited.site.log)
-            client.set_clock("docs", now := now + 3600)
-            if step % 4 == 0:  # Something is killed while fetches are under way.
-                edited.site.wait_until(lambda asked=asked: len(edited.site.log) > asked + 3)
-                time.sleep(edited.random.uniform(0, 0.05))
-                if step % 16 == 0:
-                    service.kill_and_restart()
-                else:
-                    workers.pop(0).kill()
-                    workers.append(start_worker())
+            client.set_clock("docs", now := now + 4 * 3600)
+            edited.site.wait_until(lambda asked=asked: len(edited.site.log) > asked + 5)
+            time.sleep(edited.random.uniform(0, 0.2))  # Pages are being saved and reported.
+            if kill % 4 == 1:
+                service.kill_and_restart()
+            else:
+                workers.pop(0).kill()
+                workers.append(start_worker())
         for worker in workers:
             assert worker.poll() is None
             worker.kill()

@@ -42,6 +42,19 @@ def test_an_event_that_no_longer_holds_deletes_nothing(api, site):
     assert len(copies()) == 6
 
 
+def test_a_page_that_was_saved_but_never_reported_is_still_seen_to_go(api, site):
+    def crash(change):
+        raise BrokenPipeError
+
+    site.pages["/a"] = page("a")
+    fill(api, [site.url("/a")], manual_clock=0)
+    with pytest.raises(BrokenPipeError):
+        work(on_change=crash)
+    api.remove_urls("docs", [site.url("/a")])
+    api.set_clock("docs", 3600)
+    assert (api.events("docs")["events"], kinds(work(delete=True)), copies()) == ([], [("a", "removed")], [])
+
+
 def test_expired_events_are_made_up_for(api, site):
     begin(api, site, retention="1d", update_every="1d")
     api.remove_urls("docs", [site.url("/a")])

@@ -53,7 +53,8 @@ def test_a_probe_saves_nothing(api, site):
     fill(api, [site.url(f"/{number}") for number in range(12)], **settings)
     work()
     site.pages["*"] = page("Two")
-    api.set_clock("docs", 1000 + 3500)
+    first_probe = next(play for play in api.schedule("docs", until=1000 + 86_400) if play["mode"] == "probe")
+    api.set_clock("docs", first_probe["due_at"])
     assert work() == []
     probes = [seen["cost"] for seen in api.observations("docs") if seen["mode"] == "probe"]
     assert set(probes) == {1}

@@ -85,7 +85,7 @@ def test_a_spider_reports_every_outcome(api, site):
 
 
 def test_an_answer_that_is_not_the_page_never_reaches_the_callback(api, site):
-    paths = ["/empty", "/unasked", "/short", "/temporary", "/a", "/b", "/c"]
+    paths = ["/empty", "/unasked", "/short", "/temporary", "/a", "/b", "/c", *(f"/sound-{name}" for name in "uvwxyz")]
     site.pages |= {path: Reply(article(path)) for path in paths}
     fill(api, map(site.url, paths))
     crawl_once(site)
@@ -94,7 +94,8 @@ def test_an_answer_that_is_not_the_page_never_reaches_the_callback(api, site):
     site.pages |= {"/elsewhere": article("/temporary"), **dict.fromkeys(["/a", "/b", "/c"], page("Please sign in"))}
     for believed in ({"/elsewhere": False}, {"/elsewhere": False, "/short": True}):
         sync_again(api)
-        assert {path: changed for path, changed in crawl_once(site).items() if changed is not None} == believed
+        seen = {path: changed for path, changed in crawl_once(site).items() if "sound" not in path}
+        assert {path: changed for path, changed in seen.items() if changed is not None} == believed
     failing = {row["url"].removeprefix(site.origin) for row in api.urls("docs", state="failing")}
     assert failing == {"/empty", "/unasked", "/a", "/b", "/c"}
     assert [row["url"] for row in api.urls("docs")] == list(map(site.url, paths))

@@ -35,6 +35,10 @@ class EventReader:
             if self._copies:
                 for copy, event in await asyncio.to_thread(_contradicted, self._copies, page["events"]):
                     await self._apply(copy.url, event)
+                await asyncio.to_thread(
+                    self._copies.index.confirm,
+                    [event["url"] for event in page["events"] if event["kind"] not in _STATE_AFTER],
+                )
             else:
                 for event in page["events"]:
                     if kind := _TOLD.get(event["kind"]):
@@ -43,7 +47,20 @@ class EventReader:
                 await asyncio.to_thread(self._copies.index.set_setting, self._setting, page["resume_cursor"])
             self._cursor = page["resume_cursor"]
             if not page["next_cursor"]:
-                return
+                break
+        if self._copies:
+            await self._check_unconfirmed(self._copies)
+
+    async def _check_unconfirmed(self, copies: Copies) -> None:
+        """Asks after each page that was saved but never reported. If it goes, the service has no event for that."""
+        name, now = self._keeper.name, self._keeper.now()
+        for url in await asyncio.to_thread(copies.index.unconfirmed, name, now - self._keeper.crawl["lease_duration"]):
+            await self._apply(url, None)
+            row = await self._keeper.find_url(url)
+            if row and row["url"] == url and row["state"] != "gone" and not row["last_sync_at"]:
+                await asyncio.to_thread(copies.index.mark_unconfirmed, url, name, now)
+            else:
+                await asyncio.to_thread(copies.index.confirm, [url])
 
     async def _next_page(self) -> Events:
         try:

@@ -100,6 +100,8 @@ class Saver:
                 state=sync.copy.state if sync.copy and is_away else "live",
             )
             content, original = (page.body, None) if text is None else (text.encode(), page.body)
+            if sync.play["fingerprint"] is None or sync.moved_to:
+                await asyncio.to_thread(copies.index.mark_unconfirmed, url, self._keeper.name, self._keeper.now())
             await asyncio.to_thread(copies.save, copy, content, original)
         if kind:
             self._tell(sync, url, kind, copy)

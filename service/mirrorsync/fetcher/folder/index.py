@@ -4,7 +4,7 @@ import errno
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -23,6 +23,7 @@ CREATE TABLE IF NOT EXISTS copies (
     fingerprint TEXT, replaced TEXT, pending TEXT, diff TEXT, state TEXT NOT NULL, deleted_at REAL
 );
 CREATE TABLE IF NOT EXISTS originals (url TEXT PRIMARY KEY, body BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS unconfirmed (url TEXT PRIMARY KEY, crawl TEXT NOT NULL, since REAL NOT NULL);
 CREATE TABLE IF NOT EXISTS settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 """
 
@@ -102,6 +103,20 @@ class CopyIndex:
         with self._transaction() as database:
             database.execute("DELETE FROM copies WHERE url = ?", [url])
             database.execute("DELETE FROM originals WHERE url = ?", [url])
+
+    def mark_unconfirmed(self, url: str, crawl: str, since: float) -> None:
+        """Notes a copy that the service does not know of yet. `since` is on the crawl's clock."""
+        with self._transaction() as database:
+            database.execute("INSERT OR REPLACE INTO unconfirmed VALUES (?, ?, ?)", [url, crawl, since])
+
+    def unconfirmed(self, crawl: str, before: float) -> list[str]:
+        with self._transaction() as database:
+            rows = database.execute("SELECT url FROM unconfirmed WHERE crawl = ? AND since < ?", [crawl, before])
+            return [url for (url,) in rows]
+
+    def confirm(self, urls: Iterable[str]) -> None:
+        with self._transaction() as database:
+            database.executemany("DELETE FROM unconfirmed WHERE url = ?", [(url,) for url in urls])
 
     def setting(self, name: str) -> str | None:
         with self._transaction() as database:
