@@ -52,9 +52,11 @@ def test_a_probe_saves_nothing(api, site):
     settings = {"learner": "async-mirror-sync", "probe_probability": 0.5, "seed": 1, "manual_clock": 1000}
     fill(api, [site.url(f"/{number}") for number in range(12)], **settings)
     work()
+    api.set_clock("docs", 2000)
+    sync_again(api)  # The interval after a first sync is spread out, and this one is an hour.
+    work()
     site.pages["*"] = page("Two")
-    first_probe = next(play for play in api.schedule("docs", until=1000 + 86_400) if play["mode"] == "probe")
-    api.set_clock("docs", first_probe["due_at"])
+    api.set_clock("docs", 2000 + 3500)
     assert work() == []
     probes = [seen["cost"] for seen in api.observations("docs") if seen["mode"] == "probe"]
     assert set(probes) == {1}
