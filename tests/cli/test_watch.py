@@ -85,6 +85,15 @@ def test_on_a_server_a_feed_is_never_pruned_and_settings_by_hand_stay(api, site,
     assert "--crawl pages" in run(*watch, "--out", "other/pages", status=1).err
 
 
+def test_one_run_sends_its_events_to_a_webhook_whose_address_is_not_shown(site, run):
+    site.pages |= {"/": page("Text"), "/hook/hush": Reply()}
+    watch = ("watch", site.url("/"), "--page", *QUICK, "--once", "--notify", site.url("/hook/hush"))
+    first, second = run(*watch), run(*watch)
+    (delivery,) = site.hits("/hook/hush")
+    assert site.url("/").encode() in delivery.body
+    assert ("whsec_" in first.err, "whsec_" in second.err, "hush" in first.err) == (True, False, False)
+
+
 def test_it_serves_a_dashboard_refuses_a_second_watch_and_stops_on_a_signal(site, run):
     site.pages["/"] = page("Text")
     with started("mirrorsync", "watch", site.url("/"), "--page", *QUICK) as watcher:
@@ -131,7 +140,9 @@ def test_a_mistake_is_named(site, run, arguments, message):
 
 
 def test_a_private_address_is_refused_at_once(site, run):
-    assert "--allow-private" in run("watch", site.url("/"), "--out", "pages", "--port", "0", status=1).err
+    watch = ("watch", site.url("/"), "--out", "pages", "--port", "0")
+    assert "pass --allow-private " in run(*watch, status=1).err
+    assert re.search("--notify: .* pass --allow-private ", run(*watch, "--notify", site.url("/hook"), status=1).err)
     assert site.log == []
 
 

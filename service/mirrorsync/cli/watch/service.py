@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -34,7 +35,7 @@ def admin_token() -> str | None:
 
 
 @contextmanager
-def own_service(folder: Path, port: int | None) -> Iterator[str]:
+def own_service(folder: Path, port: int | None, allow_private: bool) -> Iterator[str]:
     """Gives the service's address. With no port named, it takes a free one if the usual one is in use."""
     from sqlalchemy import URL
 
@@ -42,13 +43,14 @@ def own_service(folder: Path, port: int | None) -> Iterator[str]:
     from mirrorsync.store.errors import StoreError
 
     database = URL.create("sqlite", database=str(database_of(folder).resolve())).render_as_string()
+    serve = partial(running, database, admin_token(), allow_private_receivers=allow_private)
     with ExitStack() as stack:
         address = None
         try:
             if port is None:
                 with suppress(CannotStart):
-                    address = stack.enter_context(running(database, admin_token(), _DEFAULT_PORT))
-            address = address or stack.enter_context(running(database, admin_token(), port or 0))
+                    address = stack.enter_context(serve(_DEFAULT_PORT))
+            address = address or stack.enter_context(serve(port or 0))
         except (CannotStart, StoreError) as error:
             raise CommandError(str(error).replace("--host or ", "")) from None
         yield address

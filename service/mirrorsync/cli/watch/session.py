@@ -17,7 +17,7 @@ from mirrorsync.cli.watch import service, tuning
 from mirrorsync.cli.watch.first_pass import show_first_pass
 from mirrorsync.cli.watch.targets import Targets, add_site, merged, url_of
 from mirrorsync.cli.worker_process import run_worker, summarise, worker_messages
-from mirrorsync.client import AsyncClient, Client
+from mirrorsync.client import AsyncClient, Client, ServiceError
 from mirrorsync.client.shapes import Crawl, Rejection
 from mirrorsync.content import BadSelector, parse_rules
 from mirrorsync.fetcher.folder.copies import open_index
@@ -30,6 +30,7 @@ from mirrorsync.units import DAY, parse_duration
 _MAX_INTERVAL = 3 * DAY
 _LEASE_DURATION = 30.0  # So that a run after a kill soon gets the plays that were under way.
 _RETUNE_EVERY = 10.0
+_SERVE_FLAG = "start the service with --allow-private-receivers"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +61,9 @@ def run_session(request: Request) -> None:
         memory = stack.enter_context(closing(open_index(request.folder)))
         server, token = request.server, request.token
         if server is None:
-            server, token = (
-                stack.enter_context(service.own_service(request.folder, request.port)),
-                token or service.admin_token(),
-            )
+            allow_private = request.options.guard.allow_private
+            server = stack.enter_context(service.own_service(request.folder, request.port, allow_private))
+            token = token or service.admin_token()
         with connect(server, token) as client:
             name = _set_up(client, request, urls, memory)
             say(f"The dashboard is at {client.server}/crawls/{name}")
@@ -82,6 +82,7 @@ def _set_up(client: Client, request: Request, urls: dict[str, str | None], memor
         raise CommandError("name something to watch, such as https://example.org/docs/")
     memory.set_setting("crawl", name)
     crawl = _change_settings(client, name, crawl, request, memory)
+    _subscribe(client, name, request)
 
     # Looking for sitemaps takes requests, so each address is looked at once in the life of a crawl.
     key, targets = f"addresses of {name} {crawl['seed']}", Targets()
@@ -123,6 +124,19 @@ def _change_settings(client: Client, name: str, crawl: Crawl | None, request: Re
     longest = max(_MAX_INTERVAL, 3 * parsed("--min-interval", str(settings.get("min_interval") or 0), parse_duration))
     defaults: dict[str, Any] = {"max_interval": longest, "lease_duration": _LEASE_DURATION}
     return client.put_crawl(name, **(defaults | settings))
+
+
+def _subscribe(client: Client, name: str, request: Request) -> None:
+    """Subscribes each receiver. Its address is a secret, so only the service's short form of it is shown."""
+    for receiver in request.receivers:
+        try:
+            subscription = client.subscribe(name, receiver)
+        except ServiceError as error:
+            problem = str(error) if request.server else str(error).replace(_SERVE_FLAG, "pass --allow-private")
+            raise CommandError(f"--notify: {problem}") from None
+        say(f"Events go to {subscription['receiver']}.")
+        if secret := subscription.get("secret"):
+            say(f"Its signatures are made with this key, which is not shown again: {secret}")
 
 
 def _add_files(client: Client, name: str, files: list[str], options: FetchOptions) -> None:
