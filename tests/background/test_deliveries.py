@@ -6,12 +6,14 @@ import time
 from base64 import b64encode
 from contextlib import contextmanager
 
+import psycopg
 import pytest
 
 from mirrorsync.background import deliveries
 from mirrorsync.receivers import webhooks
 from mirrorsync.server import running
 from tests.support.commands import site  # noqa: F401
+from tests.support.databases import scratch_postgres
 from tests.support.ledger import query
 from tests.support.processes import ServiceProcess
 from tests.support.receivers import OK, Clock, Hook, sync
@@ -123,6 +125,31 @@ def test_a_receiver_that_hangs_holds_up_nothing_and_is_given_up_on(crawl, site, 
     crawl.call("DELETE")
 
 
+def test_a_receiver_that_is_replaced_during_a_call_leaves_no_wait_behind(crawl, site):
+    def replace_and_refuse(hit):
+        crawl.call("POST", "/subscriptions", receiver=site.url("/new"), name="index")
+        return Reply(status=503, headers={"Retry-After": "3000"})
+
+    site.pages["/new"] = OK
+    Hook(site, crawl, answer=replace_and_refuse, name="index")
+    sync(crawl, pages(1))
+    eventually(lambda: site.hits("/new"))
+
+
+def test_a_delivery_goes_on_while_the_crawl_is_locked(site, clock):
+    with scratch_postgres() as url, served(url, clock) as service, psycopg.connect(url) as writer:
+        crawl = service.crawl()
+        crawl.add(pages(2))
+        hook = Hook(site, crawl, answer=Reply(status=503, headers={"Retry-After": "600"}))
+        sync(crawl, pages(2))
+        eventually(lambda: state_of(crawl, hook)["retry_at"])
+        assert writer.execute("SELECT 1 FROM crawls FOR UPDATE").fetchall()
+        hook.answers(OK)
+        clock.ahead = 601
+        eventually(lambda: not state_of(crawl, hook)["pending"])
+        assert len(hook.events()) == 2
+
+
 def test_batches_shrink_to_what_the_receiver_takes(crawl, site):
     crawl.add(urls := pages(300))
     hook = Hook(site, crawl, answer=lambda hit: Reply(status=413) if len(hit.body) > 100_000 else OK)
@@ -177,6 +204,26 @@ def test_a_batch_that_was_under_way_when_the_service_was_killed_is_sent_again(da
         eventually(lambda: len(hook.events()) == 5)
     assert [event["id"] for event in hook.events()] == [1, 2, 3, 4, 5]
     assert hook.hits()[0].headers["webhook-id"] == hook.hits()[1].headers["webhook-id"]
+
+
+def test_a_replica_takes_over_from_one_that_is_killed_and_skips_nothing(site, clock):
+    with scratch_postgres() as url:
+        killed = ServiceProcess(url, options=["--allow-private-receivers"])
+        try:
+            crawl = killed.wait_until_ready().crawl()
+            crawl.add(urls := pages(1500))
+            hook = Hook(site, crawl, answer=lambda hit: OK if len(site.log) != 2 else site.stall(hit))
+            sync(crawl, urls)
+            eventually(lambda: site.is_stalling)
+            with served(url, clock) as other:
+                crawl = RemoteCrawl(other.http, crawl.name)
+                killed.kill()
+                sync(crawl, urls)
+                clock.ahead = deliveries.HOLD_SECONDS
+                eventually(lambda: not state_of(crawl, hook)["pending"])
+        finally:
+            killed.kill()
+    assert list(dict.fromkeys(event["id"] for event in hook.events())) == list(range(1, 3001))
 
 
 def test_a_service_that_stops_sends_what_waits(database_url, site):

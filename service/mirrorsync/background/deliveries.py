@@ -47,7 +47,7 @@ def deliver(service: Service, due: Due, early: bool = False) -> bool:
         return False
     turn = _Turn(service, crawl, state, time.monotonic() + _TURN_SECONDS)
     try:
-        if due.is_webhook:
+        if state.secret:
             turn.post_batches()
         else:
             turn.collect_and_send(early)

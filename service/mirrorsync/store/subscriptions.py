@@ -124,13 +124,18 @@ def claim(
 
 
 def release(transaction: Transaction, crawl_id: int, holder: str, state: Subscription) -> None:
-    """Saves how far a delivery came. Nothing is written if another holder has taken over, or the row is gone."""
+    """Saves how far a delivery came. Nothing is written if another holder has taken over, or the row is gone.
+
+    A receiver that an admin has named meanwhile does not inherit the wait of the old one.
+    """
     transaction.rows(
         """
         UPDATE subscriptions
-        SET holder = NULL, held_until = 0, read_through = ?, batch_size = ?, digest = ?, pause = ?, next_try_at = ?,
-            last_sent_at = ?, failures = ?, failing_since = ?, error = ?, missed_at = ?
+        SET holder = NULL, held_until = 0, read_through = ?, batch_size = ?, digest = ?, pause = ?, last_sent_at = ?,
+            failures = ?, failing_since = ?, error = ?, missed_at = ?,
+            next_try_at = CASE WHEN receiver = ? THEN ? ELSE next_try_at END
         WHERE crawl_id = ? AND id = ? AND holder = ?""",
-        *(state.read_through, state.batch_size, state.digest, state.pause, state.next_try_at, state.last_sent_at),
-        *(state.failures, state.failing_since, state.error, state.missed_at, crawl_id, state.id, holder),
+        *(state.read_through, state.batch_size, state.digest, state.pause, state.last_sent_at, state.failures),
+        *(state.failing_since, state.error, state.missed_at, state.receiver, state.next_try_at),
+        *(crawl_id, state.id, holder),
     )
