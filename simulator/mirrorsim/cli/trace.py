@@ -22,7 +22,9 @@ def _parse_moment(text: str) -> float:
 
 def trace(
     source: Annotated[Path, typer.Argument(help="A git clone, or a CSV with a row of URL and time for each change.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Compressed if it ends in .gz.")] = Path("trace.tsv.gz"),
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="By default trace.tsv.gz, or site.jsonl.gz with --sitemap.")
+    ] = None,
     since: Annotated[float | None, options.parsed_option(_parse_moment, "TIME", "The start of the trace.")] = None,
     until: Annotated[float | None, options.parsed_option(_parse_moment, "TIME", "Its end.")] = None,
     include: Annotated[
@@ -31,16 +33,22 @@ def trace(
     subject: Annotated[
         str, typer.Option(metavar="TEXT", help="Only commits whose subject starts so are changes.")
     ] = "",
+    sitemap: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The sitemap in a clone of a built site. Makes a site file.")
+    ] = None,
     time_format: Annotated[
         str | None, typer.Option(metavar="FORMAT", help="Of a CSV's times, such as '%d/%m/%Y %H:%M'.")
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Of a CSV that is not Unicode, such as cp1252.")] = None,
 ) -> None:
     """Make a trace from a git repository or a CSV."""
+    from mirrorsim.traces.built_site import trace_site
     from mirrorsim.traces.files import write_trace
     from mirrorsim.traces.repository import trace_repository
+    from mirrorsim.traces.site_files import write_site
     from mirrorsim.traces.table import trace_table
 
+    out, lastmod = out or Path("site.jsonl.gz" if sitemap else "trace.tsv.gz"), None
     if not source.exists():
         raise SimulatorError(f"there is no file or folder {source}; a remote repository must be cloned first")
     if out.exists() and out.samefile(source):
@@ -48,13 +56,21 @@ def trace(
     if source.is_dir():
         if time_format or encoding:
             raise SimulatorError("--time-format and --encoding are for a CSV; leave them out for a repository")
-        made = trace_repository(source, since, until, include or (), subject)
-    elif include or subject:
-        raise SimulatorError("--include and --subject are for a repository; leave them out for a CSV")
+        if sitemap and (include or subject):
+            raise SimulatorError("with --sitemap, the sitemap chooses the pages; leave out --include and --subject")
+        if sitemap:
+            made, lastmod = trace_site(source, since, until, sitemap)
+        else:
+            made = trace_repository(source, since, until, include or (), subject)
+    elif include or subject or sitemap:
+        raise SimulatorError("--include, --subject and --sitemap are for a repository; leave them out for a CSV")
     else:
         made = trace_table(source, since, until, time_format, encoding)
     offsets = made.offsets()
-    write_trace(offsets, out)
+    if lastmod is None:
+        write_trace(offsets, out)
+    else:
+        write_site(offsets, lastmod, out)
     days, changes = math.ceil((made.end - made.start) / DAY), sum(map(len, offsets.values()))
     window = f"{say_duration(days * DAY)} from {format_time(made.start)[:10]}"
     typer.echo(f"{len(offsets):,} resources and {changes:,} changes in {window}.")

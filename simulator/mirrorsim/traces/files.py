@@ -33,11 +33,16 @@ class Trace:
 
 
 def write_trace(offsets: Mapping[str, list[int]], path: Path) -> None:
-    check_size(len(offsets), path)
-    text = "".join(
-        f"{_CONTROL.sub(lambda found: quote(found[0]), name)}\t{','.join(map(str, times))}\n"
+    lines = [
+        f"{_CONTROL.sub(lambda found: quote(found[0]), name)}\t{','.join(map(str, times))}"
         for name, times in offsets.items()
-    ).encode()
+    ]
+    write_lines(lines, path)
+
+
+def write_lines(lines: Sequence[str], path: Path) -> None:
+    check_size(len(lines), path)
+    text = "".join(f"{line}\n" for line in lines).encode()
     path.write_bytes(gzip.compress(text, mtime=0) if path.suffix.lower() == ".gz" else text)
 
 

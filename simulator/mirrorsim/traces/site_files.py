@@ -5,23 +5,32 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mirrorsim.errors import SimulatorError
+from mirrorsim.traces.files import write_lines
 from mirrorsim.worlds.sitemaps import DateHistory
 from mirrorsync.learning.arrays import Floats
 
 _LARGEST_TIME = 2e9
+
+NewDates = list[tuple[int, int | None]]
+"""A page's "lastmod" field."""
 
 
 class SitePage(NamedTuple):
     name: str
     changes: Floats
     lastmod: DateHistory
+
+
+def write_site(changes: Mapping[str, list[int]], lastmod: Mapping[str, NewDates], path: Path) -> None:
+    pages = ({"path": name, "changes": times, "lastmod": lastmod[name]} for name, times in changes.items())
+    write_lines([json.dumps(page) for page in pages], path)
 
 
 def is_site(lines: Sequence[tuple[int, str]], path: Path) -> bool:

@@ -117,6 +117,8 @@ def test_run_takes_leases_from_a_given_service(mirrorsim, service):
         ("tune --first-sample-only", "--algorithm mirror-sync"),
         ("trace missing", "cloned first"),
         ("trace taken --out taken", "would overwrite"),
+        ("trace taken --sitemap sitemap.xml", "are for a repository"),
+        ("trace . --sitemap sitemap.xml --include *.html", "leave out --include"),
         ("trace taken --since yesterday", "such as 2026-01-05"),
     ],
 )
