@@ -50,7 +50,7 @@ def test_a_page_missing_from_the_folder_is_fetched_without_validators(api, site)
 def test_a_probe_saves_nothing(api, site):
     site.pages["*"] = page("One")
     settings = {"learner": "async-mirror-sync", "probe_probability": 0.5, "seed": 1, "manual_clock": 1000}
-    fill(api, [site.url(f"/{number}") for number in range(12)], **settings)
+    fill(api, [site.url(f"/{number}") for number in range(12)], **settings, update_every="1d")  # An update ends probes.
     work()
     api.set_clock("docs", 2000)
     sync_again(api)  # The interval after a first sync is spread out, and this one is an hour.
