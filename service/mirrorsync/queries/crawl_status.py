@@ -23,6 +23,8 @@ class Status:
     coded_warnings: list[CrawlWarning]
     backlog_seconds: float
     """How late the most overdue play is, among a sample. It includes plays that wait for their host."""
+    idle_pages: int
+    """Those that are paused or on a host in an outage, and not counted in `pages`."""
 
     @property
     def warnings(self) -> list[str]:
@@ -50,7 +52,7 @@ def status_of(work: Workset) -> Status:
         update_error=updates.updater_of(transaction, crawl.crawl_id).error,
         troubled_subscriptions=[Deliveries(*row) for row in subscriptions.troubled(transaction, crawl.crawl_id, NAMED)],
     )
-    return Status(crawl, sample.counts(), warnings_for(crawl, findings), sample.backlog_seconds())
+    return Status(crawl, sample.counts(), warnings_for(crawl, findings), sample.backlog_seconds(), sample.idle())
 
 
 def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirrorsync.crawls.workset import Workset
+from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import Timing
 from mirrorsync.store import urls
 
@@ -35,13 +36,27 @@ class PageSample:
         drawn = [each for each in drawn if not each.moved]
         self._each_stands_for = crawl.url_count / max(len(drawn), 1)
         self._schedules = [each for each in drawn if not (each.paused or work.hosts[each.host_id].paused)]
+        self._paused = [each for each in drawn if each.paused or work.hosts[each.host_id].paused]
         self._timing = Timing.of(crawl, self._schedules, work.rates(self._schedules))
 
     def counts(self) -> PageCounts:
-        crawl, timing = self._work.crawl, self._timing
-        is_late = crawl.now - timing.sync_at > np.maximum(0.5 / timing.rate, _LEAST_LATENESS)
-        late = sum(each.state == "active" for each, late in zip(self._schedules, is_late, strict=True) if late)
+        crawl = self._work.crawl
+        late = sum(is_late for _, is_late in self._active())
         return PageCounts(crawl.new_count, crawl.failing_count, crawl.gone_count, round(late * self._each_stands_for))
+
+    def idle(self) -> int:
+        """About how many pages are paused or on a host in an outage, and in none of the other counts."""
+        hosts = self._work.hosts
+        paused = sum(each.state in ("paused", "active") for each in self._paused)
+        in_outage = sum(hosts[each.host_id].is_idle and not is_late for each, is_late in self._active())
+        return round((paused + in_outage) * self._each_stands_for)
+
+    def _active(self) -> list[tuple[Schedule, bool]]:
+        """Each drawn URL in the state "active", and whether it is overdue."""
+        timing = self._timing
+        is_late = self._work.crawl.now - timing.sync_at > np.maximum(0.5 / timing.rate, _LEAST_LATENESS)
+        pairs = zip(self._schedules, is_late.tolist(), strict=True)
+        return [(each, late) for each, late in pairs if each.state == "active"]
 
     def backlog_seconds(self) -> float:
         waiting = np.array([each.lease is None for each in self._schedules], bool)
