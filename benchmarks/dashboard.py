@@ -21,6 +21,7 @@ from mirrorsync.units import DAY
 LIMIT_SECONDS = 1.0
 SMALL, ROUNDS, REPEATS = 2_000, 8, 5
 START = 1_800_000_000
+DIFF = "\n".join(f"- Paragraph {n} said one thing.\n+ Paragraph {n} says another thing." for n in range(15))
 
 
 def address_of(number: int) -> str:
@@ -32,7 +33,11 @@ def address_of(number: int) -> str:
 PAGES = {
     "crawls": "/",
     "crawl": "/crawls/{}",
+    "changes": "/crawls/{}/changes",
+    "changes, none gone": "/crawls/{}/changes?kind=gone",
+    "changes of a URL": "/crawls/{}/url/changes?url=" + quote(address_of(0), safe=""),
     "URLs": "/crawls/{}/urls",
+    "URLs by last change": "/crawls/{}/urls?order=-last_change_at",
     "URLs by interval": "/crawls/{}/urls?order=-rate",
     "URLs by last sync": "/crawls/{}/urls?order=-last_sync_at",
     "URLs, none failing": "/crawls/{}/urls?state=failing",
@@ -43,6 +48,8 @@ PAGES = {
     "a URL": "/crawls/{}/url?url=" + quote(address_of(0), safe=""),
     "hosts": "/crawls/{}/hosts",
     "hosts, capped": "/crawls/{}/hosts?state=capped",
+    "sources": "/crawls/{}/sources",
+    "rules": "/crawls/{}/rules",
     "settings": "/crawls/{}/settings",
     "add URLs": "/crawls/{}/add",
 }
@@ -62,6 +69,9 @@ def build(client: Client, database_url: str, name: str, size: int) -> None:
             {"url": url, "mode": "sync", "observed_at": now - 1, "cost": float(chance.random() < place % 10 / 12)}
             for place, url in enumerate(fetched)
         ]
+        for observation in seen:
+            if observation["cost"]:
+                observation.update({"title": "An article", "diff": DIFF})
         client.set_clock(name, now - 1)
         client.report(name, seen)
         client.set_clock(name, now)

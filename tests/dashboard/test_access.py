@@ -8,17 +8,20 @@ from urllib.parse import urlsplit
 import httpx
 import pytest
 
-from mirrorsync.dashboard.routes import adding, crawls, hosts, urls
+from mirrorsync.dashboard.app import ROUTE_MODULES
+from mirrorsync.dashboard.routes import logins
 from mirrorsync.server import running
 from tests.support.remote import pages
 
 ROUTES = [
     (method, route.path)
-    for part in (adding, crawls, hosts, urls)
+    for part in ROUTE_MODULES
+    if part is not logins
     for route in part.pages.router.routes
     for method in route.methods - {"HEAD"}
 ]
-FOR_READERS = {"/", *("/crawls/{crawl}" + page for page in ("", "/urls", "/url", "/hosts", "/settings"))}
+READ_ONLY = "urls url url/changes changes sources hosts rules notifications settings"
+FOR_READERS = {"/", "/crawls/{crawl}", *("/crawls/{crawl}/" + page for page in READ_ONLY.split())}
 
 
 @pytest.fixture
@@ -67,6 +70,7 @@ def test_a_token_for_one_crawl_sees_no_other(guarded, visitor):
     # The answer must not tell which names exist.
     for name in (other.name, "unused"):
         assert "token is limited" in visitor.post("/new", data={"name": name, "budget": "1"}).text
+        assert "token is limited" in visitor.post("/start", data={"name": name, "address": "a.test"}).text
     assert len(guarded.http.get("/v1/crawls").json()["crawls"]) == 2
 
 

@@ -2,13 +2,16 @@
 
 import gzip
 import re
+import sys
 from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
 
 from mirrorsync.server import running
+from tests.support.commands import started
 from tests.support.remote import RemoteCrawl, RemoteService, pages, synced
+from tests.support.site import Site
 from tests.support.waiting import eventually
 
 expect.set_options(timeout=30_000)
@@ -45,10 +48,33 @@ def url_page(service, crawl, url):
     return f"{service.address}/crawls/{crawl.name}/url?url={quote(url, safe='')}"
 
 
+def test_from_an_empty_service_to_reading_a_diff(page, guarded, tmp_path):
+    def prices(price):
+        return f"<title>Prices</title><main><h1>Plans</h1><p>The team plan costs {price} euros a month.</p></main>"
+
+    home = '<title>Docs</title><main><p>See the <a href="prices">prices</a> and the <a href="/shop">shop</a>.</main>'
+    worker = [sys.executable, "-m", "mirrorsync", "fetch", "--all", "--allow-private", "--out", tmp_path / "copies"]
+    with Site({"/docs/": home, "/docs/prices": prices(10)}) as site:
+        log_in(page, guarded, guarded.token)
+        page.get_by_label("Address", exact=True).fill(site.url("/docs/"))
+        press(page, "Start watching")
+        told(page, "follow the links below it")
+        with started(*worker, "--server", guarded.address, "--token", guarded.token):
+            follow(page, "Changes")
+            expect(page.get_by_role("heading", name="Prices")).to_be_visible()
+            site.pages["/docs/prices"] = prices(12)
+            follow(page, site.url("/docs/prices"))
+            press(page, "Sync now")
+            follow(page, "Changes")
+            expect(page.locator(".diff del")).to_have_text("The team plan costs 10 euros a month.")
+            expect(page.locator(".diff ins mark")).to_have_text("12")
+    assert "/shop" not in site.paths()
+
+
 def test_from_an_empty_service_through_every_action(page, guarded):
     crawl = RemoteCrawl(guarded.http, "docs")
     log_in(page, guarded, guarded.token)
-    expect(page.get_by_role("heading", name="Create your first crawl")).to_be_visible()
+    follow(page, "I have a list of URLs")
     page.get_by_label("Name", exact=True).fill("docs")
     page.get_by_label("Budget").fill("500/day")
     page.get_by_label("URLs", exact=True).fill(f"{NEWS}\nhttps://example.test/about")
@@ -63,10 +89,18 @@ def test_from_an_empty_service_through_every_action(page, guarded):
     told(page, "1 URL added.")
     assert crawl.url("https://other.test/prices")["importance"] == 2.5
 
+    page.get_by_label("Tick all on this page").check()
+    page.get_by_label(f"Tick {NEWS}").uncheck()
+    page.get_by_label("Action").select_option("Set the importance")
+    page.get_by_role("textbox", name="Importance").fill("2")
+    press(page, "Apply")
+    told(page, "2 URLs given the importance 2.")
+    assert [url["importance"] for url in crawl.listed("urls")] == [1, 2, 2]
+
     page.get_by_label("Search").fill("NEWS")
     press(page, "Show")
     expect(page.locator("#urls tbody tr")).to_have_count(1)
-    crawl.finish(crawl.lease(), fingerprint="a")
+    crawl.report({"url": NEWS, "mode": "sync", "observed_at": crawl.call("GET")["now"], "fingerprint": "a"})
     follow(page, NEWS)
     expect(page.locator(".reason")).to_contain_text("It is synced every")
     page.get_by_label("Importance").fill("4")
@@ -169,6 +203,32 @@ def test_markup_stays_text(page, service):
     expect(page.locator("#urls a")).to_have_attribute("title", crawl.url(url)["url"])
 
 
+def test_titles_and_diffs_stay_text(page, service):
+    crawl, (url,), title = service.crawl(), pages(1), f'">{MARKUP}'
+    crawl.add([url])
+    diff = f"- a {MARKUP}\n+ a </mark>{MARKUP} b\n{MARKUP}"
+    crawl.at(10).report(synced(url, 1, fingerprint="a"), synced(url, 2, fingerprint="b", title=title, diff=diff))
+    for path in ("changes", f"url/changes?url={url}"):
+        page.goto(f"{service.address}/crawls/{crawl.name}/{path}")
+        expect(page.locator("main")).to_contain_text(title)
+        expect(page.locator(".diff > *")).to_have_text([line.lstrip("+- ") for line in diff.splitlines()])
+        assert page.locator("main img, main script").count() == 0
+
+
+def test_a_refresh_keeps_the_ticks(page, service):
+    crawl = service.crawl()
+    crawl.add(pages(2))
+    page.clock.install()
+    page.goto(f"{service.address}/crawls/{crawl.name}/urls")
+    page.get_by_label(f"Tick {pages(1)[0]}").check()
+    crawl.add(pages(3))
+    # The second refresh starts only after the first has been applied.
+    refreshes = []
+    page.on("request", lambda request: "x-refresh" in request.headers and refreshes.append(request))
+    eventually(lambda: page.clock.run_for(1000) or len(refreshes) > 1, 30)
+    expect(page.get_by_label(f"Tick {pages(1)[0]}")).to_be_checked()
+
+
 def test_the_policy_stops_a_script_that_got_into_a_page(page, service):
     page.goto(service.address + "/new")
     page.evaluate("document.body.append(Object.assign(document.createElement('script'), {text: 'window.ran = 1'}))")
@@ -239,12 +299,16 @@ def test_no_page_is_wider_than_the_screen(page, guarded, learn, width):
     crawl, long = learn(guarded), f"https://{'h' * 60}.{'o' * 60}.test/{'p' * 3000}"
     crawl.add([long], metadata={"note": "m" * 500})
     crawl.report(synced(long, 5 * 86_400, error="e" * 500))
+    crawl.at(5 * 86_400 + 9).report(synced(long, 5 * 86_400 + 1, fingerprint="a", title="t" * 900, diff="+" * 4000))
+    crawl.call("POST", "/sources", sources=[{"url": long, "include": ["*" + "i" * 500]}])
     crawl.call("PATCH", f"/hosts/{long.split('/')[2]}", paused=True)
     RemoteCrawl(guarded.http, "n" * 100).call("PUT", budget=1)
     page.set_viewport_size({"width": width, "height": 700})
     log_in(page, guarded, guarded.token)
     own = ["", "/urls", "/urls?search=ppp", "/hosts", "/hosts?state=paused", "/settings", "/add", "/delete"]
     own += [f"/url?url={long}", f"/url?url={pages(1)[0]}", f"/url/remove?url={long}", "/delay?host=site0.test"]
-    for path in ["/", "/new", "/crawls/" + "n" * 100, *(crawl.page + each for each in own)]:
+    own += ["/changes", "/sources", "/rules", "/notifications"]
+    own += [f"/{each}?url={long}" for each in ("url/changes", "rules", "source", "source/remove")]
+    for path in ["/", "/start", "/new", "/crawls/" + "n" * 100, *(crawl.page + each for each in own)]:
         page.goto(guarded.address + path)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path[:80]

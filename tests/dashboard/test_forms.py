@@ -5,22 +5,12 @@ import gzip
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
+from tests.dashboard.reading import errors, form_in, send
 from tests.support.remote import START, RemoteCrawl, pages
 
 
-def send(crawl, page, files=None, **fields):
-    return crawl.http.post(f"/crawls/{crawl.name}/{page}", data=fields, files=files and {"files": files})
-
-
-def errors(answer):
-    assert answer.status_code == 422
-    return {hint.id.removesuffix("-hint"): hint.text() for hint in LexborHTMLParser(answer.text).css(".error")}
-
-
 def settings_form(crawl, answer=None):
-    html = LexborHTMLParser((answer or crawl.http.get(f"/crawls/{crawl.name}/settings")).text)
-    chosen = {each.id: each.css_first("[selected]").text() for each in html.css("main select")}
-    return chosen | {each.attributes["name"]: each.attributes["value"] or "" for each in html.css("main input")}
+    return form_in(LexborHTMLParser((answer or crawl.http.get(f"/crawls/{crawl.name}/settings")).text))
 
 
 def test_saving_changes_only_what_was_edited(service):
@@ -31,11 +21,21 @@ def test_saving_changes_only_what_was_edited(service):
     assert crawl.call("GET") == expected
 
 
+def test_follow_and_max_urls_are_set_and_the_metadata_stays(service):
+    crawl, patterns = service.crawl(metadata={"selectors": {"keep": "main"}}), ["https://a.test/*", "*/docs/*"]
+    send(crawl, "settings", **settings_form(crawl) | {"follow": "\r\n".join(patterns), "max_urls": "500"})
+    assert settings_form(crawl)["follow"].split() == patterns
+    kept = [crawl.call("GET")[name] for name in ("follow", "max_urls", "metadata")]
+    assert kept == [patterns, 500, {"selectors": {"keep": "main"}}]
+    send(crawl, "settings", **settings_form(crawl) | {"follow": ""})
+    assert crawl.call("GET")["follow"] == []
+
+
 @pytest.mark.parametrize(("text", "days"), [("3d", 3), ("", 90)])
 def test_a_shorter_retention_asks_first(service, text, days):
     crawl = service.crawl(retention="200d")
     asked = send(crawl, "settings", **settings_form(crawl) | {"retention": text})
-    assert "deletes every observation older than" in asked.text
+    assert "deletes every observation and event older than" in asked.text
     assert crawl.call("GET")["retention"] == 200 * 86_400
     assert send(crawl, "settings", **settings_form(crawl, asked)).status_code == 303
     assert crawl.call("GET")["retention"] == days * 86_400
@@ -50,6 +50,9 @@ def test_a_shorter_retention_asks_first(service, text, days):
         ("min_interval", "100d", "is above max_interval"),
         ("host_concurrency", "1.5", "integer"),
         ("probe_probability", "nan", "finite"),
+        ("follow", "example.org/*", "can match no URL"),
+        ("follow", "*\0", "NUL"),
+        ("max_urls", "0", "greater than"),
         ("learner", "best", "uniform"),
     ],
 )

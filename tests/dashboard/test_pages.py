@@ -3,23 +3,10 @@
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
+from tests.dashboard.reading import linked, opened, said
 from tests.support.remote import START, pages, synced
 
 DAY = 86_400
-
-
-def opened(crawl, page="", status=200, **query):
-    answer = crawl.http.get(f"/crawls/{crawl.name}{page}", params=query or None)
-    assert answer.status_code == status, answer.text
-    return LexborHTMLParser(answer.text)
-
-
-def said(html, selector):
-    return " ".join(html.css_first(selector).text(separator=" ").split())
-
-
-def linked(html, region):
-    return [link.attributes["title"] for link in html.css(f"{region} a.address")]
 
 
 def test_the_overview_agrees_with_the_api(any_service, learn):
@@ -33,7 +20,7 @@ def test_the_overview_agrees_with_the_api(any_service, learn):
     assert len(html.css("#staleness .chart .line, #staleness .chart .baseline")) == 2
     assert html.css_first("#forecast .marker circle").attributes["cx"] == "50.0%"
     assert len(linked(html, "#changes")) == 8 and set(linked(html, "#changes")) <= set(pages(10))
-    assert said(html, "#warnings") == ""
+    assert [note.text(deep=False).strip() for note in html.css("#warnings .note")] == crawl.call("GET")["warnings"]
 
 
 @pytest.mark.parametrize("host_delay", [0, 1])
@@ -69,7 +56,7 @@ def test_hosts_that_are_held_back_are_named(service):
     crawl.report(*(synced(url, 0, status=503, retry_after=3600) for url in pages(5, "down.test")))
     html = opened(crawl)
     rows = {said(row, "a"): said(row, ".badge") for row in html.css("#hosts li")}
-    assert rows == {"down.test": "Failing, 5 in a row", "paused.test": "Paused", "capped.test": "Capped"}
+    assert rows == {"down.test": "Outage", "paused.test": "Paused", "capped.test": "Capped"}
     assert "caps capped.test" in said(html, "#warnings")
 
 
@@ -111,7 +98,7 @@ def test_a_url_shows_each_kind_of_fetch_and_the_reason(any_service):
 def test_every_page_stands_extreme_settings(service, settings):
     crawl = service.crawl(**settings)
     for stage in range(3):
-        for page in ("", "/urls", "/hosts", "/settings", *["/url"] * bool(stage)):
+        for page in ("", "/urls", "/hosts", "/settings", "/changes", "/sources", *["/url"] * bool(stage)):
             assert "nan" not in said(opened(crawl, page, url=pages(1)[0]), "main").split()
         crawl.add(pages(3))
         crawl.at((stage + 1) * DAY)
@@ -129,6 +116,9 @@ def test_every_page_stands_extreme_settings(service, settings):
         ("/urls", {"order": "size"}, 422, "order should be"),
         ("/urls", {"search": "a\0b"}, 422, "NUL"),
         ("/urls", {"cursor": "é"}, 422, "cursor is not from this list"),
+        ("/changes", {"kind": "odd"}, 422, "kind should be"),
+        ("/changes", {"cursor": "a"}, 422, "cursor is not from this list"),
+        ("/rules", {"url": "https://absent.test/"}, 404, "not in this crawl"),
         ("/hosts", {"state": "tired"}, 422, "state should be"),
         ("/delay", {"host": "absent.test"}, 404, "on that host"),
     ],

@@ -1,1 +1,1 @@
-"""The pages that explain a schedule and steer it. They are rendered here, and work without JavaScript."""
+"""The web dashboard. Its pages are rendered on the server, and work without JavaScript."""

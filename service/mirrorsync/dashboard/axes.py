@@ -1,11 +1,11 @@
-"""Scales with round ticks. Places are percentages of a chart's width or height, so that it fits any screen."""
+"""Chart axes with round ticks. A place is a percentage of the chart's width or height, so that it fits any screen."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mirrorsync.dashboard.wording import brief
+from mirrorsync.dashboard.formatting import short_duration
 from mirrorsync.units import DAY
 
 ROUND_DURATIONS = (
@@ -53,14 +53,16 @@ def percentages(highest: float) -> Axis:
 def until_now(start: float, now: float) -> Axis:
     span = max(now - start, 2)
     step = next((each for each in ROUND_DURATIONS if span / each < 3.6), span)
-    earlier = [(now - step * number, f"{brief(step * number)} ago") for number in range(1, int(span / step) + 1)]
+    earlier = [
+        (now - step * number, f"{short_duration(step * number)} ago") for number in range(1, int(span / step) + 1)
+    ]
     return Axis(now - span, now, [(now, "now"), *earlier])
 
 
 def durations(shortest: float, longest: float) -> Axis:
-    """Logarithmic, with ticks far enough apart for a phone."""
+    """A logarithmic axis of durations, with ticks far enough apart for a phone."""
     marks: list[tuple[float, str]] = []
     for seconds in ROUND_DURATIONS:
         if shortest <= seconds <= longest and (not marks or seconds / marks[-1][0] >= (longest / shortest) ** 0.18):
-            marks.append((seconds, brief(seconds)))
+            marks.append((seconds, short_duration(seconds)))
     return Axis(shortest, longest, marks, is_logarithmic=True)

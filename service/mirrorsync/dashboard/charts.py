@@ -1,4 +1,4 @@
-"""The geometry of the charts. `templates/charts.html` draws them."""
+"""Computes the geometry of the charts. `templates/charts.html` draws them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from mirrorsync.dashboard import axes
 from mirrorsync.dashboard.axes import ROUND_DURATIONS, Axis
-from mirrorsync.dashboard.wording import brief, pace, percent, relative
+from mirrorsync.dashboard.formatting import percent, rate_in_words, relative, short_duration
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.queries.explanation import Explanation
 from mirrorsync.queries.forecast import Forecast
@@ -22,39 +22,41 @@ _MOST_POINTS, _MOST_BANDS = 120, 7
 
 
 class Column(NamedTuple):
-    """A strip that says its values when it is pointed at, with a bar if it has a height."""
+    """A vertical strip of a chart. It has a tooltip, and a bar if its height is above 0."""
 
     left: float
     width: float
-    says: str
+    tooltip: str
     height: float = 0.0
 
 
 class Marker(NamedTuple):
-    across: float
-    up: float
+    x: float
+    y: float
     label: str
 
 
 @dataclass
 class Chart:
-    across: Axis
-    up: Axis
+    x: Axis
+    y: Axis
     shapes: list[tuple[str, str]] = field(default_factory=list)
     """The style class and the points of each line or area, from back to front."""
     columns: list[Column] = field(default_factory=list)
     marker: Marker | None = None
 
     def draw(self, style: str, points: Iterable[tuple[float, float]]) -> None:
-        self.shapes.append((style, " ".join(f"{self.across.place(x)},{100 - self.up.place(y):.2f}" for x, y in points)))
+        self.shapes.append((style, " ".join(f"{self.x.place(x)},{100 - self.y.place(y):.2f}" for x, y in points)))
 
-    def mark(self, across: float, up: float, label: str) -> None:
-        self.marker = Marker(self.across.place(across), self.up.place(up), label)
+    def mark(self, x: float, y: float, label: str) -> None:
+        self.marker = Marker(self.x.place(x), self.y.place(y), label)
 
     def annotate(self, notes: Sequence[tuple[float, str]]) -> None:
-        places = [self.across.place(value) for value, _ in notes]
+        places = [self.x.place(value) for value, _ in notes]
         edges = pairwise([0, *((left + right) / 2 for left, right in pairwise(places)), 100])
-        self.columns = [Column(left, right - left, says) for (left, right), (_, says) in zip(edges, notes, strict=True)]
+        self.columns = [
+            Column(left, right - left, tooltip) for (left, right), (_, tooltip) in zip(edges, notes, strict=True)
+        ]
 
 
 def staleness(log: Sequence[Update], now: float) -> Chart | None:
@@ -96,18 +98,18 @@ def fetches(log: Sequence[Update], now: float) -> Chart | None:
     period = say_rate(log[-1].budget).partition("/")[2]
     seconds = parse_duration(f"1{period}")
     highest = max(*rates, *(each.budget for each in log)) * seconds
-    up = axes.from_zero(highest, lambda count: f"{_short(count)}/{period}" if count else "0")
-    chart = Chart(axes.until_now(log[0].since, now), up)
+    y = axes.from_zero(highest, lambda count: f"{_short(count)}/{period}" if count else "0")
+    chart = Chart(axes.until_now(log[0].since, now), y)
     for group, count, span, rate in zip(groups.values(), counts, spans, rates, strict=True):
-        left, right = chart.across.place(group[0].since), chart.across.place(group[-1].ran_at)
-        says = f"{relative(group[-1].ran_at, now)}: {count:,} in {say_duration(span)}, or {pace(rate)}"
-        chart.columns.append(Column(left, right - left, says, up.place(rate * seconds)))
+        left, right = chart.x.place(group[0].since), chart.x.place(group[-1].ran_at)
+        tooltip = f"{relative(group[-1].ran_at, now)}: {count:,} in {say_duration(span)}, or {rate_in_words(rate)}"
+        chart.columns.append(Column(left, right - left, tooltip, y.place(rate * seconds)))
     steps = [(at, each.budget * seconds) for each in log for at in (each.since, each.ran_at)]
     chart.draw("baseline", [*steps, (now, steps[-1][1])])
     return chart
 
 
-def outlook(forecast: Forecast) -> Chart | None:
+def forecast_curve(forecast: Forecast) -> Chart | None:
     if not (curve := forecast.curve):
         return None
     present = min(curve, key=lambda point: abs(point.budget - forecast.budget))
@@ -119,7 +121,10 @@ def outlook(forecast: Forecast) -> Chart | None:
     chart.mark(present.budget, present.staleness, f"Present budget: {percent(present.staleness)}")
     chart.annotate(
         [
-            (at.budget, f"{pace(at.budget)}: {percent(at.staleness)}, round robin {percent(at.round_robin_staleness)}")
+            (
+                at.budget,
+                f"{rate_in_words(at.budget)}: {percent(at.staleness)}, round robin {percent(at.round_robin_staleness)}",
+            )
             for at in curve
         ]
     )
@@ -148,11 +153,11 @@ class Band(NamedTuple):
     label: str
     urls: float
     fetches: float
-    """Both as parts of the whole."""
+    """With `urls`, a share of the whole from 0 to 1."""
 
 
-def spread(rates: Floats) -> list[Band]:
-    """The URLs and their fetches, between round intervals."""
+def interval_histogram(rates: Floats) -> list[Band]:
+    """Group the URLs by their sync interval into bands with round edges."""
     if not len(rates):
         return []
     edges = np.array([0, *ROUND_DURATIONS, math.inf])
@@ -171,8 +176,9 @@ def spread(rates: Floats) -> list[Band]:
 
 def _between(shortest: float, longest: float) -> str:
     if longest == math.inf:
-        return f"over {brief(shortest)}"
-    return f"{brief(shortest).removesuffix(' ' + brief(longest).split()[1])} to {brief(longest)}"
+        return f"over {short_duration(shortest)}"
+    start, end = short_duration(shortest), short_duration(longest)
+    return f"{start.removesuffix(' ' + end.split()[1])} to {end}"
 
 
 def _short(count: float) -> str:

@@ -1,4 +1,4 @@
-"""The login, and the notice that an action leaves for the next page."""
+"""Reads and writes the two cookies: the login, and the notice that the next page shows after an action."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 

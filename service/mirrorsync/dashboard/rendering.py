@@ -1,5 +1,6 @@
-"""The templates, and what they may call. Every value is escaped, and none is ever marked safe."""
+"""Renders the templates, and gives them their filters. Every value is escaped, and none is ever marked safe."""
 
+import json
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -7,21 +8,25 @@ from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mirrorsync.dashboard import wording
+from mirrorsync.dashboard import diffs, formatting
 from mirrorsync.units import format_time, say_duration
 
 STATIC = Path(__file__).with_name("static")
 MAX_UPLOAD = 16 * 2**20
-"""In bytes. The forms tell it, and the routes hold to it."""
+"""The most bytes that a form with files may have."""
 
 
 def path_of(crawl: str, page: str = "", **query: str) -> str:
     return f"/crawls/{quote(crawl, safe='')}/{page}".rstrip("/") + (f"?{urlencode(query)}" if query else "")
 
 
+def _feed_path(crawl: str, kind: str | None = None) -> str:
+    return "/v1" + path_of(crawl, "events.atom", **({"kind": kind} if kind else {}))
+
+
 @cache
 def _asset(name: str) -> str:
-    """The address changes with the content, so that no browser pairs a new page with an old style sheet."""
+    """The address of a static file. It holds a hash of the content, so that no browser uses an outdated copy."""
     return f"/static/{name}?v={blake2b((STATIC / name).read_bytes(), digest_size=4).hexdigest()}"
 
 
@@ -32,14 +37,17 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.globals.update(path_of=path_of, asset=_asset, max_upload=MAX_UPLOAD)
+_templates.globals.update(path_of=path_of, feed_path=_feed_path, asset=_asset, max_upload=MAX_UPLOAD)
 _templates.filters.update(
-    counted=wording.counted,
-    date=wording.date,
+    counted=formatting.counted,
+    date=formatting.date,
+    diff_lines=diffs.diff_lines,
+    from_json=json.loads,
     duration=say_duration,
-    pace=wording.pace,
-    percent=wording.percent,
-    relative=wording.relative,
+    rate=formatting.rate_in_words,
+    number=formatting.number,
+    percent=formatting.percent,
+    relative=formatting.relative,
     stamp=format_time,
 )
 

@@ -1,4 +1,4 @@
-"""What all pages share: the checks that come before any of the body is read, errors as pages, and the headers."""
+"""Wraps each page's handler: checks access before the body is read, shows errors as pages, and sets the headers."""
 
 import logging
 from collections.abc import Callable
@@ -15,13 +15,15 @@ from mirrorsync.api.routing import access_of
 from mirrorsync.auth import logins
 from mirrorsync.auth.tokens import Role, Token
 from mirrorsync.dashboard import cookies
+from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import MAX_UPLOAD
-from mirrorsync.dashboard.visits import Visit
 
-Handler: TypeAlias = Callable[[Visit], Response]
+Handler: TypeAlias = Callable[[PageRequest], Response]
 
 CRAWL = "/crawls/{crawl}"
 _MAX_FORM = 2**16
+LONG_FORM = 2**23
+"""The size limit of a form that holds a list of URLs or of patterns."""
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -37,8 +39,8 @@ _HEADERS = {
 log = logging.getLogger(__name__)
 
 
-class Pages:
-    """Routes that need `role` or a higher one. With None they are open to all."""
+class PageRouter:
+    """Registers pages. Each needs a token with `role` or a higher one, or no token if `role` is None."""
 
     def __init__(self) -> None:
         self.router = APIRouter(include_in_schema=False)
@@ -51,12 +53,12 @@ class Pages:
 
     def _route(self, methods: list[str], path: str, role: Role | None, limit: int) -> Callable[[Handler], Handler]:
         def register(handler: Handler) -> Handler:
-            async def endpoint(request: Request) -> Response:
-                visit = Visit(request)
+            async def endpoint(http: Request) -> Response:
+                request = PageRequest(http)
                 try:
-                    response = await _answer(visit, handler, role, limit)
+                    response = await _handle(request, handler, role, limit)
                 except Exception as error:
-                    response = _explain(visit, error)
+                    response = _error_page(request, error)
                 response.headers.update(_HEADERS)
                 return response
 
@@ -66,55 +68,55 @@ class Pages:
         return register
 
 
-async def _answer(visit: Visit, handler: Handler, role: Role | None, limit: int) -> Response:
-    request = visit.request
-    if request.method == "POST" and is_cross_site(request):
+async def _handle(request: PageRequest, handler: Handler, role: Role | None, limit: int) -> Response:
+    http = request.http
+    if http.method == "POST" and is_cross_site(http):
         raise HttpProblem(403, "foreign_origin", "Another site sent this form, so nothing was done. Use the dashboard.")
     if role is not None:
-        visit.token = await run_in_threadpool(_identify, request)
-        # A page that names no crawl keeps to the token's own.
-        permit(visit.token, role, request.path_params.get("crawl", visit.token.crawl))
-    if request.method != "POST":
-        return await run_in_threadpool(handler, visit)
-    async with _limited(request, limit).form(max_files=100, max_fields=100, max_part_size=limit) as visit.form:
-        return await run_in_threadpool(handler, visit)
+        request.token = await run_in_threadpool(_identify, http)
+        # A page with no crawl in its path shows only the token's own crawl.
+        permit(request.token, role, http.path_params.get("crawl", request.token.crawl))
+    if http.method != "POST":
+        return await run_in_threadpool(handler, request)
+    async with _with_size_limit(http, limit).form(max_files=100, max_fields=100, max_part_size=limit) as request.form:
+        return await run_in_threadpool(handler, request)
 
 
-def _identify(request: Request) -> Token:
-    access, secret, key = access_of(request), bearer_of(request), cookies.read(request, cookies.LOGIN)
+def _identify(http: Request) -> Token:
+    access, secret, key = access_of(http), bearer_of(http), cookies.read(http, cookies.LOGIN)
     if key and not secret and (token := logins.token_of(access.service, key, access.admin_token)):
         return token
-    return access.identify(request, secret)
+    return access.identify(http, secret)
 
 
-def _limited(request: Request, limit: int) -> Request:
+def _with_size_limit(http: Request, limit: int) -> Request:
     size = f"{limit // 2**20} MiB. Add larger lists with mirrorsync add" if limit == MAX_UPLOAD else "its limit"
     too_large, received = HttpProblem(413, "too_large", f"The form is over {size}."), 0
-    if int(request.headers.get("content-length", 0)) > limit:
+    if int(http.headers.get("content-length", 0)) > limit:
         raise too_large
 
     async def receive() -> Message:
         nonlocal received
-        message = await request.receive()
+        message = await http.receive()
         received += len(message.get("body", b""))
         if received > limit:
             raise too_large
         return message
 
-    return Request(request.scope, receive)
+    return Request(http.scope, receive)
 
 
-def _explain(visit: Visit, error: Exception) -> Response:
+def _error_page(request: PageRequest, error: Exception) -> Response:
     if isinstance(error, ClientDisconnect):
         return Response(status_code=400)
-    request, (problem, headers) = visit.request, problem_of(error)
+    http, (problem, headers) = request.http, problem_of(error)
     if problem["status"] >= 500:
         log.error("A page failed: %s", error, exc_info=error if problem["status"] == 500 else None)
     if problem["status"] == 401:
-        ended = "Your login has ended. Log in again." if cookies.LOGIN in request.cookies else None
-        wanted = f"{request.url.path}?{request.url.query}".removesuffix("?") if request.method == "GET" else "/"
-        response = visit.page("login.html", 401, wanted=wanted, error=ended)
+        ended = "Your login has ended. Log in again." if cookies.LOGIN in http.cookies else None
+        wanted = f"{http.url.path}?{http.url.query}".removesuffix("?") if http.method == "GET" else "/"
+        response = request.render("login.html", 401, wanted=wanted, error=ended)
     else:
-        response = visit.page("problem.html", problem["status"], problem=problem)
+        response = request.render("problem.html", problem["status"], problem=problem)
     response.headers.update(headers)
     return response

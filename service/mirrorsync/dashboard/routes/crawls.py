@@ -7,90 +7,103 @@ from fastapi import Response
 
 from mirrorsync.crawls import hosts, lifecycle
 from mirrorsync.crawls.errors import Invalid, NotFound
-from mirrorsync.dashboard import charts, settings
-from mirrorsync.dashboard.routing import CRAWL, Pages
-from mirrorsync.dashboard.visits import Visit
-from mirrorsync.queries import crawl_status, forecast, lists, overview
+from mirrorsync.crawls.service import Service
+from mirrorsync.dashboard import charts, settings_form
+from mirrorsync.dashboard.freshness import freshness
+from mirrorsync.dashboard.page_request import PageRequest
+from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
+from mirrorsync.queries import changed_pages, crawl_status, forecast, lists, overview
 from mirrorsync.store.hosts import HostState
 
-_CRAWLS_A_PAGE, _ROWS, _UPDATES = 25, 8, 1000
-_TROUBLES: tuple[HostState, ...] = ("failing", "paused", "capped")
+_PAGE_SIZE, _ROWS, _UPDATES = 25, 8, 1000
+_HELD_BACK: tuple[HostState, ...] = ("failing", "paused", "capped")
 
-pages = Pages()
+pages = PageRouter()
 
 
 @pages.get("/")
-def crawls_page(visit: Visit) -> Response:
-    only = visit.token.crawl if visit.token else None
-    page = crawl_status.page(visit.service, _CRAWLS_A_PAGE, visit.query.get("cursor"), only)
+def crawls_page(request: PageRequest) -> Response:
+    only = request.token.crawl if request.token else None
+    page = crawl_status.page(request.service, _PAGE_SIZE, request.query.get("cursor"), only)
     rows = []
     for status in page.items:
         with suppress(NotFound):
-            rows.append((status, overview.activity(visit.service, status.crawl.name)))
-    if not rows and "cursor" not in visit.query:
-        return visit.page("new.html", is_first=True, fields={"name": only or ""}, errors={})
-    return visit.page("crawls.html", rows=rows, next_cursor=page.next_cursor)
+            activity = overview.activity(request.service, status.crawl.name)
+            rows.append((status, activity, freshness(status, activity.staleness)))
+    if not rows and "cursor" not in request.query:
+        return request.render("start.html", fields={}, errors={})
+    return request.render("crawls.html", rows=rows, next_cursor=page.next_cursor)
 
 
 @pages.get(CRAWL)
-def crawl_page(visit: Visit) -> Response:
-    service, name = visit.service, visit.name
+def crawl_page(request: PageRequest) -> Response:
+    service, name = request.service, request.crawl_name
     log, status = overview.history(service, name, _UPDATES), crawl_status.status(service, name)
-    outlook, rates = forecast.forecast(service, name), overview.panel_rates(service, name)
-    troubled = {host.host: host for state in _TROUBLES for host in hosts.page(service, name, state, _ROWS, None).items}
-    return visit.page(
+    expected, rates = forecast.forecast(service, name), overview.panel_rates(service, name)
+    activity = overview.activity(service, name)
+    troubled = {host.host: host for state in _HELD_BACK for host in hosts.page(service, name, state, _ROWS, None).items}
+    return request.render(
         "crawl.html",
         crawl=status.crawl,
-        warnings=status.warnings,
-        activity=overview.activity(service, name),
+        warnings=status.coded_warnings,
+        activity=activity,
+        freshness=freshness(status, activity.staleness),
         staleness=charts.staleness(log, status.crawl.now),
         fetches=charts.fetches(log, status.crawl.now),
-        forecast=outlook,
-        outlook=charts.outlook(outlook),
-        bands=charts.spread(rates),
+        forecast=expected,
+        forecast_curve=charts.forecast_curve(expected),
+        bands=charts.interval_histogram(rates),
         panel_size=len(rates),
-        changes=lists.latest_changes(service, name, _ROWS),
+        changes=_latest_changes(service, name),
         coming=overview.coming_plays(service, name, _ROWS),
         hosts=list(troubled.values())[:_ROWS],
-        server=str(visit.request.base_url).rstrip("/"),
     )
 
 
+def _latest_changes(service: Service, name: str) -> dict[str, float]:
+    """The time of each page's latest change. Changes from before an upgrade have observations, but no events."""
+    changed = changed_pages.page(service, name, "changed", _ROWS, None).items
+    times = {each.url: each.events[0].at for each in changed if each.url}
+    for fetch in lists.latest_changes(service, name, _ROWS):
+        times.setdefault(fetch.url.url, fetch.observation.observed_at)
+    return dict(list(times.items())[:_ROWS])
+
+
 @pages.get(f"{CRAWL}/settings")
-def settings_page(visit: Visit) -> Response:
-    return _settings_form(visit, settings.shown(visit.crawl().settings), {})
+def settings_page(request: PageRequest) -> Response:
+    return _render_settings(request, settings_form.initial_fields(request.crawl().settings), {})
 
 
-@pages.post(f"{CRAWL}/settings")
-def change_settings(visit: Visit) -> Response:
-    given, errors = settings.read(settings.edited(visit.fields))
+@pages.post(f"{CRAWL}/settings", limit=LONG_FORM)
+def change_settings(request: PageRequest) -> Response:
+    given, errors = settings_form.parse(settings_form.edited_fields(request.fields))
     if errors:
-        return _settings_form(visit, visit.fields, errors)
-    if shorter := settings.retention_to_confirm(visit.crawl().settings, given, visit.fields):
-        return _settings_form(visit, visit.fields, {}, shorter)
+        return _render_settings(request, request.fields, errors)
+    if shorter := settings_form.retention_to_confirm(request.crawl().settings, given, request.fields):
+        return _render_settings(request, request.fields, {}, shorter)
     try:
-        lifecycle.change(visit.service, visit.name, given)
+        lifecycle.change(request.service, request.crawl_name, given)
     except Invalid as refusal:
-        return _settings_form(visit, visit.fields, {refusal.field: str(refusal)})
-    return visit.done("The settings are saved.", "settings")
+        return _render_settings(request, request.fields, {refusal.field: str(refusal)})
+    return request.redirect_to_crawl("The settings are saved.", "settings")
 
 
-def _settings_form(
-    visit: Visit, fields: Mapping[str, str], errors: Mapping[str, str], shorter_retention: float | None = None
+def _render_settings(
+    request: PageRequest, fields: Mapping[str, str], errors: Mapping[str, str], shorter_retention: float | None = None
 ) -> Response:
-    form = {"groups": settings.GROUPS, "fields": fields, "errors": errors, "shorter_retention": shorter_retention}
-    return visit.page("settings.html", 422 if errors else 200, crawl=visit.crawl(), **form)
+    form = {"groups": settings_form.GROUPS, "fields": fields, "errors": errors, "shorter_retention": shorter_retention}
+    return request.render("settings.html", 422 if errors else 200, crawl=request.crawl(), **form)
 
 
 @pages.get(f"{CRAWL}/delete", role="admin")
-def deletion_page(visit: Visit) -> Response:
-    return visit.page("delete.html", crawl=visit.crawl(), fields={}, errors={})
+def deletion_page(request: PageRequest) -> Response:
+    return request.render("delete.html", crawl=request.crawl(), fields={}, errors={})
 
 
 @pages.post(f"{CRAWL}/delete")
-def delete_from_page(visit: Visit) -> Response:
-    if visit.fields.get("name", "").strip() != visit.name:
-        errors = {"name": f"Type {visit.name} to delete it."}
-        return visit.page("delete.html", 422, crawl=visit.crawl(), fields=visit.fields, errors=errors)
-    lifecycle.delete(visit.service, visit.name)
-    return visit.redirect("/", f"The crawl {visit.name} is deleted.")
+def delete_from_page(request: PageRequest) -> Response:
+    if request.fields.get("name", "").strip() != request.crawl_name:
+        errors = {"name": f"Type {request.crawl_name} to delete it."}
+        return request.render("delete.html", 422, crawl=request.crawl(), fields=request.fields, errors=errors)
+    lifecycle.delete(request.service, request.crawl_name)
+    return request.redirect("/", f"The crawl {request.crawl_name} is deleted.")

@@ -7,59 +7,68 @@ from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.crawls import hosts
 from mirrorsync.crawls.errors import NotFound
-from mirrorsync.dashboard.routing import CRAWL, Pages
-from mirrorsync.dashboard.visits import Visit, checked
-from mirrorsync.dashboard.wording import exact_duration
+from mirrorsync.crawls.items import HostChange
+from mirrorsync.dashboard.formatting import exact_duration
+from mirrorsync.dashboard.page_request import PageRequest, validated
+from mirrorsync.dashboard.routing import CRAWL, PageRouter
 from mirrorsync.store.hosts import HostState
 
-_HOSTS_A_PAGE = 50
+_PAGE_SIZE = 50
 _STATE: TypeAdapter[HostState | None] = TypeAdapter(HostState | None)
 _HOST: TypeAdapter[str] = TypeAdapter(values.Header)
 _DELAY: TypeAdapter[float] = TypeAdapter(values.Duration)
+_ACTIONS: dict[str, tuple[HostChange, str]] = {
+    "sync": ({"sync_now": True}, "The URLs of {} are first in line. They go out as the budget and its delay allow."),
+    "pause": ({"paused": True}, "{} is paused."),
+    "resume": ({"paused": False}, "{} is resumed."),
+}
 
-pages = Pages()
+pages = PageRouter()
 
 
 @pages.get(f"{CRAWL}/hosts")
-def hosts_page(visit: Visit) -> Response:
-    state = checked(_STATE, visit.query.get("state"), "state")
-    page = hosts.page(visit.service, visit.name, state, _HOSTS_A_PAGE, visit.query.get("cursor"))
-    return visit.page("hosts.html", crawl=visit.crawl(), page=page)
+def hosts_page(request: PageRequest) -> Response:
+    state = validated(_STATE, request.query.get("state"), "state")
+    page = hosts.page(request.service, request.crawl_name, state, _PAGE_SIZE, request.query.get("cursor"))
+    return request.render("hosts.html", crawl=request.crawl(), page=page)
 
 
 @pages.post(f"{CRAWL}/hosts")
-def pause_host(visit: Visit) -> Response:
-    paused = "pause" in visit.fields
-    name = checked(_HOST, visit.fields.get("pause" if paused else "resume"), "The host")
-    host = hosts.change(visit.service, visit.name, name, {"paused": paused})
-    place = {key: value for key, value in visit.query.items() if key in ("state", "cursor")}
-    return visit.done(f"{host.host} is {'paused' if paused else 'resumed'}.", "hosts", **place)
+def act_on_host(request: PageRequest) -> Response:
+    """The name of the pressed button is the action, and its value is the host."""
+    action = next((each for each in _ACTIONS if each in request.fields), "resume")
+    change, notice = _ACTIONS[action]
+    name = validated(_HOST, request.fields.get(action), "The host")
+    host = hosts.change(request.service, request.crawl_name, name, change)
+    return request.redirect(request.path_with_query(), notice.format(host.host))
 
 
 @pages.get(f"{CRAWL}/delay", role="admin")
-def delay_page(visit: Visit) -> Response:
-    return _show_delay(visit, {})
+def delay_page(request: PageRequest) -> Response:
+    return _render_delay(request, {})
 
 
 @pages.post(f"{CRAWL}/delay")
-def change_delay(visit: Visit) -> Response:
-    text = visit.fields.get("delay", "").strip()
+def change_delay(request: PageRequest) -> Response:
+    text = request.fields.get("delay", "").strip()
     try:
-        delay = checked(_DELAY, text, "The delay") if text else None
+        delay = validated(_DELAY, text, "The delay") if text else None
     except HttpProblem as problem:
-        return _show_delay(visit, {"delay": problem.detail})
-    host = hosts.change(visit.service, visit.name, _named(visit), {"delay": delay})
-    return visit.done(f"The delay of {host.host} is saved.", "hosts")
+        return _render_delay(request, {"delay": problem.detail})
+    host = hosts.change(request.service, request.crawl_name, _named_host(request), {"delay": delay})
+    return request.redirect_to_crawl(f"The delay of {host.host} is saved.", "hosts")
 
 
-def _named(visit: Visit) -> str:
-    return checked(_HOST, visit.query.get("host"), "host")
+def _named_host(request: PageRequest) -> str:
+    return validated(_HOST, request.query.get("host"), "host")
 
 
-def _show_delay(visit: Visit, errors: dict[str, str]) -> Response:
-    with visit.service.reading(visit.name) as work:
-        host = hosts.find(work, _named(visit))
+def _render_delay(request: PageRequest, errors: dict[str, str]) -> Response:
+    with request.service.reading(request.crawl_name) as work:
+        host = hosts.find(work, _named_host(request))
     if host is None:
         raise NotFound("unknown_host", "No URL of this crawl is on that host.")
-    fields = visit.fields or {"delay": "" if host.delay is None else exact_duration(host.delay)}
-    return visit.page("delay.html", 422 if errors else 200, crawl=work.crawl, host=host, fields=fields, errors=errors)
+    fields = request.fields or {"delay": "" if host.delay is None else exact_duration(host.delay)}
+    return request.render(
+        "delay.html", 422 if errors else 200, crawl=work.crawl, host=host, fields=fields, errors=errors
+    )

@@ -9,44 +9,44 @@ from mirrorsync.api.problems import HttpProblem
 from mirrorsync.api.routing import access_of
 from mirrorsync.auth import logins
 from mirrorsync.dashboard import cookies
-from mirrorsync.dashboard.routing import Pages
-from mirrorsync.dashboard.visits import Visit
+from mirrorsync.dashboard.page_request import PageRequest
+from mirrorsync.dashboard.routing import PageRouter
 
-# Anything else might lead to another site.
-_OWN_PAGE = re.compile(r"/(new|crawls/[!-~]+)?")
+# The pages that a login may redirect to. Anything else might lead to another site.
+_OWN_PAGE = re.compile(r"/(new|start|crawls/[!-~]+)?")
 
-pages = Pages()
+pages = PageRouter()
 
 
 @pages.get("/login", role=None)
-def login_page(visit: Visit) -> Response:
-    if access_of(visit.request).is_open():
-        return visit.redirect("/")
-    return visit.page("login.html", wanted="/", error=None)
+def login_page(request: PageRequest) -> Response:
+    if access_of(request.http).is_open():
+        return request.redirect("/")
+    return request.render("login.html", wanted="/", error=None)
 
 
 @pages.post("/login", role=None)
-def log_in(visit: Visit) -> Response:
-    secret, wanted = visit.fields.get("token", "").strip(), visit.fields.get("wanted", "/")
-    access = access_of(visit.request)
+def log_in(request: PageRequest) -> Response:
+    secret, wanted = request.fields.get("token", "").strip(), request.fields.get("wanted", "/")
+    access = access_of(request.http)
     try:
-        token = access.identify(visit.request, secret)
+        token = access.identify(request.http, secret)
     except HttpProblem as problem:
         if problem.status_code != 401:
             raise
-        response = visit.page("login.html", 401, wanted=wanted, error="That token is unknown or revoked.")
+        response = request.render("login.html", 401, wanted=wanted, error="That token is unknown or revoked.")
         response.headers.update(problem.headers or {})
         return response
-    response = visit.redirect(wanted if _OWN_PAGE.fullmatch(wanted) else "/")
+    response = request.redirect(wanted if _OWN_PAGE.fullmatch(wanted) else "/")
     if token is not ANYONE:
-        cookies.write(visit.request, response, cookies.LOGIN, logins.begin(visit.service, token, access.admin_token))
+        cookies.write(request.http, response, cookies.LOGIN, logins.begin(request.service, token, access.admin_token))
     return response
 
 
 @pages.post("/logout", role=None)
-def log_out(visit: Visit) -> Response:
-    if key := cookies.read(visit.request, cookies.LOGIN):
-        logins.end(visit.service, key)
-    response = visit.redirect("/login")
+def log_out(request: PageRequest) -> Response:
+    if key := cookies.read(request.http, cookies.LOGIN):
+        logins.end(request.service, key)
+    response = request.redirect("/login")
     response.delete_cookie(cookies.LOGIN)
     return response

@@ -14,7 +14,10 @@ function show(state) {
 
 function isInUse(region) {
   const selection = getSelection();
-  return region.querySelector(":focus-visible") || (!selection.isCollapsed && selection.containsNode(region, true));
+  // A list that is reordered under the reader's eyes cannot be read.
+  if (region.dataset.live === "at-top" && scrollY > 0) return true;
+  if (region.querySelector(":focus-visible, input:checked, details[open]")) return true;
+  return !selection.isCollapsed && selection.containsNode(region, true);
 }
 
 async function refresh() {

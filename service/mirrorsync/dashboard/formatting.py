@@ -1,4 +1,4 @@
-"""Figures as people say them."""
+"""Formats numbers, rates and times for pages and forms."""
 
 import math
 
@@ -8,12 +8,16 @@ _PERIODS = {"s": "a second", "min": "a minute", "h": "an hour", "day": "a day"}
 _UNITS = ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
 
 
+def number(count: float) -> str:
+    return f"{count:,.0f}"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
 
 
 def percent(part: float) -> str:
-    """Near 0 and 100 a tenth matters, and an estimate must not round to certainty."""
+    """Format a share as a percentage. Near 0% and 100% it keeps a decimal, and it never rounds to either."""
     if 0 < part < 0.001:
         return "<0.1%"
     if 0.999 < part < 1:
@@ -21,8 +25,8 @@ def percent(part: float) -> str:
     return f"{part:.1%}" if 0 < part < 0.1 or 0.9 < part < 1 else f"{part:,.0%}"
 
 
-def pace(per_second: float) -> str:
-    """Such as "2,000 a day"."""
+def rate_in_words(per_second: float) -> str:
+    """Format a rate, such as "2,000 a day"."""
     amount, _, unit = say_rate(per_second).partition("/")
     return f"{float(amount):,.12g} {_PERIODS[unit]}"
 
@@ -38,20 +42,20 @@ def date(at: float) -> str:
     return format_time(at)[:19].replace("T", " ") + " UTC"
 
 
-def brief(seconds: float) -> str:
+def short_duration(seconds: float) -> str:
     """A duration for an axis, such as "6 h"."""
     unit, name = next((each for each in _UNITS if seconds >= each[0]), _UNITS[-1])
     return f"{round(seconds / unit, 3):,g} {name}"
 
 
 def exact_duration(seconds: float) -> str:
-    """For a form, in the largest unit that divides it."""
+    """Format a duration for a form field without rounding, in the largest unit that divides it."""
     unit, name = next((each for each in _UNITS if seconds and seconds % each[0] == 0), _UNITS[-1])
     return f"{seconds / unit:.12g}{name}"
 
 
 def exact_rate(per_second: float) -> str:
-    """For a form: as it is said if that is exact, or in the shortest period that holds a whole number of fetches."""
+    """Format a rate for a form field without rounding, as a whole number of fetches in some period if possible."""
     if math.isclose(parse_rate(said := say_rate(per_second)), per_second, rel_tol=1e-12):
         return said
     for unit, name in reversed(_UNITS[1:]):

@@ -1,0 +1,23 @@
+"""Checks the name of a new crawl."""
+
+from pydantic import ValidationError
+
+from mirrorsync.api.access import may
+from mirrorsync.dashboard.page_request import NAME, PageRequest
+from mirrorsync.queries import crawl_status
+
+
+def problem_with(request: PageRequest, name: str) -> str | None:
+    try:
+        NAME.validate_python(name)
+    except ValidationError:
+        return "Use up to 100 letters, digits, dots, dashes and underscores, and start with a letter or a digit."
+    if not (request.token and may(request.token, "admin", name)):
+        return "Your token is limited to a crawl of another name."
+    if is_taken(request, name):
+        return "A crawl of this name exists. Choose another name, or add the URLs to it."
+    return None
+
+
+def is_taken(request: PageRequest, name: str) -> bool:
+    return bool(crawl_status.page(request.service, 1, None, only=name).items)

@@ -1,0 +1,33 @@
+"""Converts between the text of form fields and the values that the API's validators take."""
+
+import re
+from contextlib import suppress
+
+
+def number_or_text(text: str) -> object:
+    """A form sends only text, and the API takes no number written as text. An empty field gives None."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text.strip() or None
+
+
+def lines(text: str, strip: bool = True) -> list[str]:
+    """The lines of a text area that are not blank."""
+    return [line.strip() if strip else line for line in re.split(r"[\r\n]", text) if line.strip()]
+
+
+def full_address(text: str) -> str:
+    """People type an address without its scheme, as they do in a browser."""
+    text = text.strip()
+    return f"https://{text}" if re.match(r"([\w-]+\.)+[\w-]+(:\d+)?([/?#]|$)", text) else text
+
+
+def with_originals(texts: dict[str, str]) -> dict[str, str]:
+    """Add a hidden `was_NAME` copy of each field, so that `edited` can tell which ones the user changed."""
+    return texts | {f"was_{name}": text for name, text in texts.items()}
+
+
+def edited(fields: dict[str, str], name: str) -> bool:
+    """Saving only the edited fields keeps what somebody else has changed since the form was opened."""
+    return name in fields and fields[name].splitlines() != fields.get(f"was_{name}", "\0").splitlines()

@@ -1,0 +1,72 @@
+"""Creates a crawl from one address. An empty service shows this form first."""
+
+import re
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, get_args
+
+from fastapi import Response
+
+from mirrorsync.addresses import BadUrl, host_of, normalise
+from mirrorsync.crawls import lifecycle, sources, urls
+from mirrorsync.crawls.errors import Batch
+from mirrorsync.dashboard import address_kinds, crawl_names, form_values, settings_form
+from mirrorsync.dashboard.address_kinds import AddressKind
+from mirrorsync.dashboard.page_request import PageRequest
+from mirrorsync.dashboard.rendering import path_of
+from mirrorsync.dashboard.routing import PageRouter
+from mirrorsync.units import DAY
+
+_PAGE_SETTINGS = {"budget": 24 / DAY, "max_interval": 7 * DAY}
+# With this burst, the first pass over a site of up to 1,000 pages waits only for the host's delay.
+_SITE_SETTINGS = {"budget": 1000 / DAY, "max_interval": 7 * DAY, "burst": 1000}
+_NOTICES: Mapping[AddressKind, str] = {
+    "source": "The address is a source. A worker will read it, and add the pages that it lists.",
+    "page": "A worker will fetch this one page.",
+    "site": (
+        "A worker will fetch the address and follow the links below it. If the site has a sitemap, add that under "
+        "Sources: it lists every page, and tells which ones changed."
+    ),
+}
+
+pages = PageRouter()
+
+
+@pages.get("/start", role="admin")
+def start_page(request: PageRequest) -> Response:
+    return request.render("start.html", fields={}, errors={})
+
+
+@pages.post("/start")
+def start_crawl(request: PageRequest) -> Response:
+    fields = request.fields
+    budget, name = fields.get("budget", "").strip(), fields.get("name", "").strip()
+    given, errors = settings_form.parse({"budget": budget} if budget else {})
+    try:
+        url = normalise(form_values.full_address(fields.get("address", "")))
+    except BadUrl as error:
+        return request.render("start.html", 422, fields=fields, errors={"address": f"The address {error}."} | errors)
+    name = name or _name_for(request, url)
+    if problem := crawl_names.problem_with(request, name):
+        errors["name"] = problem
+    if errors:
+        return request.render("start.html", 422, fields=fields, errors=errors)
+    chosen: Any = fields.get("kind")
+    kind: AddressKind = chosen if chosen in get_args(AddressKind) else address_kinds.kind_of(url)
+    follow = address_kinds.patterns_below(url) if kind == "site" else []
+    defaults = _PAGE_SETTINGS if kind == "page" else _SITE_SETTINGS
+    lifecycle.put(request.service, name, {**defaults, "follow": follow, **given})
+    if kind == "source":
+        sources.add(request.service, name, Batch({0: {"url": url}}))
+    else:
+        urls.add(request.service, name, Batch({0: {"url": url}}))
+    return request.redirect(path_of(name), f"The crawl {name} is created. {_NOTICES[kind]}")
+
+
+def _name_for(request: PageRequest, url: str) -> str:
+    """The one name that the token may use, or else the host's, with a number if a crawl has it already."""
+    if request.token and request.token.crawl:
+        return request.token.crawl
+    base = re.sub(r"[^a-z0-9.]+", "-", host_of(url).removeprefix("www."))[:80].strip("-.") or "crawl"
+    names = (base if number == 1 else f"{base}-{number}" for number in count(1))
+    return next(name for name in names if not crawl_names.is_taken(request, name))
