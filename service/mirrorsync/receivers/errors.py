@@ -1,6 +1,6 @@
 """Why a receiver cannot be used. A receiver's address is a secret, so no message repeats it."""
 
-PRIVATE = "has a private address, which needs `serve --allow-private-receivers` or `watch --allow-private`"
+PRIVATE = "has a private address; start the service with --allow-private-receivers to allow that"
 
 
 class BadReceiver(ValueError):
