@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Generic
 from uuid import UUID
@@ -20,6 +21,9 @@ from mirrorsync.units import format_time
 END = "end"
 """The cursor that stands after the latest event."""
 
+# The events of one report mostly share their time, and formatting it is most of an event's cost.
+_format_time = lru_cache(256)(format_time)
+
 
 @dataclass(frozen=True)
 class Feed(Generic[Item]):
@@ -36,7 +40,7 @@ def event_as_json(event: Event) -> dict[str, object]:
         "id": event.id,
         "kind": event.kind,
         "url": event.url,
-        "at": format_time(event.at),
+        "at": _format_time(event.at),
         "fingerprint": event.fingerprint,
         "metadata": event.metadata and orjson.Fragment(event.metadata),
         "moved_from": event.moved_from,
