@@ -83,6 +83,8 @@ def test_the_linked_feed_holds_the_same_events(service):
         ("- a a\n+ a a a", ["", " a"]),
         ("- One\n+ Two", ["", ""]),
         ("- a 1\n- a 2\n+ a 3", ["", "", ""]),
+        ("- Gone now\n- It costs 10 euros\n+ A new line\n+ It costs 12 euros", ["", "10", "", "12"]),
+        ("- Tea is 1 euro\n- Jam is 2 euro\n+ Tea is 3 euro\n+ Jam is 4 euro", ["1", "2", "3", "4"]),
     ],
 )
 def test_the_words_that_differ_are_marked(diff, marked):

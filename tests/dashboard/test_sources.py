@@ -109,5 +109,7 @@ def test_a_url_shows_its_signal_and_the_forecast_its_note(service, learn):
     html = opened(crawl.at(6 * DAY), "/url", url=url)
     assert html.css_first("#signal") is None and "After a signal" in said(html, "#fetches tbody tr")
     assert f"{crawl.call('GET', '/explanation', url=url)['signal_trust']:.0%}" in said(html, ".reason")
+    assert "a change that no date announced" in said(html, ".reason")
+    assert "leaves out the changes that dates announce" in said(opened(crawl), "#staleness")
     assert "A new date means a change" in said(html, "#trust")
     assert said(opened(crawl), "#forecast .hint") == crawl.call("GET", "/forecast")["note"]

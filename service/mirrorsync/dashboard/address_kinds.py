@@ -51,7 +51,7 @@ def patterns_below(url: str) -> list[str]:
 
 
 def _is_file(name: str) -> bool:
-    """Names such as 3.12 and 2.x are taken for folders."""
+    """Whether a name ends like a file's. Names such as 3.12 and 2.x are taken for folders."""
     ending = name.rpartition(".")[2]
     return "." in name and ending.isalpha() and len(ending) > 1
 

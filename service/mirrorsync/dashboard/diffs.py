@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import groupby, pairwise, takewhile
 from typing import Literal, NamedTuple
 
 _WORD = re.compile(r"\w+(?:[.,]\d+)*|\W")
-_MOST_LINES = 200
+_MOST_LINES, _LINES_AHEAD = 200, 8
 
 
 class DiffLine(NamedTuple):
@@ -19,15 +19,14 @@ class DiffLine(NamedTuple):
 
 
 def diff_lines(diff: str) -> list[DiffLine]:
-    """Any worker may send any text as a diff, so a line with no sign is shown as it is."""
+    """Split a diff into lines. A worker may send any text as a diff, so a line with no sign is shown as it is."""
     texts = diff.splitlines()
     lines = list(map(_line, texts[:_MOST_LINES]))
-    kinds = ["", *(line.kind for line in lines), ""]
-    for place in range(len(lines) - 1):
-        previous, first, second, following = kinds[place : place + 4]
-        # In a longer run of removed or added lines, nothing tells which two belong together.
-        if (first, second) == ("removed", "added") and previous != "removed" and following != "added":
-            lines[place : place + 2] = _with_edits(lines[place], lines[place + 1])
+    runs = [(kind, list(places)) for kind, places in groupby(range(len(lines)), lambda place: lines[place].kind)]
+    for (first, removed), (second, added) in pairwise(runs):
+        if (first, second) == ("removed", "added"):
+            for old, new in _pairs(lines, removed, added):
+                lines[old], lines[new] = _with_edits(lines[old], lines[new])
     if len(texts) > _MOST_LINES:
         lines.append(DiffLine("other", f"... and {len(texts) - _MOST_LINES:,} more lines"))
     return lines
@@ -37,6 +36,21 @@ def _line(text: str) -> DiffLine:
     if text.startswith(("-", "+")):
         return DiffLine("removed" if text[0] == "-" else "added", text[1:].removeprefix(" "))
     return DiffLine("other", text)
+
+
+def _pairs(lines: Sequence[DiffLine], removed: list[int], added: list[int]) -> list[tuple[int, int]]:
+    """Match removed lines, in order, with the added lines that share most of their words. All are given by index."""
+    if len(removed) == len(added) == 1:
+        return [(removed[0], added[0])]
+    words = {place: set(lines[place].before.split()) for place in removed + added}
+    pairs = []
+    for old in removed:
+        for new in added[:_LINES_AHEAD]:
+            if 2 * len(words[old] & words[new]) > max(len(words[old]), len(words[new])):
+                pairs.append((old, new))
+                added = added[added.index(new) + 1 :]
+                break
+    return pairs
 
 
 def _with_edits(removed: DiffLine, added: DiffLine) -> list[DiffLine]:

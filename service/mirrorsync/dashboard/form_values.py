@@ -5,7 +5,7 @@ from contextlib import suppress
 
 
 def number_or_text(text: str) -> object:
-    """A form sends only text, and the API takes no number written as text. An empty field gives None."""
+    """Convert a field to a number if it holds one, since the API takes none as text. An empty field gives None."""
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
@@ -18,7 +18,7 @@ def lines(text: str, strip: bool = True) -> list[str]:
 
 
 def full_address(text: str) -> str:
-    """People type an address without its scheme, as they do in a browser."""
+    """Add https:// to an address that was typed without its scheme."""
     text = text.strip()
     return f"https://{text}" if re.match(r"([\w-]+\.)+[\w-]+(:\d+)?([/?#]|$)", text) else text
 
@@ -29,5 +29,5 @@ def with_originals(texts: dict[str, str]) -> dict[str, str]:
 
 
 def edited(fields: dict[str, str], name: str) -> bool:
-    """Saving only the edited fields keeps what somebody else has changed since the form was opened."""
+    """Whether the user changed a field. Saving only those keeps what somebody else has changed meanwhile."""
     return name in fields and fields[name].splitlines() != fields.get(f"was_{name}", "\0").splitlines()

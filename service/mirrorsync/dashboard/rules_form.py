@@ -47,7 +47,7 @@ def as_texts(rules: dict[str, Any]) -> dict[str, str]:
 
 
 def initial_fields(metadata: str | None) -> dict[str, str]:
-    """A URL's empty rule turns off its crawl's. The checkbox `without_NAME` stands for that."""
+    """Fill the form from stored rules. An empty rule, which turns off the crawl's, ticks the box `without_NAME`."""
     texts = as_texts(stored_rules(metadata))
     switched_off = {f"without_{name}": "on" for name, text in texts.items() if not text}
     return form_values.with_originals({rule.name: texts.get(rule.name, "") for rule in RULES}) | switched_off

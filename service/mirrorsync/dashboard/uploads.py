@@ -94,7 +94,7 @@ def read(request: PageRequest) -> Upload:
 
 
 def _is_source(entry: Entry) -> bool:
-    """A row with an importance or metadata is meant as a page, since a source has neither."""
+    """Whether a row names a source. One with an importance or metadata is a page, since a source has neither."""
     return entry.importance is None and entry.metadata is None and address_kinds.kind_of(entry.url) == "source"
 
 

@@ -145,7 +145,8 @@ def _because(crawl: Crawl, host: Host, view: UrlView, samples: float, stale_at_s
     if samples < 0.5:
         return "no_samples", "its starting share of the budget, because no update has had a sample of it yet"
     seen = f"{samples:.0f} recent {'sample suggests' if samples < 1.5 else 'samples suggest'}"
-    seen += f" that about {stale_at_sync:.0%} of its syncs find it stale"
+    found = "it stale" if view.url.modified_at is None else "a change that no date announced"
+    seen += f" that about {stale_at_sync:.0%} of its syncs find {found}"
     if NEARLY * view.rate <= bounds.lowest:
         if bounds.lowest == 1 / settings.max_interval:
             return "max_interval", f"which is as seldom as max_interval allows: {seen}"

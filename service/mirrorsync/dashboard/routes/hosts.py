@@ -35,7 +35,7 @@ def hosts_page(request: PageRequest) -> Response:
 
 @pages.post(f"{CRAWL}/hosts")
 def act_on_host(request: PageRequest) -> Response:
-    """The name of the pressed button is the action, and its value is the host."""
+    """Sync, pause or resume a host. The pressed button's name is the action, and its value is the host."""
     action = next((each for each in _ACTIONS if each in request.fields), "resume")
     change, notice = _ACTIONS[action]
     name = validated(_HOST, request.fields.get(action), "The host")

@@ -80,7 +80,7 @@ def _may_subscribe(request: PageRequest) -> bool:
 
 
 def _render(request: PageRequest, fields: dict[str, str], errors: dict[str, str]) -> Response:
-    """A receiver's address often holds a password, so it is never sent back, even to mend it."""
+    """Render the page. The receiver's field is left empty, since its address often holds a password."""
     return request.render(
         "notifications.html",
         422 if errors else 200,

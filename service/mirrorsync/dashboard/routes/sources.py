@@ -76,7 +76,7 @@ def prune_page(request: PageRequest) -> Response:
 
 @pages.post(f"{CRAWL}/source/prune")
 def confirm_prune(request: PageRequest) -> Response:
-    """The user agrees to a number of removals. If a read has changed that number since, the page asks again."""
+    """Confirm a source's held removals. If a read has changed their number since it was shown, ask again."""
     view = _find(request)
     if not view.held_removals or request.fields.get("held") != str(view.held_removals):
         return request.render("prune.html", 409, crawl=request.crawl(), view=view, has_changed=True)
