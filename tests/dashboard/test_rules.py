@@ -1,9 +1,13 @@
 """The form of the comparison rules."""
 
+import sys
+
 import pytest
 
 from tests.dashboard.reading import errors, form_in, opened, said, send
+from tests.support.commands import finish, sitemap, started
 from tests.support.remote import pages
+from tests.support.site import Site
 
 (URL,) = pages(1)
 
@@ -66,3 +70,25 @@ def test_bad_rules_that_came_through_the_api_are_named_and_can_be_replaced(servi
     assert "cannot use the rules" in said(opened(crawl, "/rules"), ".note.bad")
     save(crawl, keep="main")
     assert crawl.call("GET")["metadata"] == {"selectors": {"keep": ["main"]}}
+
+
+def test_a_worker_reads_a_pasted_sitemap_and_compares_by_the_saved_rules(service, tmp_path):
+    def fetch(views):
+        site.pages |= dict.fromkeys(("/quiet", "/exact"), f"<main><p>The prices. {views} views</p></main>")
+        command = [sys.executable, "-m", "mirrorsync", "fetch", crawl.name, "--server", service.address, "--once"]
+        with started(*command, "--allow-private", "--out", tmp_path) as worker:
+            outcome = finish(worker)
+        assert outcome.status == 0, outcome
+
+    crawl = service.crawl(budget="3/day", burst=100, manual_clock=None)
+    with Site() as site:
+        quiet, exact = site.url("/quiet"), site.url("/exact")
+        site.pages["/sitemap.xml"] = sitemap([quiet, exact])
+        send(crawl, "add", urls=f"{site.url('/sitemap.xml')}\n{exact}")
+        save(crawl, ignore_text=r"\d+ views")
+        save(crawl, exact, without_ignore_text="on")
+        fetch(1)
+        send(crawl, "urls", scope="matching", action="sync")
+        fetch(2)
+        assert len(site.hits("/quiet")) == 2
+    assert sorted(crawl.events()) == [("changed", exact), ("new", exact), ("new", quiet)]
