@@ -96,3 +96,25 @@ def test_a_strangers_text_stays_text(text):
 @pytest.mark.parametrize("html", ["<h1>Only <b>heading</b></h1>", "<title>\x1b Only\nheading</title><h1>Other</h1>"])
 def test_the_title_is_one_clean_line(html):
     assert view_of(html.encode(), "text/html").title == "Only heading"
+
+
+def test_a_manuals_bar_of_previous_and_next_is_left_out():
+    bar = "<div class=navheader><table><tr><td><a accesskey=p href=a>Prev</a><th>Chapter 2</table><hr></div>"
+    html = f"{bar}<div class=header><h2>Joins</h2><p>Go <a rel=next href=b>on</a></div>"
+    assert copy(html)[1] == "## Joins\n\nGo [on](https://example.org/docs/b)\n"
+
+
+def test_a_signature_is_code():
+    html = "<dl><dt class='sig py'>dump(<em>*</em>, <em><b>a</b><b>=</b>1</em>)<a href=#d>¶</a><dd>Writes.</dl>"
+    assert copy(html)[1] == "`dump(*, a=1)`\n\nWrites.\n"
+
+
+def test_only_what_starts_a_line_is_escaped_as_a_block():
+    html = "<p>a<span><span>=</span></span>1<p><a href=b>1. Start</a><p><span><a>1. No list</a></span>"
+    assert copy(html)[1] == "a=1\n\n[1. Start](https://example.org/docs/b)\n\n1\\. No list\n"
+
+
+def test_paragraphs_in_a_table_stay_apart():
+    cell = "<td><p>lower(text)<p>Gives lower case."
+    assert "| lower(text)<br>Gives lower case. | 1 |" in copy(f"<table><tr><th>A<th>B<tr>{cell}<td>1</table>")[1]
+    assert copy(f"<table><tr><th>A<tr>{cell}</table>")[1] == "A\n\nlower(text)\n\nGives lower case.\n"

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from ada_url import join_url
@@ -9,7 +10,7 @@ from bs4.element import NavigableString, Tag
 from markdownify import MarkdownConverter
 from selectolax.lexbor import LexborNode
 
-from mirrorsync.content.html_tree import BREAK, INLINE_TAGS, UNSEEN_TAGS
+from mirrorsync.content.html_tree import BREAK, INLINE_TAGS, UNSEEN_TAGS, ancestors
 from mirrorsync.content.visible_text import shown_line, visible_text
 
 _SCHEMES = ("http://", "https://", "mailto:", "tel:", "ftp://")
@@ -17,6 +18,10 @@ _UNWANTED = ", ".join(sorted(UNSEEN_TAGS | {"svg", "select", "colgroup", "pre bu
 _TABLE_PARTS = ("table", "thead", "tbody", "tfoot", "tr", "td", "th", "caption")
 _HEADINGS = frozenset(f"h{level}" for level in range(1, 7))
 _PAGE_STRUCTURE = "table, pre, h1, h2, h3"  # A table that holds any of these lays out the page.
+_PAGING_LINKS = "a[rel~=next i], a[rel~=prev i], a[accesskey=n i], a[accesskey=p i]"
+_PAGING_NAME = re.compile(r"\b(?:nav|pager|pagina|header\b)", re.IGNORECASE)
+_MAX_PAGING_LINKS, _PAGING_DEPTH, _MAX_PAGING_TEXT = 20, 6, 400
+_CELL_BREAK = "\ufdd4"  # Ends a block inside a table's cell. Unicode keeps it for a program's own use.
 _LANGUAGE = re.compile(r"\b(?:language|lang|highlight(?:-source)?)-([\w+#-]{1,30})")
 _INLINE_MARKUP = re.compile(r"[\\`*\[\]]|(?<![^\W_])_|_(?![^\W_])|<(?=[\w/!?]|$)|&(?=#?\w+;|$)|~(?=~)")
 _BLOCK_MARKUP = re.compile(
@@ -37,11 +42,25 @@ def convert(roots: list[LexborNode], base: str, *, plain: bool) -> str:
         for node in root.css(_UNWANTED):
             if node.mem_id != root.mem_id:
                 node.decompose(recursive=False)
+        for bar in _paging_bars(root):
+            bar.decompose(recursive=False)
     if _is_too_large(roots):
         text = "\n\n".join(filter(None, map(shown_line, visible_text(roots).split(BREAK))))
         return text if plain else "\n".join(escape(line.strip()) for line in text.split("\n"))
-    html = "".join(f"<div>{root.html}</div>" for root in roots).replace(BREAK, " ")
+    html = "".join(f"<div>{root.html}</div>" for root in roots).replace(BREAK, " ").replace(_CELL_BREAK, "")
     return str((_PlainText(base) if plain else _Markdown(base)).convert(html))
+
+
+def _paging_bars(root: LexborNode) -> list[LexborNode]:
+    """The bars of links to the previous and the next page, which older manuals do not mark as `<nav>`."""
+    bars = {}
+    for link in root.css(_PAGING_LINKS)[:_MAX_PAGING_LINKS]:
+        for holder in islice(ancestors(link), _PAGING_DEPTH):
+            if holder.mem_id == root.mem_id or len(holder.text(strip=True)) > _MAX_PAGING_TEXT:
+                break
+            if _PAGING_NAME.search(holder.attrs.get("class") or "") and not holder.css_first(", ".join(_HEADINGS)):
+                bars[holder.mem_id] = holder
+    return list(bars.values())
 
 
 def _is_too_large(roots: list[LexborNode]) -> bool:
@@ -64,13 +83,15 @@ def _escape_block_markup(text: str) -> str:
 
 
 class _Markdown(MarkdownConverter):
+    _line_break_in_cell = "<br>"
+
     def __init__(self, base: str) -> None:
         super().__init__(heading_style="atx", bullets="-", table_infer_header=True, bs4_options="lxml")
         self._base = base
 
     def convert_soup(self, soup: Any) -> Any:
         for table in soup.find_all("table"):
-            if table.get("role") == "presentation" or table.select_one(_PAGE_STRUCTURE):
+            if _is_layout(table):
                 _as_blocks(table)
         for element in soup.find_all(True):
             _tidy(element)
@@ -78,11 +99,23 @@ class _Markdown(MarkdownConverter):
 
     def process_text(self, el: NavigableString, parent_tags: Any = None) -> str:
         text = str(super().process_text(el, parent_tags))  # type: ignore[misc]
-        before = el.previous_sibling
-        continues_a_line = isinstance(before, Tag) and before.name in INLINE_TAGS and before.get_text().strip()
-        if continues_a_line or parent_tags & {"_inline", "_noformat"}:
+        if parent_tags & {"_inline", "_noformat"}:
             return text
-        return self._escape_line_start(text)
+        escaped = self._escape_line_start(text)
+        return text if escaped == text or self._continues_a_line(el) else escaped
+
+    def _continues_a_line(self, text: NavigableString) -> bool:
+        """Whether something is sure to stand before this text on its line."""
+        node: NavigableString | Tag = text
+        while (before := node.previous_sibling) is None and node.parent and node.parent.name in INLINE_TAGS:
+            node = node.parent
+            href = str(node.get("href") or "")
+            if node.name == "a" and not href.startswith("#") and self._absolute(href) and _is_one_line(node):
+                return True
+        if isinstance(before, Tag):
+            is_dropped = before.name == "a" and not any(map(str.isalnum, before.get_text()))
+            return _is_one_line(before) and bool(before.get_text().strip()) and not is_dropped
+        return bool(before and before.get_text().strip())
 
     def escape(self, text: str, parent_tags: Any) -> str:
         return _INLINE_MARKUP.sub(r"\\\g<0>", _WHITE_SPACE.sub(" ", text))
@@ -126,21 +159,33 @@ class _Markdown(MarkdownConverter):
         return f"{' ' * text[0].isspace()}{mark}{padding}{code}{padding}{mark}{' ' * text[-1].isspace()}"
 
     def convert_br(self, el: Tag, text: str, parent_tags: Any) -> str:
-        return "\n" if "pre" in parent_tags else " " if "_inline" in parent_tags else "  \n"
+        return "\n" if "pre" in parent_tags else _inline_break(parent_tags) if "_inline" in parent_tags else "  \n"
 
     def convert_div(self, el: Tag, text: str, parent_tags: Any) -> str:
         if "pre" in parent_tags:  # Highlighters wrap each line of code in a block.
             return text if text.endswith("\n") else text + "\n"
         if "_inline" in parent_tags:
-            return f" {text.strip()} "
+            return _inline_break(parent_tags) + text.strip() + _inline_break(parent_tags)
         return f"\n\n{text.strip()}\n\n" if text.strip() else ""
 
     def convert_td(self, el: Tag, text: str, parent_tags: Any) -> str:
-        cell = " ".join(text.split()).replace("|", "\\|")
+        blocks = filter(None, (" ".join(block.split()) for block in text.split(_CELL_BREAK)))
+        cell = self._line_break_in_cell.join(blocks).replace("|", "\\|")
         return f" {cell}" + " |" * int(str(el.get("colspan") or 1))
 
+    def convert_p(self, el: Tag, text: str, parent_tags: Any) -> str:
+        if "_inline" in parent_tags:
+            return self.convert_div(el, text, parent_tags)
+        return str(super().convert_p(el, text, parent_tags))  # type: ignore[misc]
+
+    def convert_dt(self, el: Tag, text: str, parent_tags: Any) -> str:
+        """CommonMark has no definition lists. A function's signature is code, so that it can be searched for."""
+        if "sig" in el.get_attribute_list("class") and (signature := el.get_text().strip().rstrip("¶#")):
+            text = self.convert_code(el, signature, parent_tags)
+        return self.convert_div(el, text, parent_tags)
+
     convert_th = convert_td
-    convert_dt = convert_dd = convert_div  # CommonMark has no definition lists.
+    convert_dd = convert_div
 
     def _link(self, label: str, target: str) -> str:
         return f"[{label}]({target.translate(_IN_TARGET)})"
@@ -158,6 +203,8 @@ class _Markdown(MarkdownConverter):
 
 class _PlainText(_Markdown):
     """Keeps the layout of lists and tables, and no other markup."""
+
+    _line_break_in_cell = " "
 
     def escape(self, text: str, parent_tags: Any) -> str:
         return _WHITE_SPACE.sub(" ", text)
@@ -213,6 +260,25 @@ def _tidy(element: Tag) -> None:
     elif name not in _CONVERTED_TAGS and name not in INLINE_TAGS:
         is_inline = name in _OTHER_INLINE_TAGS or "-" in name or element.find_parent("math")
         element.name = "span" if is_inline else "div"
+
+
+def _is_one_line(element: Tag) -> bool:
+    return all(each.name in INLINE_TAGS for each in (element, *element.find_all(True)))
+
+
+def _inline_break(parent_tags: set[str]) -> str:
+    """What parts two blocks that must share a line. Inside a link or code, a break would split the markup."""
+    return _CELL_BREAK if parent_tags & {"td", "th"} and not parent_tags & INLINE_TAGS else " "
+
+
+def _is_layout(table: Tag) -> bool:
+    """Whether a table only arranges blocks: it holds a page's parts, has one column, or is one row of paragraphs."""
+    if table.get("role") == "presentation" or table.select_one(_PAGE_STRUCTURE):
+        return True
+    rows = table.find_all("tr")
+    if all(len(row.find_all(("td", "th"), limit=2)) < 2 for row in rows):
+        return True
+    return len(rows) == 1 and table.find(("p", "div", "ul", "ol")) is not None
 
 
 def _backticks_around(code: str, at_least: int) -> str:
