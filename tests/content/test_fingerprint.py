@@ -69,6 +69,9 @@ def test_main_text_is_a_change(layout, old, new):
         "<main><h1>Terms</h1><p>Updated in May</p></main><div><p>" + "A clause. " * 100 + "{}",
         "<main>Text<div role=region><div hidden>{}</div></div></main>",
         "<main>Text<div role=region><div><div style='display:none'>{}</div></div></div></main>",
+        "<main>Text<div role=region><h3>Question</h3><div><div><div hidden>{}</div></div></div></div></main>",
+        "<main>Text<section role=region><span hidden>{}</span></section></main>",
+        "<main>Text<div role=tabpanel><div hidden>{}</div></div></main>",
         "<main>Text<div hidden><div role=region>{}</div></div></main>",
         "<main><button aria-expanded=false aria-controls=a>More</button><hr><div id=a hidden>{}</div></main>",
         "<main><h3><button aria-expanded=false>More</button></h3> <div hidden>{}</div></main>",
@@ -133,7 +136,7 @@ def test_json_is_compared_by_value(content_type):
         assert differ(f"[{old}]", f"[{new}]", content_type)
 
 
-@pytest.mark.parametrize("content_type", ["application/rss+xml", "text/xml", "text/html", None])
+@pytest.mark.parametrize("content_type", ["application/rss+xml", "text/xml", "text/html", "text/plain", None])
 @pytest.mark.parametrize(
     "feed",
     [
@@ -287,3 +290,37 @@ def test_every_label_of_the_encoding_standard_is_known():
             assert fingerprint(body, f"text/html; charset={label}", None) == fingerprint(clean, "text/html", None), (
                 label
             )
+
+
+@pytest.mark.parametrize(
+    ("line", "counts"),
+    [
+        ("Example Inc. (c) {}", False),
+        ("(C) Example {}", False),
+        ("(c){} example.org", False),
+        ("{} Example. All rights reserved.", False),
+        ("Example © 2003 to {}", False),
+        ("© Bank of Example {} <a href=/p>Privacy</a>", False),
+        ("Copyright © 3M {} - Made with care", False),
+        ("Made with care. Copyright Example {}.", False),
+        ("© The Authors, {}, CC BY 4.0", False),
+        ("© Example. Prices valid until {}", True),
+        ("© Example, as of {}", True),
+        ("See section 12 (c) {} Edition", True),
+        ("{} is the last year. Until then all rights reserved stay so.", True),
+    ],
+)
+def test_a_year_counts_unless_it_is_a_copyright_notices(line, counts):
+    assert differ(*(f"<p>Text<div>{line.format(year)}</div>" for year in (2025, 2026))) == counts
+
+
+def test_a_custom_element_for_a_time_counts_by_its_datetime():
+    posted = "<p>Posted <relative-time datetime=2026-01-0{}>{} days ago</relative-time>".format
+    assert (differ(posted(1, 2), posted(1, 3)), differ(posted(1, 2), posted(2, 2))) == (False, True)
+
+
+@pytest.mark.parametrize("title", ["a < b", "I <3 it", "a ]]> b"])
+def test_a_feed_with_a_stray_bracket_is_compared_by_its_entries(title):
+    feed = "<rss><channel><lastBuildDate>{}</lastBuildDate><item><title>{}</title></item></channel></rss>".format
+    assert not differ(feed("May", title), feed("June", title), "text/xml")
+    assert differ(feed("May", title), feed("May", title + "c"), "text/xml")

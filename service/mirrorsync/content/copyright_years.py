@@ -6,17 +6,23 @@ from mirrorsync.content.html_tree import BREAK
 
 _MASK = "[year]"
 _YEAR = r"(?:19|20)\d\d(?!\d)"
-_YEARS = rf"(?<![\d.,/-]){_YEAR}(?:\s{{0,3}}[-–—~/,]\s{{0,3}}(?:{_YEAR}|\d\d(?![\d-]))){{0,40}}+(?![-/.]\d)"
-_SIGN = r"(?:[©ⓒⒸ]\ufe0f?|copyright(?:\s{0,3}\(c\))?)"
-_OWNER = r"(?:(?!\b(?:act|law|directive|treaty|on|in|of|since|from|updated)\b)[^\d|:;]){1,60}?"
-_NOTICE_END = r"[.,]?\s*(?:$|[|·•]|all rights)"
+_YEARS = rf"(?<![\d.,/-]){_YEAR}(?:\s{{0,3}}(?:[-–—~/,]|to)\s{{0,3}}(?:{_YEAR}|\d\d(?![\d-]))){{0,40}}+(?![-/.]\d)"
+_SIGN = r"(?:[©ⓒⒸ]\ufe0f?|copyright(?:\s{0,3}\(c\))?|\bcopr\.)"
+# After one of these words a year is a date or a part of a title, and it counts.
+_NOT_A_NAME = (
+    "act|law|directive|treaty|on|in|as of|since|from|until|through|before|after|updated|revised|effective|valid"
+)
+_OWNER = rf"(?:(?!\b(?:{_NOT_A_NAME})\b)(?:[^\d|:;]|\d(?=[a-z]))){{1,60}}?"
+_NOTICE_END = r"[.,]?\s*(?:$|[|·•]|[-–—]\s|all rights|(?-i:[A-Z][a-z]|CC\b))"
+_TYPED_SIGN = r"(?:^|[.|] |\b(?-i:[A-Z])\w{1,30} )\(c\)\s{0,3}"  # Elsewhere, as in "(b) and (c)", it names a clause.
 _NOTICES = re.compile(
-    rf"(?P<before>{_SIGN}[\s:]{{0,5}}|^\s*\(c\)\s{{0,3}}(?={_YEARS}\W*(?-i:[A-Z]|$))){_YEARS}"  # © 2025 Example
-    rf"|(?P<owner>(?:©|^\s*copyright\b){_OWNER}){_YEARS}(?={_NOTICE_END})"  # © Example 2025
-    rf"|{_YEARS}(?=\s{{0,3}}©)",  # 2025 © Example
+    rf"(?P<before>{_SIGN}[\s:]{{0,5}}|{_TYPED_SIGN}(?={_YEARS}\W*(?-i:[A-Z]|\w+\.\w|$))){_YEARS}"  # © 2025 Example
+    rf"|(?P<owner>(?:©|(?:^\s*|\. )copyright\b|^\s*(?-i:\(C\))){_OWNER}){_YEARS}(?={_NOTICE_END})"  # © Example 2025
+    rf"|{_YEARS}(?=\s{{0,3}}©)"  # 2025 © Example
+    rf"|^{_YEARS}(?={_OWNER}all rights reserved)",  # 2025 Example. All rights reserved
     re.IGNORECASE,
 )
-_HINTS = ("©", "opyright", "OPYRIGHT", "(c)", "(C)", "ⓒ", "Ⓒ")
+_HINTS = ("©", "opyright", "OPYRIGHT", "(c)", "(C)", "ⓒ", "Ⓒ", "Copr.", "ights reserved", "ights Reserved")
 
 
 def mask_copyright_years(text: str) -> str:

@@ -11,7 +11,7 @@ _DECLARATION = re.compile(r"\A\s*(?:<\?xml\s[^>]*>)?")
 _ROOT_NAME = re.compile(r"<((?:\w+:)?(?:rss|feed|rdf))\b", re.IGNORECASE)
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w-]{0,30}):[A-Za-z_][\w.-]{0,60}[\s=/>]", re.ASCII)
 _MAX_PREFIXES = 100
-_COUNTERS = frozenset(("statistics", "starrating", "views", "viewcount", "view_count"))
+_COUNTERS = frozenset(("statistics", "starrating", "views", "viewcount", "view_count", "hit_parade"))
 _REPLY_COUNTERS = frozenset(("comments", "total"))  # `slash:comments` and `thr:total`, where they hold a number.
 _THREADING = "{http://purl.org/syndication/thread/1.0}"  # Its attributes count a link's replies.
 

@@ -27,6 +27,8 @@ def formats_of(body: bytes, content_type: str) -> list[Format]:
     is_html = media_type in _HTML_TYPES
     is_text = not is_html and (media_type.startswith("text/") or media_type.endswith(_TEXT_ENDINGS))
     fallback: Format = "text" if is_text else "binary"
+    if media_type == "text/plain" and _first_tag(decode(body[:4096], content_type)) in _FEED_TAGS:
+        return ["feed", "text"]
     if not (is_html or media_type in _UNLABELLED or media_type.endswith(("json", "xml"))):
         return [fallback]
     start = decode(body[:4096], content_type).lstrip()

@@ -19,6 +19,7 @@ _HIDDEN = "[hidden], [style*=none i], [style*=hidden i], dialog:not([open])"
 _HIDING_STYLE = re.compile(r"(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.IGNORECASE)
 _PANEL_ROLES = ("tabpanel", "region")
 _PANEL_TAGS = frozenset(("div", "section", "article", "p", "ul", "ol", "dl", "dd", "table", "tbody", "tr"))
+_PANEL_DEPTH = 3  # Wrappers may lie between a panel and the element that has its role.
 _POPUP_ROLES = ("menu", "listbox", "dialog", "alertdialog", "tooltip", "alert", "status")
 _NAVIGATION = "nav, [role=navigation], [role=menubar], [role=search]"
 _SURROUNDINGS = "header, footer, aside, [role=banner], [role=contentinfo], [role=complementary], [role=dialog]"
@@ -132,22 +133,20 @@ def _is_folded(node: LexborNode, toggled_ids: set[str]) -> bool:
     role = node.attrs.get("role")
     if role in _PANEL_ROLES or node.attrs.get("hidden") == "until-found":
         return True
-    if node.tag not in _PANEL_TAGS or role in _POPUP_ROLES:
+    if role in _POPUP_ROLES:
         return False
-    holders = list(islice(ancestors(node), 2))
-    if holders and holders[0].attrs.get("role") == "region":
+    holders = list(islice(ancestors(node), _PANEL_DEPTH))
+    if node.tag in (*_PANEL_TAGS, "span") and holders and holders[0].attrs.get("role") == "region":
         return True
+    if node.tag not in _PANEL_TAGS:
+        return False
     is_panel = (
-        any(holder.attrs.get("role") == "region" and _only_child(holder) for holder in holders[1:])
+        any(holder.attrs.get("role") in _PANEL_ROLES for holder in holders)
         or any(each.id in toggled_ids for each in (node, *holders[:1]))
         or any(child.attrs.get("role") in _PANEL_ROLES for child in islice(node.iter(), 3) if child.is_element_node)
         or _follows_a_toggle(node)
     )
     return is_panel and not _is_mostly_links(node)  # A block of links is a drop-down menu.
-
-
-def _only_child(node: LexborNode) -> bool:
-    return sum(child.is_element_node for child in islice(node.iter(), 3)) == 1
 
 
 def _targets(toggle: LexborNode) -> list[str]:

@@ -18,6 +18,7 @@ _PRE = re.compile(f"{_PRE_START}([^{_PRE_END}]*){_PRE_END}")
 _LINE_END = re.compile(f"[\n{BREAK}]")
 _AS_INDENT = str.maketrans({" ": _SPACE, "\xa0": _SPACE, "\t": _TAB, _CODE_GAP: None})
 _AS_SHOWN = str.maketrans({_SPACE: " ", _TAB: "    "})
+_TIME_TAGS = frozenset(("time", "relative-time", "time-ago", "local-time"))
 _MAX_TIME_WORDING = 100  # A <time> that is never closed holds the text that follows it.
 
 
@@ -36,7 +37,7 @@ def shown_line(block: str) -> str:
 
 
 def _text_of(root: LexborNode) -> str:
-    if root.tag == "time" and (moment := _datetime(root)):
+    if root.tag in _TIME_TAGS and (moment := _datetime(root)):
         return moment
     for node in list(root.traverse())[1:]:
         tag = node.tag
@@ -49,10 +50,10 @@ def _text_of(root: LexborNode) -> str:
         else:
             if (before := node.prev) is not None and before.is_element_node:
                 node.insert_before(_TAG_GAP)  # Minifiers drop the space between two tags.
-            if tag == "time" and (moment := _datetime(node)):
-                for child in list(node.iter(include_text=True)):
-                    child.decompose(recursive=False)
-                node.insert_child(moment)
+        if tag in _TIME_TAGS and (moment := _datetime(node)):
+            for child in list(node.iter(include_text=True)):
+                child.decompose(recursive=False)
+            node.insert_child(moment)
     return _PRE_START + root.text() + _PRE_END if root.tag == "pre" else root.text()
 
 

@@ -13,6 +13,7 @@ _LANDMARK = re.compile(
 )
 _CDATA_MARK = re.compile(r"(<!\[CDATA\[|\]\]>)")
 _REFERENCE = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)(?:#(\d{1,8});|#x([\da-fA-F]{1,8});|(\w{2,32};))?")
+_LESS_THAN = re.compile(r"<(?=[\s\d=<$€£])")  # No tag starts like this.
 _FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -35,7 +36,7 @@ def document_start(text: str) -> int | None:
 
 
 class XmlRepair:
-    """Escapes bare ampersands, resolves HTML's entities and blanks control characters, a chunk at a time."""
+    """Escapes a bare & or <, resolves HTML's entities and blanks control characters, a chunk at a time."""
 
     def __init__(self) -> None:
         self._in_cdata = False
@@ -45,9 +46,11 @@ class XmlRepair:
         parts = _CDATA_MARK.split(chunk)
         for index, part in enumerate(parts):
             if index % 2:
+                if part == "]]>" and not self._in_cdata:
+                    parts[index] = "]]&gt;"
                 self._in_cdata = part != "]]>"
             elif not self._in_cdata:
-                parts[index] = _REFERENCE.sub(_valid_reference, part)
+                parts[index] = _LESS_THAN.sub("&lt;", _REFERENCE.sub(_valid_reference, part))
         return _FORBIDDEN.sub(" ", "".join(parts))
 
 
