@@ -131,3 +131,15 @@ def test_the_file_is_cached_and_an_old_copy_outlasts_an_outage():
         assert len(site.log) == 2
         now, site.pages["/robots.txt"] = 86_500, ""
         assert allows(site, robots)
+
+
+def test_an_allowed_index_page_does_not_open_its_folder():
+    rules = parse(f"{CLOSED}Allow: /index.html\nAllow: /open/".encode(), True, "MirrorSync")
+    assert [rules.allow(f"https://example.org{path}") for path in ("/", "/index.html", "/open/")] == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    "agent", ["Mozilla/5.0 Chrome/120 Edg/120 DocsBot/1", "Mozilla/5.0 Firefox/1 (DocsBot; +https://example.org/bot)"]
+)
+def test_a_name_after_a_whole_browsers_is_found(agent):
+    assert product_token(agent) == "DocsBot"

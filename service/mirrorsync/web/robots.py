@@ -28,6 +28,10 @@ _BROWSER_NAMES = {
     "version",
     "mobile",
     "msie",
+    "edg",
+    "edge",
+    "opr",
+    "trident",
 }
 
 
@@ -38,9 +42,12 @@ class Rules:
     paths: Protego | None = None
     crawl_delay: float = 0.0
     size: int = 0
+    folder_paths: Protego | None = None
+    """The rules for an address that ends in a slash, if they differ."""
 
     def allow(self, url: str) -> bool:
-        return self.paths is None or self.paths.can_fetch(url, "*")
+        paths = self.folder_paths if self.folder_paths is not None and url.endswith("/") else self.paths
+        return paths is None or paths.can_fetch(url, "*")
 
 
 def product_token(user_agent: str) -> str:
@@ -48,6 +55,7 @@ def product_token(user_agent: str) -> str:
     outside_comments = re.sub(r"\([^)]*\)?", " ", user_agent)
     products = [match[0] for word in outside_comments.split() if (match := re.match(_NAME, word))]
     in_comments = re.findall(rf"compatible;\s*({_NAME})", user_agent) + re.findall(rf"[;(]\s*({_NAME})/\d", user_agent)
+    in_comments += re.findall(rf"[;(]\s*({_NAME});?\s+\+http", user_agent)
     names: list[str] = products[:1] + in_comments + products[1:]
     return next((name for name in names if name.lower() not in _BROWSER_NAMES), names[0] if names else user_agent)
 
@@ -72,7 +80,10 @@ def parse(body: bytes, is_whole: bool, agent: str) -> Rules:
             if is_ours:
                 rules.append(f"{field}: {value}")
     text = "\n".join(rules)
-    return Rules(Protego.parse(text), delay, len(text))
+    # Protego takes "Allow: /index.html" to allow "/" too, and the RFC does not.
+    for_folders = [rule for rule in rules if not (rule.startswith("allow") and rule.endswith("/index.html"))]
+    folder_paths = Protego.parse("\n".join(for_folders)) if for_folders != rules else None
+    return Rules(Protego.parse(text), delay, len(text), folder_paths)
 
 
 def _records(lines: list[str]) -> Iterator[tuple[str, str]]:
