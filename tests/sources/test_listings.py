@@ -42,3 +42,9 @@ def test_a_listing_is_bounded(monkeypatch, limit, tag):
     listing = read(f"<urlset>{rows(tag, *((f'/{number}.xml', '') for number in range(100)))}</urlset>")
     assert "over 10" in listing.error
     assert 10 <= len(listing.urls + listing.sources) <= 11
+
+
+def test_an_llms_txt_without_bullets_is_read():
+    text = b"# Docs\n\nSee [this](/prose).\n[Start](start.md): the first page\n"
+    listing = read_listing(text, "https://example.org/llms.txt", "text/plain")
+    assert (listing.urls, listing.error) == ([{"url": "https://example.org/start.md"}], None)

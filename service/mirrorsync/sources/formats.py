@@ -90,7 +90,7 @@ def _format_of(head: str, ending: str, name: str) -> str:
         return "jsonl" if len(lines) > 1 and lines[1] != "```" and (whole[0] or is_broken_first) else "json"
     if _ROBOTS_LINE.search(start, 0, 8192) or name.lower().endswith("/robots.txt"):
         return "robots"
-    return "markdown" if has_link_list(start) else "table"
+    return "markdown" if has_link_list(start, name) else "table"
 
 
 def _is_json(line: str) -> bool:
