@@ -45,3 +45,10 @@ def test_links_are_followed_once_the_crawl_asks_for_it(api, site):
     api.change_urls("docs", [{"url": site.url("/docs/"), "sync_now": True}])
     assert kinds(work()) == [("docs/a", "new"), ("docs/b", "new")]
     assert api.get_crawl("docs")["url_count"] == 3
+
+
+def test_every_link_of_a_long_table_of_contents_joins_the_crawl(api, site):
+    site.pages["/"] = page("".join(f'<a href="/{number}">Page</a>' for number in range(1200)))
+    fill(api, [site.url("/")], follow=[site.url("/*")], budget="1/day", burst=1, manual_clock=0)
+    work()
+    assert api.get_crawl("docs")["url_count"] == 1201

@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+from bisect import bisect_right
 from dataclasses import replace
+from itertools import accumulate
 
 from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.shapes import LeasedPlay, Observation
@@ -23,7 +25,7 @@ from mirrorsync.web.robots import product_token
 
 log = logging.getLogger("mirrorsync.worker")
 
-_MAX_LINKS = 1000
+_MAX_LINK_TEXT = 2**22  # Characters, so that a report always fits into a request.
 
 
 class PagePlays:
@@ -125,7 +127,8 @@ class PagePlays:
             )
             found = await page.compute(lambda: page_links(page.body, page.content_type, page.url, directives, agent))
             links = [link for link in found if matches_any(crawl["follow"], link)]
-            if len(links) > _MAX_LINKS:
-                log.warning("%s: only the first 1,000 of its %s links are followed", page.url, f"{len(links):,}")
-            details["links"] = links[:_MAX_LINKS]
+            fitting = bisect_right(list(accumulate(map(len, links))), _MAX_LINK_TEXT)
+            if fitting < len(links):
+                log.warning("%s: its links are very long, so only the first %s are followed", page.url, f"{fitting:,}")
+            details["links"] = links[:fitting]
         return details
