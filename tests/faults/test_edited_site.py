@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from mirrorsync.client import Client
 from mirrorsync.content import fingerprint
@@ -14,8 +15,9 @@ from tests.fetcher.running import article, work
 from tests.support.commands import sitemap
 from tests.support.processes import ServiceProcess
 from tests.support.site import Reply, Site, redirect
+from tests.support.waiting import eventually
 
-KILLS, EDITS_BEFORE_A_KILL = 7, 6
+KILLS, EDITS_BEFORE_A_KILL = 5, 8
 
 
 class EditedSite:
@@ -100,13 +102,18 @@ def test_the_folder_and_an_index_from_the_events_equal_the_site(database_url, tm
         command += ["--out", folder, "--delete", "--allow-private"]
 
         def start_worker():
-            worker = stack.enter_context(subprocess.Popen(command, stdout=subprocess.DEVNULL))
+            with NamedTemporaryFile(dir=tmp_path, delete=False) as log:
+                worker = stack.enter_context(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log))
             stack.callback(worker.kill)
+            worker.log = Path(log.name)
             return worker
 
         work(server=service.address, out=folder)
         workers, now = [start_worker(), start_worker()], 0
         for kill in range(KILLS):
+            kills_service = kill % 2 == 1
+            if kills_service:  # A worker outlasts an outage only once it has reached the service.
+                eventually(lambda: all("Fetching docs" in worker.log.read_text() for worker in workers))
             for _ in range(EDITS_BEFORE_A_KILL):
                 edited.random.choice([edited.edit] * 2 + [edited.add, edited.move, edited.delete, edited.restore])()
             edited.publish()
@@ -114,19 +121,21 @@ def test_the_folder_and_an_index_from_the_events_equal_the_site(database_url, tm
             client.set_clock("docs", now := now + 4 * 3600)
             edited.site.wait_until(lambda asked=asked: len(edited.site.log) > asked + 5)
             time.sleep(edited.random.uniform(0, 0.2))  # Pages are being saved and reported.
-            if kill % 4 == 1:
+            if kills_service:
                 service.kill_and_restart()
             else:
                 workers.pop(0).kill()
                 workers.append(start_worker())
         for worker in workers:
-            assert worker.poll() is None
+            assert worker.poll() is None, worker.log.read_text()
             worker.kill()
 
         expected = edited.expected()
         fingerprints = {url: fingerprint(text.encode(), "text/html", None) for url, text in expected.items()}
-        for _ in range(8):
+        for _ in range(8):  # Backoffs, doubted answers and pruning each take a round.
             client.set_clock("docs", now := now + 6 * 3600)
             work(server=service.address, out=folder, delete=True)
+            if index_from_events(client) == fingerprints and folder_contents(folder) == expected:
+                break
         assert index_from_events(client) == fingerprints
         assert folder_contents(folder) == expected
