@@ -27,6 +27,9 @@ def compare(
     ] = False,
     out: options.Out = options.DEFAULT_OUT,
     image_format: options.ImageFormat = "svg",
+    one_budget: Annotated[
+        bool, typer.Option("--one-budget", help="One budget, and one figure for all worlds.")
+    ] = False,
     table_only: Annotated[bool, typer.Option("--table-only", help="One budget, and no files.")] = False,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
@@ -36,6 +39,7 @@ def compare(
     from mirrorsim.experiments.comparison_figure import draw_comparison
     from mirrorsim.experiments.output import Output
     from mirrorsim.experiments.pool import Pool
+    from mirrorsim.experiments.summary_figure import draw_summary
     from mirrorsim.scenario import Scenario
 
     if plan and (ask_every is not None or sitemap not in (None, "none")):
@@ -47,15 +51,18 @@ def compare(
     for scenario in scenarios:
         scenario.check()
     output, results = None if table_only else Output(out, image_format), []
+    with_curves = not (table_only or one_budget)
     for scenario in scenarios:
-        result = comparison.compare(scenario, (1.0,) if table_only else comparison.MULTIPLES, Pool(jobs, watch), plan)
+        result = comparison.compare(scenario, comparison.MULTIPLES if with_curves else (1.0,), Pool(jobs, watch), plan)
         results.append(result)
         typer.echo(f"\n{printable(str(scenario))}\n")
-        _show(result, with_savings=not table_only)
-        if output:
+        _show(result, with_savings=with_curves)
+        if output and with_curves:
             draw_comparison(result, output)
+    if output and one_budget:
+        draw_summary(results, output)
     if len(results) > 1:
-        _show_summary(results, with_savings=not table_only)
+        _show_summary(results, with_savings=with_curves)
     if output:
         show_files(out, output.written)
 

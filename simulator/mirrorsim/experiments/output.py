@@ -53,9 +53,9 @@ class Output:
             writer.writerows([f"{cell:.6g}" if isinstance(cell, float) else cell for cell in row] for row in rows)
 
     @contextmanager
-    def figure(self, name: str, panels: int = 1, width: float = 6.4) -> Iterator[list[Axes]]:
+    def figure(self, name: str, panels: int = 1, width: float = 6.4, height: float = 4.2) -> Iterator[list[Axes]]:
         with matplotlib.rc_context(_STYLE):
-            figure = Figure((width, 4.2), layout="constrained")
+            figure = Figure((width, height), layout="constrained")
             yield list(figure.subplots(1, panels, squeeze=False)[0])
             metadata = {"Date": None, "Creator": None} if self.image_format == "svg" else None
             figure.savefig(self._path(name, self.image_format), metadata=metadata)

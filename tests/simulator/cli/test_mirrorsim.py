@@ -66,6 +66,15 @@ def test_several_worlds_end_in_one_table_and_table_only_writes_nothing(mirrorsim
     assert not list(tmp_path.iterdir())
 
 
+def test_one_budget_draws_all_worlds_in_one_figure_with_the_ratios_that_it_prints(mirrorsim, tmp_path):
+    code, printed = mirrorsim("compare static alike --duration 14d --one-budget --plan --jobs 1 --out .")
+    assert code == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["compare.csv", "compare.svg"]
+    ours = [row for row in rows_of(tmp_path / "compare.csv") if row["method"] == "MirrorSync"]
+    assert [row["world"] for row in ours] == ["static", "alike"]
+    assert all(f"| {float(row['over_round_robin']):.3f} " in printed for row in ours)
+
+
 def test_tune_ranks_the_grid_and_marks_the_papers_choice(mirrorsim):
     code, printed = mirrorsim(
         "tune --algorithm mirror-sync --rounds 10 --learning-rate 0.1 --learning-rate 2.7 --jobs 1"
