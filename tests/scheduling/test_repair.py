@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mirrorsync.scheduling import shares
-from mirrorsync.scheduling.repair import Survey, is_needed
+from mirrorsync.scheduling.repair import Survey, is_in_place, is_needed
 from mirrorsync.scheduling.timing import column, whole_column
 from tests.support.records import Site
 
@@ -57,3 +57,19 @@ def test_a_large_crawl_is_repaired_only_for_a_change_of_one_per_cent(site):
     assert not is_needed(site.crawl)
     site.crawl.drift = 1001
     assert is_needed(site.crawl)
+
+
+@pytest.mark.parametrize(
+    ("urls", "stored", "due_at", "left_alone"),
+    [
+        (50_000, -1009, -1000, True),
+        (50_000, -1011, -1000, False),
+        (50_000, 1001, 1000, False),
+        (50_000, 1, -1000, False),
+        (50_000, np.nan, -1000, False),
+        (40_000, -1009, -1000, False),
+    ],
+)
+def test_a_repair_of_a_large_crawl_leaves_a_backlog_that_is_in_order(site, urls, stored, due_at, left_alone):
+    site.crawl.url_count, now = urls, site.crawl.now
+    assert is_in_place(site.crawl, np.array([now + stored]), np.array([now + due_at])).tolist() == [left_alone]

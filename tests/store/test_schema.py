@@ -16,7 +16,7 @@ _POSTGRES = [
 
 def schema_in(transaction):
     """As the database itself describes it: columns, keys, checks, indexes and their conditions."""
-    if transaction.on_postgres:
+    if transaction.connection.dialect.name == "postgresql":
         rows = [row for sql in _POSTGRES for row in transaction.rows(sql)]
     else:
         created = transaction.rows("SELECT tbl_name, sql FROM sqlite_master WHERE sql IS NOT NULL")

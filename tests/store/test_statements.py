@@ -21,7 +21,7 @@ def recorded():
     statements = []
 
     def record(connection, cursor, sql, parameters, context, many):
-        if not threading.current_thread().name.startswith("upkeep"):
+        if threading.current_thread().name.startswith("AnyIO"):  # Requests, and not background work.
             statements.append((sql, parameters[0] if many else parameters))
 
     event.listen(Engine, "before_cursor_execute", record)
@@ -67,7 +67,7 @@ def test_a_batch_takes_the_same_statements_at_any_size(crawl):
 def scans_in(transaction, sql, parameters):
     """The steps of a statement's plan that read a large table with nothing but the crawl to go by."""
     run = transaction.connection.exec_driver_sql
-    if not transaction.on_postgres:
+    if transaction.connection.dialect.name == "sqlite":
         steps = [row[-1] for row in run(f"EXPLAIN QUERY PLAN {sql}", parameters)]
         return [step for step in steps if re.match(rf"SCAN (t|{LARGE_TABLES})\b|.*\(crawl_id=\?\)", step)]
     nodes, scans = [run(f"EXPLAIN (FORMAT JSON) {sql}", parameters).scalar()[0]["Plan"]], []
@@ -112,7 +112,7 @@ def test_a_sorted_search_looks_up_what_it_has_found(crawl, database_url, monkeyp
     by_ids = [each for each in statements if re.search(r"json_each\(\?\) AS|BIGINT\[\]\)\)", each[0])]
     assert len(by_ids) == 2
     with closing(Database(database_url)) as database, database.read() as transaction:
-        if transaction.on_postgres:
+        if transaction.connection.dialect.name == "postgresql":
             transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
         for sql, parameters in by_ids:
             assert not scans_in(transaction, sql, parameters), sql

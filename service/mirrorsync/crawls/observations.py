@@ -13,7 +13,6 @@ from mirrorsync.patterns import matches_any
 from mirrorsync.scheduling import failures, leases, moves, observations
 from mirrorsync.scheduling.observations import Effects, Observation
 from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
-from mirrorsync.store.observations import OBSERVATIONS
 from mirrorsync.store.urls import failing_on
 
 _MOST_CAUGHT_UP = 10_000
@@ -35,7 +34,7 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
         stored = _apply_all(work, fresh)
         added = _follow_links(work, fresh) if work.crawl.settings.follow else 0
         stored += [row for each in of_sources if (row := reads.finish(work, each))]
-        OBSERVATIONS.insert(work.transaction, work.crawl_id, stored)
+        work.record(stored)
         if stored:
             work.crawl.last_report_at = work.crawl.now
         repair.at_once(work, added)

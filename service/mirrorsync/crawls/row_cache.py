@@ -6,27 +6,47 @@ under, so a rollback, a restore or another replica's write all discard them.
 
 import secrets
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Generic
 
-from mirrorsync.scheduling.state import Crawl
+from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.store.batches import Record
 from mirrorsync.store.database import Row
 
 _MOST_ROWS = 20_000
 _MOST_CRAWLS = 8
 
 
-class BoundedRows(dict[int, Row]):
-    def keep(self, rows: Iterable[tuple[int, Row]]) -> None:
-        if len(self) > _MOST_ROWS:
-            self.clear()
-        self.update(rows)
+class BoundedRows(Generic[Record]):
+    """Each stored row, with the record that was made of it."""
+
+    def __init__(self) -> None:
+        self._entries: dict[int, tuple[Row, Record]] = {}
+
+    def keep(self, rows: Mapping[int, Row], records: Mapping[int, Record]) -> None:
+        if len(self._entries) > _MOST_ROWS:
+            self._entries.clear()
+        self._entries.update({key: (row, records[key]) for key, row in rows.items()})
+
+    def take(self, ids: Iterable[int], rows: dict[int, Row], records: dict[int, Record]) -> list[int]:
+        """Moves those that it holds into `rows` and `records`, and returns the ids of the others, sorted."""
+        missing, pop = [], self._entries.pop
+        for key in ids:
+            if entry := pop(key, None):
+                rows[key], records[key] = entry
+            else:
+                missing.append(key)
+        return sorted(missing)
+
+    def discard(self, key: int) -> None:
+        self._entries.pop(key, None)
 
 
 @dataclass
 class CachedRows:
-    hosts: BoundedRows = field(default_factory=BoundedRows)
-    leased: BoundedRows = field(default_factory=BoundedRows)
+    hosts: BoundedRows[Host] = field(default_factory=BoundedRows)
+    leased: BoundedRows[Schedule] = field(default_factory=BoundedRows)
     """Schedules, which their reports will soon need."""
 
 

@@ -11,12 +11,14 @@ from mirrorsync.crawls.source_rows import SourceRows
 from mirrorsync.crawls.url_rows import UrlRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
-from mirrorsync.scheduling.state import Crawl, Event, EventKind, Host, Schedule, Url
-from mirrorsync.scheduling.timing import Timing, rates_of
+from mirrorsync.scheduling.repair import is_in_place
+from mirrorsync.scheduling.state import Crawl, Event, EventKind, Host, Schedule, StoredObservation, Url
+from mirrorsync.scheduling.timing import Timing, column, rates_of
 from mirrorsync.store import learned, urls
 from mirrorsync.store.database import Row, Transaction
 from mirrorsync.store.events import EVENTS
 from mirrorsync.store.hosts import HOSTS
+from mirrorsync.store.observations import OBSERVATIONS
 from mirrorsync.store.urls import SCHEDULES
 
 
@@ -28,6 +30,7 @@ class Workset:
         self.hosts: dict[int, Host] = {}
         self.url_rows = UrlRows(transaction, crawl.crawl_id)
         self.sources = SourceRows(transaction, crawl)
+        self._observations: list[StoredObservation] = []
         self._events: list[Event] = []
         self._hosts_by_name: dict[str, Host] = {}
         self._dropped: list[int] = []
@@ -44,9 +47,10 @@ class Workset:
 
     def load(self, ids: Sequence[int]) -> list[Schedule]:
         """The schedules that exist among these, in the same order. Their hosts are loaded too."""
-        wanted, kept = set(ids).difference(self.schedules, self._dropped), self._recent.leased
-        rows = SCHEDULES.fetch_rows(self.transaction, self.crawl_id, sorted(wanted.difference(kept)))
-        self._keep_schedules(rows + [kept[each] for each in wanted if each in kept])
+        wanted = set(ids).difference(self.schedules, self._dropped)
+        unread = self._recent.leased.take(wanted, self._stored_schedules, self.schedules)
+        self._keep_schedules(SCHEDULES.fetch_rows(self.transaction, self.crawl_id, unread))
+        self.load_hosts([self.schedules[each].host_id for each in wanted.difference(unread)])
         return [self.schedules[each] for each in ids if each in self.schedules]
 
     def load_after(self, after: int, limit: int) -> list[Schedule]:
@@ -54,9 +58,8 @@ class Workset:
         return self._keep_schedules(urls.schedule_rows_after(self.transaction, self.crawl_id, after, limit))
 
     def load_hosts(self, ids: Iterable[int]) -> None:
-        wanted, kept = set(ids).difference(self.hosts), self._recent.hosts
-        rows = HOSTS.fetch_rows(self.transaction, self.crawl_id, sorted(wanted.difference(kept)))
-        self._keep_hosts(rows + [kept[each] for each in wanted if each in kept])
+        unread = self._recent.hosts.take(set(ids).difference(self.hosts), self._stored_hosts, self.hosts)
+        self._keep_hosts(HOSTS.fetch_rows(self.transaction, self.crawl_id, unread))
 
     def find_hosts(self, names: Iterable[str]) -> dict[str, Host]:
         found = {host.name: host for host in self.hosts.values()}
@@ -85,7 +88,7 @@ class Workset:
         """Delete loaded schedules, and what was learned of them."""
         for url_id in ids:
             schedule = self.schedules.pop(url_id)
-            self._recent.leased.pop(url_id, None)
+            self._recent.leased.discard(url_id)
             leases.end(self.crawl, self.hosts[schedule.host_id], schedule)
             shares.leave(self.crawl, self.hosts[schedule.host_id], schedule)
         self._dropped += ids
@@ -93,6 +96,10 @@ class Workset:
     def regroup(self, url_id: int) -> None:
         """Take a URL that has moved out of the groups of its old address. The next update finds its new ones."""
         self._regrouped.add(url_id)
+
+    def record(self, observations: Iterable[StoredObservation]) -> None:
+        """Add observations, to be committed with this transaction."""
+        self._observations += observations
 
     def emit(self, kind: EventKind, schedule: Schedule, at: float) -> Event:
         """Add an event, to be committed with this transaction."""
@@ -118,22 +125,16 @@ class Workset:
 
         `rates` are for a repair that is under way, when shares and their totals do not yet give the final rates.
         """
+        # PostgreSQL runs each write while the next is prepared, so the reads come first.
         self._save_deletions()
-        if waiting := [each for each in self.schedules.values() if each.lease is None]:
-            self._enqueue(waiting, self.rates(waiting) if rates is None else np.array([rates[s.id] for s in waiting]))
-        rows = dict(zip(self.schedules, map(SCHEDULES.row_of, self.schedules.values()), strict=True))
-        SCHEDULES.save(self.transaction, self.crawl_id, rows.values(), self._stored_schedules)
-        for schedule in waiting:
-            del rows[schedule.id]
-            self._recent.leased.pop(schedule.id, None)
-        self._recent.leased.keep(rows.items())
-        self._save_events()
+        self._describe_events()
+        OBSERVATIONS.insert(self.transaction, self.crawl_id, self._observations)
+        self._save_schedules(rates)
+        self._save_hosts()
+        EVENTS.insert(self.transaction, self.crawl_id, self._events)
         self.url_rows.save()
         self.sources.save()
-        self._refresh_heads()
-        rows = dict(zip(self.hosts, map(HOSTS.row_of, self.hosts.values()), strict=True))
-        HOSTS.save(self.transaction, self.crawl_id, rows.values(), self._stored_hosts)
-        self._recent.hosts.keep(rows.items())
+        self._observations, self._events = [], []
         self.forget()
 
     def forget(self) -> None:
@@ -150,13 +151,27 @@ class Workset:
         learned.STATISTICS.insert(transaction, crawl_id, kept)
         self._dropped, self._regrouped = [], set()
 
-    def _save_events(self) -> None:
+    def _describe_events(self) -> None:
         found = self.urls(event.url_id for event in self._events if not event.url)
         for event in self._events:
             if not event.url:
                 _describe(event, found[event.url_id])
-        EVENTS.insert(self.transaction, self.crawl_id, self._events)
-        self._events = []
+
+    def _save_schedules(self, rates: Mapping[int, float] | None) -> None:
+        if waiting := [each for each in self.schedules.values() if each.lease is None]:
+            self._enqueue(waiting, self._due_times(waiting, rates))
+        rows = dict(zip(self.schedules, map(SCHEDULES.row_of, self.schedules.values()), strict=True))
+        SCHEDULES.save(self.transaction, self.crawl_id, rows.values(), self._stored_schedules)
+        for schedule in waiting:
+            del rows[schedule.id]
+            self._recent.leased.discard(schedule.id)
+        self._recent.leased.keep(rows, self.schedules)
+
+    def _save_hosts(self) -> None:
+        self._refresh_heads()
+        rows = dict(zip(self.hosts, map(HOSTS.row_of, self.hosts.values()), strict=True))
+        HOSTS.save(self.transaction, self.crawl_id, rows.values(), self._stored_hosts)
+        self._recent.hosts.keep(rows, self.hosts)
 
     def _keep_schedules(self, rows: list[Row]) -> list[Schedule]:
         schedules = SCHEDULES.build(rows)
@@ -173,13 +188,18 @@ class Workset:
         self.hosts.update(zip(ids, hosts, strict=True))
         return hosts
 
-    def _enqueue(self, schedules: Sequence[Schedule], rates: Floats) -> None:
+    def _due_times(self, schedules: Sequence[Schedule], repaired: Mapping[int, float] | None) -> Floats:
+        if repaired is None:
+            return Timing.of(self.crawl, schedules, self.rates(schedules)).due_at
+        due_at = Timing.of(self.crawl, schedules, np.array([repaired[each.id] for each in schedules])).due_at
+        stored = column(schedules, "due_at")
+        return np.where(is_in_place(self.crawl, stored, due_at), stored, due_at)
+
+    def _enqueue(self, schedules: Sequence[Schedule], due_times: Floats) -> None:
         crawl = self.crawl
         limited = {host.id: host for host in self.hosts.values() if host.is_limited(crawl.settings, crawl.now)}
         lanes = queues.lanes_of(schedules, crawl.importance_unit).tolist()
-        for schedule, lane, due_at in zip(
-            schedules, lanes, Timing.of(crawl, schedules, rates).due_at.tolist(), strict=True
-        ):
+        for schedule, lane, due_at in zip(schedules, lanes, due_times.tolist(), strict=True):
             schedule.due_at = None if schedule.paused else due_at
             if host := limited.get(schedule.host_id):
                 schedule.queue = host.id * queues.LANES + lane

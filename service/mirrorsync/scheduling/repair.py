@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirrorsync.learning.arrays import Floats, Integers
+from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.region import Caps, Region, capped_floor
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column
@@ -24,6 +24,15 @@ _FREE = 0  # Stands for every host whose cap is out of reach.
 def is_needed(crawl: Crawl) -> bool:
     """Whether to repair. A large crawl is not rewritten for a change that moves its rates by under a per cent."""
     return crawl.drift > (0 if crawl.url_count <= _EXACT_UP_TO else _TOLERATED_DRIFT * crawl.share_total)
+
+
+def is_in_place(crawl: Crawl, stored: Floats, due_at: Floats) -> Flags:
+    """Which stored due times a repair leaves alone: in a large crawl, those whose lateness is right to a per cent.
+
+    Once a play is overdue its time only orders the queue, and a backlog is then not rewritten for each change.
+    """
+    in_place: Flags = np.abs(due_at - stored) < _TOLERATED_DRIFT * (crawl.now - due_at)
+    return in_place & (crawl.url_count > _EXACT_UP_TO)
 
 
 @dataclass(frozen=True)

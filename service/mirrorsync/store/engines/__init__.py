@@ -8,7 +8,6 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from mirrorsync.store.engines.base import Engine
-from mirrorsync.store.engines.postgres import PostgresEngine
 from mirrorsync.store.engines.sqlite import SqliteEngine
 from mirrorsync.store.errors import StoreError
 
@@ -18,7 +17,11 @@ _HOST_AND_PORT = re.compile(r"(?:\[(?P<ipv6>[^]]+)\]|(?P<name>[^:]+))(?::(?P<por
 
 
 def engine_for(url: URL) -> Engine:
-    return SqliteEngine(url) if url.get_backend_name() == "sqlite" else PostgresEngine(url)
+    if url.get_backend_name() == "sqlite":
+        return SqliteEngine(url)
+    from mirrorsync.store.engines.postgres import PostgresEngine  # Its driver is an extra.
+
+    return PostgresEngine(url)
 
 
 def parse_url(text: str) -> URL:

@@ -50,7 +50,6 @@ class QueueIndex:
 class Transaction(ABC):
     """An open transaction. Each statement on a batch is written so that an index is its only plan."""
 
-    on_postgres: ClassVar[bool]
     for_update: ClassVar[str]
     """Ends a SELECT that locks its rows."""
 

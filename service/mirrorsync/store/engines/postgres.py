@@ -1,14 +1,16 @@
 """PostgreSQL, also behind PgBouncer and with Citus. A batch travels as one array for each column."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 import orjson
+import psycopg
 import sqlalchemy
 from sqlalchemy import ARRAY, URL, BigInteger, ColumnElement, cast, event, exc, func, literal, select, true
-from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.engine import ExceptionContext, ExecutionContext
 
+from mirrorsync.store.engines import send_ahead
 from mirrorsync.store.engines.base import (
     BatchColumn,
     Engine,
@@ -42,10 +44,10 @@ _DISK_FULL, _READ_ONLY = "53100", "25006"
 # Citus reports these while its own connection stays open: a node that was lost, and one that timed out our session.
 _NODE_LOST = ("XX000", "25P03")
 _NOT_NUMBERS = ("TEXT", "BYTEA")
+_SEND_AHEAD = "send_ahead"
 
 
 class PostgresTransaction(Transaction):
-    on_postgres = True
     for_update = "FOR UPDATE"
 
     def _for_driver(self, sql: str) -> str:
@@ -88,10 +90,11 @@ class PostgresTransaction(Transaction):
             SELECT crawls.crawl_id, {", ".join(values)}
             FROM crawls, unnest({", ".join(arrays)}) AS batch({_names(sent)})
             WHERE crawls.crawl_id = ? {on_conflict(replace)}"""
-        self.rows(sql, *(_array(each.values, each.postgres_type) for each in sent), crawl_id)
+        parameters = (*(_array(each.values, each.postgres_type) for each in sent), crawl_id)
+        self.connection.exec_driver_sql(self._for_driver(sql), parameters, {_SEND_AHEAD: True}).close()
 
     def update(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], changed: Sequence[str]) -> None:
-        # An UPDATE joined to the batch would leave the planner free to scan the crawl. An upsert cannot.
+        # An UPDATE joined to the batch is no quicker, and would leave the planner free to scan the crawl.
         self.insert(table, crawl_id, columns, replace=changed)
 
     def delete(self, table: str, crawl_id: int, ids: Sequence[int]) -> None:
@@ -138,6 +141,8 @@ class PostgresEngine(Engine):
             url, pool_size=8, max_overflow=12, hide_parameters=True, connect_args=_connection_options(url)
         )
         event.listen(self._pool, "handle_error", _leave_standby)
+        for statement in ("do_execute", "do_executemany"):
+            event.listen(self._pool, statement, _take_turn)
 
     def read(self) -> AbstractContextManager[Transaction]:
         return self._transaction(_BEGIN_READ)
@@ -156,7 +161,15 @@ class PostgresEngine(Engine):
                 # The server has restarted since this connection was last used. Trying again opens a new one.
                 connection.rollback()
                 connection.exec_driver_sql(begin)
-            yield PostgresTransaction(connection)
+            driver: Any = connection.connection.driver_connection
+            try:
+                yield PostgresTransaction(connection)
+                if send_ahead.is_under_way(driver):
+                    connection.exec_driver_sql("")  # Waits for it, and has its error treated like any other.
+            except BaseException:
+                with suppress(psycopg.Error):
+                    send_ahead.finish(driver)
+                raise
             connection.commit()
 
     def check_writable(self) -> None:
@@ -191,6 +204,14 @@ def _connection_options(url: URL) -> dict[str, object]:
         defaults["target_session_attrs"] = "read-write"
     # Prepared statements do not survive PgBouncer in transaction mode.
     return {name: value for name, value in defaults.items() if name not in url.query} | {"prepare_threshold": None}
+
+
+def _take_turn(cursor: psycopg.Cursor[Any], sql: str, parameters: Any, context: ExecutionContext | None) -> bool:
+    """Runs before each statement. Says whether it has sent the statement, which SQLAlchemy then leaves alone."""
+    send_ahead.finish(cursor.connection)
+    if ahead := bool(context and context.execution_options.get(_SEND_AHEAD)):
+        send_ahead.send(cursor.connection, sql, parameters)
+    return ahead
 
 
 def _leave_standby(context: ExceptionContext) -> None:

@@ -27,7 +27,6 @@ _OLDEST_VERSION = (3, 35)  # The first with RETURNING and DROP COLUMN.
 
 
 class SqliteTransaction(Transaction):
-    on_postgres = False
     for_update = ""  # There is only one writer.
 
     def _for_driver(self, sql: str) -> str:
