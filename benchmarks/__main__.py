@@ -6,8 +6,9 @@ import sys
 from benchmarks.rig import parse_options
 
 options = parse_options(__doc__)
-for name in ("step", "forecast", "cycle", "update", "footprint", "scale", "dashboard", "readers", "worker"):
+ON_EACH_ENGINE = ("cycle", "hosts", "listing", "update", "footprint", "soak", "scale")
+for name in ("step", "forecast", *ON_EACH_ENGINE, "dashboard", "readers", "worker"):
     print(f"\n## {name}", flush=True)
-    takes_all = name in ("cycle", "update", "footprint", "scale")
-    arguments = sys.argv[1:] if takes_all else ["--large"] * (options.large and name not in ("step", "forecast"))
+    size = ["--large"] * (options.large and name not in ("step", "forecast"))
+    arguments = sys.argv[1:] if name in ON_EACH_ENGINE else size
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)

@@ -2,11 +2,11 @@
 
 import random
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from benchmarks.load import BATCH, START, batches, per_second, seconds_of, ten_thousand_hosts
+from benchmarks.load import BATCH, START, batches, seconds_of, ten_thousand_hosts
 from mirrorsync.server import opened
 from mirrorsync.store import tables
 from mirrorsync.store.urls import hash_of
@@ -37,8 +37,9 @@ def _insert(database: Any, into: str, values: str, rows: list[tuple[Any, ...]], 
         database.execute(sql, [list(column) for column in zip(*rows, strict=True)])
 
 
-def cycle_per_second(url: str, urls: int) -> float:
-    """Claim the rows that are due first and commit. Store a sample for each, move its due time, and commit."""
+@contextmanager
+def cycling(url: str, urls: int) -> Iterator[Callable[[], int]]:
+    """A cycle that claims the rows due first and commits, then stores a sample for each, moves it, and commits."""
     with connected(url) as database:
         on_sqlite = isinstance(database, sqlite3.Connection)
         key = "INTEGER PRIMARY KEY" if on_sqlite else "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY"
@@ -54,22 +55,20 @@ def cycle_per_second(url: str, urls: int) -> float:
         among = f"IN ({due})" if on_sqlite else f"= ANY(ARRAY({due} FOR UPDATE SKIP LOCKED))"
 
         def cycle() -> int:
-            claimed = database.execute(
-                f"UPDATE pages SET due = due + 100 WHERE id {among} RETURNING id, url"
-            ).fetchall()
+            claimed = database.execute(f"UPDATE pages SET due = due + 100 WHERE id {among} RETURNING id").fetchall()
             database.commit()
-            _insert(database, "seen (page, cost)", "a, 1", [row[:1] for row in claimed], "bigint")
             if on_sqlite:
+                database.executemany("INSERT INTO seen (page, cost) VALUES (?, 1)", claimed)
                 moved = [(1 + random.random(), row[0]) for row in claimed]
                 database.executemany("UPDATE pages SET due = ? WHERE id = ?", moved)
             else:
-                database.execute(
-                    "UPDATE pages SET due = 1 + random() WHERE id = ANY(%b)", [[row[0] for row in claimed]]
-                )
+                ids = [[row[0] for row in claimed]]
+                database.execute("INSERT INTO seen (page, cost) SELECT unnest(%b::bigint[]), 1", ids)
+                database.execute("UPDATE pages SET due = 1 + random() WHERE id = ANY(%b::bigint[])", ids)
             database.commit()
             return len(claimed)
 
-        return per_second([cycle], urls)
+        yield cycle
 
 
 def _into(table: Any, **given: str) -> tuple[str, str]:

@@ -1,57 +1,59 @@
-"""Adding URLs, and leasing and reporting them, over HTTP against bare SQL."""
+"""Leasing and reporting over HTTP, against the same cycle in bare SQL.
 
+The sides of a ratio take turns, and the median of three rounds counts.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from statistics import median
 
 from benchmarks import bare
-from benchmarks.load import Load, Site, per_second, seconds_of, ten_thousand_hosts
+from benchmarks.load import Load, per_second, seconds_of
+from benchmarks.receiver import webhook_receiver
 from benchmarks.rig import Options, parse_options, replica, show
 
-
-def mostly_one_host(number: int) -> str:
-    return ten_thousand_hosts(number // 10) if number % 10 == 0 else f"https://huge.test/page-{number}"
+ROUNDS = 3
 
 
-def a_host_each(number: int) -> str:
-    return f"https://site{number}.test/"
+@contextmanager
+def own_service(options: Options, engine: str) -> Iterator[Load]:
+    with options.database(engine) as url, replica(url, "--allow-private-receivers") as served:
+        yield Load(served.address)
 
 
-def without_host_limits(options: Options, engine: str, baseline: float) -> None:
-    with options.database(engine) as url:
-        bare_import = bare.import_seconds(url, options.urls)
-    with options.database(engine) as url, replica(url) as first:
-        load = Load(first.address)
-        seconds = load.create(options.urls)
-        result = f"{options.urls / seconds:,.0f}/s, {bare_import / seconds:.2f} of a bare insert"
-        show(engine, f"adding {options.urls:,} URLs", result)
-        rate = per_second([load.cycle] * 2, options.urls // 3)
-        show(engine, "lease and report", f"{rate:,.0f}/s, {rate / baseline:.2f} of bare SQL")
-        single = median(seconds_of(lambda: load.cycle(1)) for _ in range(200))
+def measure(options: Options, engine: str) -> None:
+    most = options.urls // (ROUNDS + 1)
+    with ExitStack() as stack:
+        new, polite, held, notified = (stack.enter_context(own_service(options, engine)) for _ in range(4))
+        new.create(options.urls, held=False)
+        polite.create(options.urls, held=False, host_delay=1)
+        held.create(options.urls)
+        notified.create(options.urls)
+        notified.signal_a_tenth(options.urls)
+        notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
+        bare_cycle = stack.enter_context(bare.cycling(stack.enter_context(options.database(engine)), options.urls))
+
+        sides = [[bare_cycle], *([load.cycle] * 2 for load in (new, polite, held, notified))]
+        rounds = [[per_second(workers, most) for workers in sides] for _ in range(ROUNDS)]
+        bare_rates, new_rates, polite_rates, held_rates, notified_rates = zip(*rounds, strict=True)
+
+        show(engine, f"bare SQL on {options.urls:,} rows", f"{median(bare_rates):,.0f}/s")
+        for work, rates, baselines, baseline in (
+            ("a first pass", new_rates, bare_rates, "bare SQL"),
+            ("a first pass, with host_delay 1", polite_rates, bare_rates, "bare SQL"),
+            ("a later pass", held_rates, bare_rates, "bare SQL"),
+            ("  with signals on a tenth, and a webhook", notified_rates, held_rates, "that"),
+        ):
+            ratio = median(rate / other for rate, other in zip(rates, baselines, strict=True))
+            show(engine, work, f"{median(rates):,.0f}/s, {ratio:.2f} of {baseline}")
+        (subscription,) = notified.call("GET", "/subscriptions")["subscriptions"]
+        assert subscription["last_sent_at"] and not subscription["error"], subscription
+        show(engine, "  events that the webhook has yet to get", f"{subscription['pending']:,}")
+        single = median(seconds_of(lambda: held.cycle(1)) for _ in range(200))
         show(engine, "one play, leased and reported", f"{single * 1000:.1f} ms (median)")
-        with replica(url) as second:
-            both = per_second([load.cycle, Load(second.address).cycle], options.urls // 3)
-        show(engine, "the same crawl on two replicas", f"{both:,.0f}/s, {both / rate:.2f} of one")
-
-
-def with_host_limits(options: Options, engine: str, site: Site) -> float:
-    with options.database(engine) as url, replica(url) as served:
-        load = Load(served.address)
-        load.create(options.urls, site, host_delay=1)
-        return per_second([load.cycle] * 2, options.urls // 2)
-
-
-def main() -> None:
-    options = parse_options(__doc__)
-    for engine in options.engines:
-        with options.database(engine) as url:
-            baseline = bare.cycle_per_second(url, options.urls)
-        show(engine, f"bare SQL on {options.urls:,} rows", f"{baseline:,.0f}/s")
-        without_host_limits(options, engine, baseline)
-        polite = with_host_limits(options, engine, ten_thousand_hosts)
-        show(engine, "with host_delay 1", f"{polite:,.0f}/s, {polite / baseline:.2f} of bare SQL")
-        for shape, site in (("90% of the URLs on one host", mostly_one_host), ("a host for each URL", a_host_each)):
-            rate = with_host_limits(options, engine, site)
-            show(engine, f"  and {shape}", f"{rate:,.0f}/s, {rate / polite:.2f} of that")
 
 
 if __name__ == "__main__":
-    main()
+    chosen = parse_options(__doc__)
+    for name in chosen.engines:
+        measure(chosen, name)

@@ -7,7 +7,7 @@ from benchmarks.load import Load
 from benchmarks.rig import Options, parse_options, replica, show
 from benchmarks.update import lease_percentile
 
-TABLES = "urls schedules statistics news hosts samples updates"
+TABLES = "urls schedules statistics news hosts observations events updates"
 URLS, ROUNDS = 2_000, 20
 
 

@@ -7,11 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import httpx
-import orjson
 
 START = 1_800_000_000
 BATCH, IMPORT_BATCH = 500, 10_000
-SECONDS = 8
+SECONDS = 6
 
 Site = Callable[[int], str]
 
@@ -44,29 +43,38 @@ def per_second(workers: Sequence[Callable[[], int]], most: int) -> float:
 
 
 class Load:
+    """It uses the standard library's JSON, as most workers would. Its work shares the cores with the service."""
+
     def __init__(self, address: str, name: str = "bench") -> None:
-        self._http = httpx.Client(timeout=None, trust_env=False, headers={"Content-Type": "application/json"})
+        self._http = httpx.Client(timeout=None, trust_env=False)
         self._url, self._ticking = f"{address}/v1/crawls/{name}", threading.Lock()
         self.now = float(START)
 
     def call(self, method: str, path: str = "", **fields: Any) -> Any:
-        given: dict[str, Any] = {"params": fields} if method == "GET" else {"content": orjson.dumps(fields)}
-        return orjson.loads(self._http.request(method, self._url + path, **given).raise_for_status().content)
+        given: dict[str, Any] = {"params": fields} if method == "GET" else {"json": fields}
+        return self._http.request(method, self._url + path, **given).raise_for_status().json()
 
-    def create(self, urls: int, site: Site = ten_thousand_hosts, **settings: Any) -> float:
-        """With every URL overdue, and a budget that holds nothing back. Gives the seconds that adding them took."""
+    def create(self, urls: int, site: Site = ten_thousand_hosts, *, held: bool = True, **settings: Any) -> float:
+        """Create a crawl whose URLs are all overdue, and give the seconds that adding them took.
+
+        The budget holds nothing back. With `held`, the crawler has a copy of each URL already.
+        """
         usual = {"budget": urls / 20, "min_interval": 1, "host_delay": 0, "update_every": "365d", "seed": 1}
         self.call("PUT", "", manual_clock=START, **(usual | {"retention": "5000w"} | settings))
 
         def add(numbers: range) -> None:
-            assert not self.call("POST", "/urls", urls=[{"url": site(n), "synced_at": START} for n in numbers])[
-                "rejected"
-            ]
+            items = [{"url": site(number), "synced_at": START if held else None} for number in numbers]
+            assert not self.call("POST", "/urls", urls=items)["rejected"]
 
         with ThreadPoolExecutor(2) as pool:
             seconds = seconds_of(lambda: list(pool.map(add, batches(urls))))
         self.advance(86_400)
         return seconds
+
+    def signal_a_tenth(self, urls: int) -> None:
+        for numbers in batches(urls // 10):
+            items = [{"url": ten_thousand_hosts(10 * number), "modified_at": self.now - 1} for number in numbers]
+            assert not self.call("POST", "/urls", urls=items)["rejected"]
 
     def advance(self, seconds: float) -> None:
         with self._ticking:

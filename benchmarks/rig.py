@@ -67,8 +67,8 @@ class Replica:
 
 
 @contextmanager
-def replica(database_url: str) -> Iterator[Replica]:
-    command = [sys.executable, "-m", "mirrorsync", "serve", "--port", "0", "--database", database_url]
+def replica(database_url: str, *flags: str) -> Iterator[Replica]:
+    command = [sys.executable, "-m", "mirrorsync", "serve", "--port", "0", "--database", database_url, *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr is not None
         address = re.search(r"http://[\d.:]+", first_line := process.stderr.readline())
