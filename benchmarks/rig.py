@@ -50,7 +50,7 @@ class Options:
 
 def parse_options(description: str | None) -> Options:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--large", action="store_true", help="the sizes of docs/performance.md")
+    parser.add_argument("--large", action="store_true", help="the sizes of docs/explanation/performance.md")
     parser.add_argument("--postgres", metavar="URL", help="a server on which to make scratch databases")
     parser.add_argument("--engine", choices=["sqlite", "postgres"], help="this one alone")
     options = Options(**vars(parser.parse_args()))

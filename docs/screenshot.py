@@ -1,4 +1,4 @@
-"""Makes docs/dashboard.png from the demo, once it has learned for a while: `python -m docs.screenshot`."""
+"""Makes docs/figures/dashboard.png from the demo, once it has learned for a while: `python -m docs.screenshot`."""
 
 import subprocess
 import sys
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.support.browser import NoBrowser, chromium
 
-PICTURE = Path(__file__).with_name("dashboard.png")
+PICTURE = Path(__file__).parent / "figures" / "dashboard.png"
 PROGRESS_LINES = 8
 
 

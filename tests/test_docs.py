@@ -56,16 +56,16 @@ def test_the_readmes_walk_through(address):
 
 
 def test_the_settings_and_forecast_pages(address):
-    shell("".join(scripts("docs/settings.md", address)))
+    shell("".join(scripts("docs/reference/settings.md", address)))
     with Client(address) as client:
         client.add_urls("docs", ["https://example.org/news"])
         assert client.get_crawl("docs")["max_interval"] == 30 * 86_400
-    assert "is synced every" in shell("".join(scripts("docs/forecast.md", address))).out
+    assert "is synced every" in shell("".join(scripts("docs/reference/forecast.md", address))).out
 
 
 def test_the_fleets_loop(address, api):  # noqa: F811
     fill(api, ["https://example.org/"])
-    extended, reported = answers_of("".join(scripts("docs/fleets.md", address)))
+    extended, reported = answers_of("".join(scripts("docs/reference/fleets.md", address)))
     assert (extended["extended"], reported["accepted"]) == (1, 1)
 
 
@@ -78,7 +78,7 @@ def assert_restored(database_url):
 def test_a_sqlite_backup_of_a_running_service_restores(address, tmp_path):
     with running(f"sqlite:///{tmp_path}/mirrorsync.db") as live, Client(live) as client:
         fill(client, ["https://example.org/"])
-        shell(scripts("docs/operations.md", address)[0])
+        shell(scripts("docs/reference/operations.md", address)[0])
     assert_restored(f"sqlite:///{tmp_path}/backup.db")
 
 
@@ -88,7 +88,7 @@ def test_a_postgres_backup_of_a_running_service_restores(address, monkeypatch):
         monkeypatch.setenv("PATH", str(Path(server_program("pg_dump")).parent), prepend=os.pathsep)
         monkeypatch.setenv("DATABASE", source)
         monkeypatch.setenv("EMPTY_DATABASE", target)
-        shell(scripts("docs/operations.md", address)[1])
+        shell(scripts("docs/reference/operations.md", address)[1])
         assert_restored(target)
 
 
@@ -106,6 +106,6 @@ def test_every_link_between_the_pages_leads_somewhere():
 
 def test_the_troubleshooting_page_runs_and_explains_every_warning(address, api):  # noqa: F811
     fill(api, ["https://example.org/news"])
-    assert "is synced every" in shell("".join(scripts("docs/troubleshooting.md", address))).out
-    explained = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/troubleshooting.md").read_text(), re.MULTILINE)
+    assert "is synced every" in shell("".join(scripts("docs/guides/troubleshooting.md", address))).out
+    explained = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/guides/troubleshooting.md").read_text(), re.MULTILINE)
     assert set(explained) == set(get_args(WarningCode))

@@ -132,7 +132,7 @@ def test_tokens_by_the_service_and_by_the_database(api, own_service, run):
 
 def test_the_examples_in_the_docs(api, site):
     printed = ""
-    for _, script in examples("cli.md", site):
+    for _, script in examples("reference/cli.md", site):
         if "--every" in script:
             with started("bash", "-c", f"exec {script}") as adder:
                 assert "already there" in adder.stdout.readline()

@@ -24,7 +24,7 @@ def run(tmp_path, monkeypatch):
 
 
 def test_the_example_in_the_manual_holds(run):
-    manual = (Path(__file__).parents[2] / "docs/changes.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/reference/changes.md").read_text()
     old, new = re.findall(r"```html\n(.*?)```", manual, re.DOTALL)
     runs = re.findall(r"\$ mirrorsync diff old.html new.html(.*)\n([^$`]*)", manual)
     assert len(runs) == 2

@@ -104,7 +104,7 @@ def test_a_bad_flag_is_named(site, run, flag, value):
 
 
 def test_the_examples_in_the_docs(api, site):
-    (_, first), (_, config), (_, cron) = examples("worker.md", site)
+    (_, first), (_, config), (_, cron) = examples("reference/worker.md", site)
     Path("web.toml").write_text(config)
     assert (
         web_options(None, None, None, None, Path("web.toml"), False).agent_for("https://docs.example.org")[:5]

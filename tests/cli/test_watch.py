@@ -152,6 +152,6 @@ def test_the_budget_follows_the_number_of_pages(pages, daily):
 
 
 def test_the_cron_example_in_the_docs(site):
-    (cron,) = [code for _, code in examples("watch.md", site) if "--once" in code]
+    (cron,) = [code for _, code in examples("reference/watch.md", site) if "--once" in code]
     shell(cron.replace("--once", "--once --allow-private --host-delay 0"))
     assert len(Path("changes.jsonl").read_text().splitlines()) == 2

@@ -208,7 +208,7 @@ def test_the_import_is_light():
 def test_the_loop_in_the_docs_follows_redirects_and_survives_a_refused_connection(api, site):
     with Site() as closed:
         pass
-    _, (_, loop), *_ = examples("client.md", site)
+    _, (_, loop), *_ = examples("reference/client.md", site)
     site.pages["/old"] = redirect("/news", 301)
     fill(api, [site.url("/old"), closed.url("/")])
     exec(loop.replace('wait="2s"', "wait=0"), {})
@@ -216,7 +216,7 @@ def test_the_loop_in_the_docs_follows_redirects_and_survives_a_refused_connectio
 
 
 def test_the_examples_in_the_docs(api, site, capsys):
-    for _, code in examples("client.md", site):
+    for _, code in examples("reference/client.md", site):
         exec(code, {})
     assert {sample["url"] for sample in api.observations("docs")} == {site.url("/"), site.url("/news")}
     assert "500/day" in capsys.readouterr().out

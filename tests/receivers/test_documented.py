@@ -1,4 +1,4 @@
-"""The examples of docs/notifications.md, run as they are written."""
+"""The examples of docs/reference/notifications.md, run as they are written."""
 
 import json
 import sys
@@ -22,7 +22,7 @@ def own_service(tmp_path):
 
 
 def test_the_commands(api, site):
-    (_, commands), *_, (_, token) = examples("notifications.md", site)
+    (_, commands), *_, (_, token) = examples("reference/notifications.md", site)
     api.put_crawl("docs", budget=1)
     site.pages["/hook"] = OK
     assert "*/pricing/*" in shell(commands).out
@@ -32,7 +32,7 @@ def test_the_commands(api, site):
 
 
 def test_the_body_has_the_fields_shown(own_service, site):
-    shown = json.loads(examples("notifications.md", site)[1][1])
+    shown = json.loads(examples("reference/notifications.md", site)[1][1])
     crawl = own_service.crawl()
     crawl.add(pages(1))
     hook = Hook(site, crawl)
@@ -47,7 +47,9 @@ def test_the_body_has_the_fields_shown(own_service, site):
 
 def test_the_receiver_prints_signed_events_and_refuses_another_key(own_service, site, monkeypatch):
     monkeypatch.setenv("MIRRORSYNC_WEBHOOK_SECRET", secret := webhooks.new_secret())
-    program = examples("notifications.md", site)[2][1].replace("9000), Receiver).serve_forever()", "0), Receiver)")
+    program = examples("reference/notifications.md", site)[2][1].replace(
+        "9000), Receiver).serve_forever()", "0), Receiver)"
+    )
     program = program.replace("\nHTTPServer(", "\nserver = HTTPServer(")
     with started(
         sys.executable, "-c", f"{program}print(server.server_port, flush=True); server.serve_forever()"

@@ -120,7 +120,7 @@ def test_an_unknown_crawl_closes_the_spider():
 
 
 def test_the_examples_in_the_docs(site):
-    (_, spider), (_, commands) = examples("scrapy.md", site)
+    (_, spider), (_, commands) = examples("reference/scrapy.md", site)
     Path("docs_spider.py").write_text(spider)
     shell(commands)
     assert {json.loads(line)["text"] for line in Path("pages.jsonl").read_text().splitlines()} == {"Home", "News"}

@@ -99,7 +99,7 @@ def test_any_bytes_give_entries_problems_or_a_source_error(pieces, format):
 
 
 def test_the_examples_in_the_manual_hold(tmp_path, monkeypatch, capsys):
-    manual = (Path(__file__).parents[2] / "docs/sources.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/reference/sources.md").read_text()
     table, code, printed = re.findall(r"```\w*\n(.*?)```", manual, re.DOTALL)
     (tmp_path / "pages.csv").write_text(table)
     monkeypatch.chdir(tmp_path)

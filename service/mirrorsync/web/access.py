@@ -63,7 +63,7 @@ class Access:
         self.add_header(host, "Authorization", f"Basic {secret}")
 
     def read_file(self, path: Path) -> None:
-        """Takes the values of a TOML file, whose form docs/worker.md gives."""
+        """Takes the values of a TOML file, whose form docs/reference/worker.md gives."""
         settings = _table(_load(path), "the file", ("user_agent", "proxy", "hosts"))
         for key, setter in (("user_agent", self.set_user_agent), ("proxy", self.set_proxy)):
             if key in settings:

@@ -140,7 +140,7 @@ def test_bad_input_names_the_fix(mirrorsim, tmp_path, line, advice):
 
 @pytest.mark.parametrize("command", ["run", "compare", "trace", "paper", "tune"])
 def test_the_reference_names_every_flag(command):
-    page = (Path(__file__).parents[3] / "docs/simulator.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/simulator.md").read_text(encoding="utf-8")
     sections = {section.partition("\n")[0]: section for section in page.split("\n## ")}
     text = sections[command] + (sections["Worlds"] if command in ("run", "compare") else "")
     flags = [flag for each in get_command(app).commands[command].params for flag in each.opts if flag.startswith("--")]
