@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mirrorsync.crawls import reads, signals
 from mirrorsync.crawls.errors import Batch, Invalid
 from mirrorsync.crawls.granting import MOST_PASSED_OVER, Grant, Granting, earliest_due
+from mirrorsync.crawls.row_cache import LeasedTexts
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import read_lease
 from mirrorsync.crawls.workset import Workset
@@ -14,7 +15,7 @@ from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.leases import LIST
 from mirrorsync.scheduling.queues import LEASED
 from mirrorsync.scheduling.sources import Source
-from mirrorsync.scheduling.state import Crawl, Schedule
+from mirrorsync.scheduling.state import Schedule
 from mirrorsync.store import sources, urls
 from mirrorsync.units import whole_microseconds
 
@@ -25,8 +26,7 @@ _MOST_ATTEMPTS = 20
 @dataclass
 class Leased:
     grants: list[Grant]
-    texts: dict[int, tuple[str, str | None]]
-    """The address and metadata of each URL."""
+    texts: dict[int, urls.UrlText]
     secret: bytes
     expires_at: float
     next_due_at: float | None
@@ -35,15 +35,16 @@ class Leased:
 
 def lease(service: Service, name: str, limit: int, worker: str | None, with_sources: bool = False) -> Leased:
     for _ in range(_MOST_ATTEMPTS):
-        granting, crawl, next_due_at = _lease_once(service, name, limit, worker, with_sources)
+        granting, cache, next_due_at = _lease_once(service, name, limit, worker, with_sources)
         # Due plays may lie behind a long run of URLs whose host has just closed. Others write between the attempts.
         if granting.grants or len(granting.passed_over) < MOST_PASSED_OVER:
             break
-    grants, texts = granting.grants, {}
+    crawl, grants, texts = granting.work.crawl, granting.grants, {}
     if url_ids := [grant.lease.subject_id for grant in grants if grant.lease.mode != LIST]:
         # This needs no lock, so the crawl's next request goes ahead meanwhile. It may remove one of these URLs.
         with service.database.read() as transaction:
             texts = urls.texts(transaction, crawl.crawl_id, url_ids)
+        cache.keep(texts)
         grants = [grant for grant in grants if grant.lease.mode == LIST or grant.lease.subject_id in texts]
     early_in = None if granting.early_sync_at is None else granting.early_sync_at - crawl.now
     return Leased(grants, texts, crawl.secret, granting.expires_at, next_due_at, early_in)
@@ -97,7 +98,7 @@ def _held(work: Workset, batch: Batch[str]) -> Iterator[Schedule | Source]:
 
 def _lease_once(
     service: Service, name: str, limit: int, worker: str | None, with_sources: bool
-) -> tuple[Granting, Crawl, float | None]:
+) -> tuple[Granting, LeasedTexts, float | None]:
     with service.writing(name) as work:
         crawl = work.crawl
         expired = _take_back_expired(work)
@@ -109,11 +110,11 @@ def _lease_once(
         due_at = crawl.now if granting.more_are_due else earliest_due(work, with_sources)
         if granting.early_sync_at is not None:
             due_at = min(due_at or math.inf, granting.early_sync_at)
-        crawl.last_worker = worker
+        crawl.last_worker, cache = worker, work.leased_texts
     service.metrics.expiries.labels(name).inc(expired)
     service.metrics.leases.labels(name).inc(len(grants))
     service.metrics.lateness.labels(name).inc(sum([crawl.now - grant.due_at for grant in grants]))
-    return granting, crawl, leases.worth_asking_at(crawl, due_at)
+    return granting, cache, leases.worth_asking_at(crawl, due_at)
 
 
 def _take_back_expired(work: Workset) -> int:

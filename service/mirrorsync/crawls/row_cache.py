@@ -13,6 +13,7 @@ from typing import Generic
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.store.batches import Record
 from mirrorsync.store.database import Row
+from mirrorsync.store.urls import UrlText
 
 _MOST_ROWS = 20_000
 _MOST_CRAWLS = 8
@@ -43,11 +44,31 @@ class BoundedRows(Generic[Record]):
         self._entries.pop(key, None)
 
 
+class LeasedTexts:
+    """The texts of leased URLs, which their events will soon need.
+
+    A lease reads them after it has let go of the lock. So a write that changes a URL starts a new `LeasedTexts`, and
+    what was read before that write can only reach the old one.
+    """
+
+    def __init__(self) -> None:
+        self._by_id: dict[int, UrlText] = {}
+
+    def keep(self, texts: Mapping[int, UrlText]) -> None:
+        if len(self._by_id) > _MOST_ROWS:
+            self._by_id.clear()
+        self._by_id.update(texts)
+
+    def take(self, url_id: int) -> UrlText | None:
+        return self._by_id.pop(url_id, None)
+
+
 @dataclass
 class CachedRows:
     hosts: BoundedRows[Host] = field(default_factory=BoundedRows)
     leased: BoundedRows[Schedule] = field(default_factory=BoundedRows)
     """Schedules, which their reports will soon need."""
+    texts: LeasedTexts = field(default_factory=LeasedTexts)
 
 
 class RowCache:

@@ -70,9 +70,12 @@ class UrlRows:
         del self._by_id[url.id]
         self._by_address[url.url] = None
 
-    def save(self) -> None:
-        URLS.delete(self._transaction, self._crawl_id, sorted(self._stored.keys() - self._by_id.keys()))
-        URLS.save(self._transaction, self._crawl_id, map(URLS.row_of, self._by_id.values()), self._stored)
+    def save(self) -> bool:
+        """Write what has changed, and say whether any stored row was changed or deleted."""
+        rows = dict(zip(self._by_id, map(URLS.row_of, self._by_id.values()), strict=True))
+        URLS.delete(self._transaction, self._crawl_id, sorted(self._stored.keys() - rows.keys()))
+        URLS.save(self._transaction, self._crawl_id, rows.values(), self._stored)
+        return not self._stored.items() <= rows.items()
 
     def forget(self) -> None:
         self._by_id, self._by_address, self._stored = {}, {}, {}

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mirrorsync.crawls.row_cache import CachedRows
+from mirrorsync.crawls.row_cache import CachedRows, LeasedTexts
 from mirrorsync.crawls.source_rows import SourceRows
 from mirrorsync.crawls.url_rows import UrlRows
 from mirrorsync.learning.arrays import Floats
@@ -37,6 +37,10 @@ class Workset:
         self._regrouped: set[int] = set()
         self._stored_schedules: dict[int, Row] = {}
         self._stored_hosts: dict[int, Row] = {}
+
+    @property
+    def leased_texts(self) -> LeasedTexts:
+        return self._recent.texts
 
     def find(self, addresses: Iterable[str]) -> dict[str, Url]:
         """The URL that each known address means now, which for one that has moved is the one it moved to."""
@@ -132,7 +136,8 @@ class Workset:
         self._save_schedules(rates)
         self._save_hosts()
         EVENTS.insert(self.transaction, self.crawl_id, self._events)
-        self.url_rows.save()
+        if self.url_rows.save():
+            self._recent.texts = LeasedTexts()
         self.sources.save()
         self._observations, self._events = [], []
         self.forget()
@@ -152,10 +157,17 @@ class Workset:
         self._dropped, self._regrouped = [], set()
 
     def _describe_events(self) -> None:
-        found = self.urls(event.url_id for event in self._events if not event.url)
+        unknown = []
         for event in self._events:
-            if not event.url:
-                _describe(event, found[event.url_id])
+            if event.url:
+                continue
+            if not self.url_rows.loaded(event.url_id) and (text := self._recent.texts.take(event.url_id)):
+                event.url, event.metadata, event.moved_from = text
+            else:
+                unknown.append(event)
+        found = self.urls(event.url_id for event in unknown)
+        for event in unknown:
+            _describe(event, found[event.url_id])
 
     def _save_schedules(self, rates: Mapping[int, float] | None) -> None:
         if waiting := [each for each in self.schedules.values() if each.lease is None]:

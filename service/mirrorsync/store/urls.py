@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from itertools import starmap
+from typing import TypeAlias
 
 from mirrorsync.scheduling.queues import LEASED, Waiting
 from mirrorsync.scheduling.state import Availability, Schedule, Url
@@ -20,11 +21,15 @@ def hash_of(url: str) -> int:
     return int.from_bytes(blake2b(url.encode(), digest_size=8).digest(), signed=True)
 
 
-def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, tuple[str, str | None]]:
-    """Reads the address and the metadata of each URL, by id."""
-    sql = "SELECT t.id, t.url, t.metadata FROM urls t WHERE t.crawl_id = ? AND t.id = k.value"
+UrlText: TypeAlias = tuple[str, str | None, str | None]
+"""A URL's address, metadata and `moved_from`."""
+
+
+def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, UrlText]:
+    """Reads what a lease or an event says of each URL, by id."""
+    sql = "SELECT t.id, t.url, t.metadata, t.moved_from FROM urls t WHERE t.crawl_id = ? AND t.id = k.value"
     rows = transaction.for_each_key_at_once(sql, sorted(ids), crawl_id)
-    return {url_id: (url, metadata) for url_id, url, metadata in rows}
+    return {url_id: (url, metadata, moved_from) for url_id, url, metadata, moved_from in rows}
 
 
 def fronts(

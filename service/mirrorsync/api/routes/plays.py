@@ -110,7 +110,7 @@ def _shown(leased: leases.Leased) -> answers.Leased:
         if isinstance(subject, Source):
             url, metadata, fingerprint, memo = subject.url, None, None, None
         else:
-            (url, metadata), fingerprint, memo = leased.texts[subject.id], subject.fingerprint, subject.memo
+            (url, metadata, _), fingerprint, memo = leased.texts[subject.id], subject.fingerprint, subject.memo
         plays.append(
             {
                 "url": url,
