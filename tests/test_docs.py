@@ -39,13 +39,13 @@ def address(api, own_service):  # noqa: F811
     return own_service.address
 
 
-def test_the_readmes_two_commands(address, site):  # noqa: F811
-    add, fetch = examples("../README.md", site, first=2)[1][1].splitlines()
-    shell(add)
-    with started(*fetch.split()) as worker:
-        eventually(lambda: len(list(Path("pages").rglob("*.html"))) == 2)
-        worker.send_signal(signal.SIGINT)
-        assert worker.wait(60) in (0, 130)
+def test_the_readmes_watch_command(address, site, monkeypatch):  # noqa: F811
+    monkeypatch.delenv("MIRRORSYNC_SERVER")
+    watch = examples("../README.md", site, first=3)[2][1]
+    with started(*watch.split(), "--allow-private", "--port", "0") as watcher:
+        eventually(lambda: len(list(Path("pages").glob("*/*.md"))) == 2)
+        watcher.send_signal(signal.SIGINT)
+        assert watcher.wait(60) in (0, 130)
 
 
 def test_the_readmes_walk_through(address):
