@@ -31,7 +31,7 @@ def test_a_folder_with_a_sitemap_is_copied_whole_and_a_second_run_goes_on(site, 
     site.pages["/sitemap.xml"] = sitemap(map(site.url, [*paths, "/blog"]))
     first = run("watch", site.url("/docs/"), *QUICK, "--once", "--as", "markdown")
     assert kinds(first.lines()) == sorted((path[1:], "new") for path in paths)
-    assert "The budget for 50 pages is 480/day" in first.err
+    assert "The budget for 50 pages is 480/day" in first.err and "Not fetched yet" not in first.err
     shown = sorted(path.name for path in Path("pages").iterdir())
     assert (shown, len(manifest())) == ([".mirrorsync", f"127.0.0.1_{site.server_port}", "manifest.jsonl"], 50)
 
@@ -45,6 +45,23 @@ def test_without_a_sitemap_links_are_followed_below_the_address(site, run):
     site.pages |= {f"/docs/{number}": page(f'<a href="{(number + 1) % 40}">Next</a>') for number in range(40)}
     assert len(run("watch", site.url("/docs"), *QUICK, "--once", "--budget", "1/day").lines()) == 41
     assert site.hits("/blog") == []
+
+
+def test_a_round_that_an_outage_cuts_short_says_so(site, run):
+    site.pages |= {"/": page("".join(f'<a href="/{number}">Link</a>' for number in range(20)))}
+    site.pages |= {f"/{number}": Reply("Broken", status=500) for number in range(20)}
+    told = run("watch", site.url("/"), *QUICK, "--once").err
+    assert told.count("is in an outage") == 1
+    assert re.search(r"Not fetched yet: \d+ of 21 URLs", told)
+
+
+def test_a_warning_is_told_when_it_arises(site):
+    site.pages["*"] = Reply("Broken", status=500)
+    pages = site.url("/a"), site.url("/b")
+    with started("mirrorsync", "watch", *pages, "--page", *QUICK, "--lease-duration", "4s") as watcher:
+        assert any("is in an outage" in line for line in watcher.stderr)
+        watcher.terminate()
+        assert "is in an outage" not in finish(watcher).err
 
 
 def test_a_sitemap_that_lists_another_site_is_passed_over(site, run):

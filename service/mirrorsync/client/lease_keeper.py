@@ -99,6 +99,7 @@ class LeaseKeeper:
         log.info("Fetching %s: %s active %s at %s.", self.name, f"{urls:,}", "URL" if urls == 1 else "URLs", budget)
         for warning in self.crawl["warnings"]:
             log.warning("Warning: %s", warning)
+        self._warned_of = set(self.crawl.get("warning_codes", ()))
         self._tasks = [asyncio.create_task(self._send_reports()), asyncio.create_task(self._extend_leases())]
         for task in self._tasks:
             task.add_done_callback(lambda ended: None if ended.cancelled() else self.stop(ended.exception()))
@@ -179,6 +180,8 @@ class LeaseKeeper:
         while self._held and not self.is_stopping:
             await self._wakeup.wait()
             self._wakeup.clear()
+        if self._once and not self.is_stopping:
+            await self._tell_what_is_left()
 
     def use_slot(self, play: LeasedPlay, is_used: bool) -> None:
         """Frees a play's slot or takes it again. It needs none while it waits for its host, or after its download."""
@@ -254,6 +257,23 @@ class LeaseKeeper:
         self.crawl = await self._client.get_crawl(self.name)
         self._clock, self._clock_read_at = parse_time(self.crawl["now"]), time.monotonic()
 
+    def _tell_new_warnings(self) -> None:
+        """Tells of each kind of warning when it arises. A first pass is no news to the worker that makes it."""
+        codes = self.crawl.get("warning_codes", ())
+        for code, warning in zip(codes, self.crawl["warnings"], strict=False):
+            if code not in self._warned_of and code != "first_pass":
+                log.warning("Warning: %s", warning)
+        self._warned_of = set(codes)
+
+    async def _tell_what_is_left(self) -> None:
+        """A round that an outage or the budget has cut short must not look complete."""
+        with suppress(MirrorSyncError):  # The round's work is done and reported.
+            await self._read_crawl()
+            self._tell_new_warnings()
+            if left := self.crawl.get("pages", {}).get("new"):
+                total = self.crawl["url_count"]
+                log.info("Not fetched yet: %s of %s URLs. A later run goes on with them.", f"{left:,}", f"{total:,}")
+
     def _wait_after(self, error: MirrorSyncError, failures: int) -> float:
         """How long to wait after an error. One that waiting cannot mend is raised."""
         if not error.is_temporary:
@@ -319,6 +339,7 @@ class LeaseKeeper:
             await asyncio.sleep(min(self.crawl["lease_duration"] / 4, 30.0))
             try:
                 await self._read_crawl()
+                self._tell_new_warnings()
                 soon = self.now() + self.crawl["lease_duration"] * 0.6
                 ending = [
                     held for held in self._held.values() if held.expires_at and parse_time(held.expires_at) < soon
