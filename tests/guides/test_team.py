@@ -17,6 +17,7 @@ from tests.support.processes import free_port, own_postgres, server_program
 from tests.support.site import page
 
 GUIDE = (DOCS / "guides" / "team.md").read_text()
+COUNT_AUTHORITIES = "python -c 'import httpx; print(len(httpx.create_ssl_context().get_ca_certs()))'"
 
 
 def blocks(language, replacements):
@@ -68,8 +69,11 @@ def test_the_guide_from_start_to_upgrade(machine, site, tmp_path):  # noqa: F811
     assert shell(start).out == '{"status":"ok"}'
     shell(certificate)
     with nginx(tmp_path, tls_port, *blocks("nginx", here)):
+        assert "set SSL_CERT_FILE" in shell(f"mirrorsync crawls list --server https://localhost:{tls_port} || true").err
         shell(trust + tokens + work + backup)
         assert len(list(Path("pages").glob("docs/[!.]*/[!.]*"))) == 1
+        assert {path.stat().st_mode & 0o777 for path in Path().glob("*.token")} == {0o600}
+        assert int(shell(trust + COUNT_AUTHORITIES).out) > 1
         address = here["https://mirrorsync.example.org"]
         with httpx.Client(
             base_url=address, verify=ssl.create_default_context(cafile="tls/cert.pem"), trust_env=False

@@ -78,7 +78,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="mirrorsync")
     except (CommandError, MirrorSyncError) as error:
         say(f"Error: {error}")
-        if isinstance(error, Unreachable):
+        if isinstance(error, Unreachable) and "CERTIFICATE_VERIFY_FAILED" in str(error):
+            say("Check the server's name and certificate. To trust a certificate of your own, set SSL_CERT_FILE.")
+        elif isinstance(error, Unreachable):
             say("Start one with `mirrorsync serve`, or name yours with --server or MIRRORSYNC_SERVER.")
         elif isinstance(error, ServiceError) and error.status == 401:
             say("Give a token with --token or MIRRORSYNC_TOKEN.")
