@@ -20,6 +20,7 @@ class Options:
     large: bool
     postgres: str | None
     engine: str | None
+    minutes: float | None
 
     @property
     def urls(self) -> int:
@@ -53,6 +54,7 @@ def parse_options(description: str | None) -> Options:
     parser.add_argument("--large", action="store_true", help="the sizes of docs/explanation/performance.md")
     parser.add_argument("--postgres", metavar="URL", help="a server on which to make scratch databases")
     parser.add_argument("--engine", choices=["sqlite", "postgres"], help="this one alone")
+    parser.add_argument("--minutes", type=float, help="the length of the soak")
     options = Options(**vars(parser.parse_args()))
     if options.engine == "postgres" and not options.postgres:
         parser.error("--engine postgres needs --postgres URL")

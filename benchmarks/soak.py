@@ -25,7 +25,7 @@ def run_part(load: Load, seconds: float) -> float:
 
 
 def measure(options: Options, engine: str) -> None:
-    minutes = 60 if options.large else 3
+    minutes = options.minutes or (60 if options.large else 3)
     with options.database(engine) as url, replica(url) as served:
         if engine == "postgres":
             with bare.connected(url) as database:
