@@ -3,7 +3,7 @@
 The sides of a ratio take turns, and the median of three rounds counts.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from statistics import median
 
@@ -33,7 +33,10 @@ def measure(options: Options, engine: str) -> None:
         notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
         bare_cycle = stack.enter_context(bare.cycling(stack.enter_context(options.database(engine)), options.urls))
 
-        sides = [[bare_cycle], *([load.cycle] * 2 for load in (new, polite, held, notified))]
+        sides: list[list[Callable[[], int]]] = [
+            [bare_cycle],
+            *([load.cycle] * 2 for load in (new, polite, held, notified)),
+        ]
         rounds = [[per_second(workers, most) for workers in sides] for _ in range(ROUNDS)]
         bare_rates, new_rates, polite_rates, held_rates, notified_rates = zip(*rounds, strict=True)
 

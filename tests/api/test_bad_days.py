@@ -34,6 +34,18 @@ def test_in_the_plan_a_host_in_an_outage_gets_a_few_tries_and_the_others_its_sha
     assert 1 <= plays[True] <= 2 and plays[False] == pytest.approx(80, abs=2)
 
 
+def test_a_folder_of_dead_links_holds_up_a_first_pass_for_minutes_and_not_for_days(any_service):
+    crawl = any_service.crawl(budget="40/week", burst=200, host_delay=1, update_every="100d")
+    crawl.add(SITE)
+    dead, now = SITE[2:22], 0
+    while now < HOUR and crawl.url(SITE[-1])["state"] == "new":
+        answer = crawl.at(now).call("POST", "/leases", limit=1)
+        crawl.finish(answer["plays"], status=404 if answer["plays"] and answer["plays"][0]["url"] in dead else 200)
+        now = now + 1 if answer["plays"] else max(now + 1, offset(answer["next_due_at"]))
+    assert now < HOUR / 4
+    assert {row["url"] for row in crawl.listed("urls", state="active")} == set(SITE) - set(dead)
+
+
 def test_retries_leave_the_healthy_urls_their_rates(service):
     crawl, urls = service.crawl(budget="100/day", burst=10, update_every="100d"), pages(100)
     crawl.add(urls, synced_at=START)

@@ -10,12 +10,13 @@ from mirrorsync.crawls.items import NewObservation, NewUrl
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset import Workset
 from mirrorsync.patterns import matches_any
-from mirrorsync.scheduling import failures, leases, moves, observations
+from mirrorsync.scheduling import failures, leases, moves, observations, outages
 from mirrorsync.scheduling.observations import Effects, Observation
 from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
-from mirrorsync.store.urls import failing_on
+from mirrorsync.store.urls import failing_on, ids_on_host
 
 _MOST_CAUGHT_UP = 10_000
+_MOST_HOSTS_TRIED, _PAGES_LOOKED_AT = 10, 200
 
 
 class Reported(NamedTuple):
@@ -54,6 +55,9 @@ def _apply_all(work: Workset, seen: Sequence[Observation]) -> list[StoredObserva
         failing = [work.schedules.get(row.url_id) for row in stored if row.failed]
         old_addresses.recheck_those_of(work, [each.id for each in failing if each and not each.moved])
     _catch_up(work, effects)
+    for host_id in sorted(effects.closed_by_first_fetches)[:_MOST_HOSTS_TRIED]:
+        oldest = work.load(ids_on_host(work.transaction, work.crawl_id, host_id, 0, _PAGES_LOOKED_AT))
+        outages.try_a_working_page(crawl, work.hosts[host_id], oldest)
     return stored
 
 

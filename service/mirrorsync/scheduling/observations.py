@@ -77,6 +77,8 @@ class Effects:
     emit: Callable[[EventKind, Schedule, Observation], None]
     outages_begun: set[int] = field(default_factory=set)
     """The ids of hosts."""
+    closed_by_first_fetches: set[int] = field(default_factory=set)
+    """The hosts that were closed by the failure of a URL that has never answered."""
     recoveries: dict[int, str | None] = field(default_factory=dict)
     """By host, the error that a page had kept giving before it answered. Others with that error may answer too."""
 
@@ -236,6 +238,8 @@ def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
     closed_host = counts and outages.note_failure(crawl, host, schedule, seen.at)
     if closed_host and not was_in_outage:
         effects.outages_begun.add(host.id)
+    if closed_host and schedule.last_sync_at is None and host.recent_successes:
+        effects.closed_by_first_fetches.add(host.id)
     if seen.is_probe:
         schedule.probe_spent = True
     else:

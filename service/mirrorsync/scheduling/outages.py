@@ -5,9 +5,11 @@ waits that double up to six hours, and a few fetches try it after each. Its shar
 hosts. Any success ends the outage.
 """
 
+from collections.abc import Iterable
+
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.backoff import host_backoff
-from mirrorsync.scheduling.state import Crawl, Host, Schedule
+from mirrorsync.scheduling.state import Crawl, Host, Schedule, SyncReason
 from mirrorsync.units import whole_microseconds
 
 _ENOUGH_FAILURES = 5
@@ -38,6 +40,18 @@ def note_failure(crawl: Crawl, host: Host, schedule: Schedule, at: float) -> boo
     host.backoffs += 1
     host.backoff_until = whole_microseconds(at + host_backoff(crawl, host.id, host.backoffs))
     return True
+
+
+def try_a_working_page(crawl: Crawl, host: Host, schedules: Iterable[Schedule]) -> None:
+    """Make the page that answered longest ago due when the host opens.
+
+    A first pass can meet a whole folder of dead links. Tries of those alone would never show that the host works.
+    """
+    working = [each for each in schedules if each.active and each.last_sync_at is not None and not each.failures]
+    waiting = [each for each in working if each.lease is None and each.fixed_at is None]
+    if host.outage_since is not None and waiting:
+        page = min(waiting, key=lambda each: each.interval_start)
+        page.sync_at(max(host.backoff_until, page.interval_start + crawl.settings.min_interval), SyncReason.CATCH_UP)
 
 
 def _most_have_failed(host: Host, latest: Schedule) -> bool:
