@@ -25,7 +25,7 @@ _ADDED: dict[str, list[tuple[type[TypeEngine[Any]], str | None, str]]] = {
     "hosts": [
         (_BIG, "0", "retry_head"),
         (_INT, "1", "failure_run"),
-        (_INT, "0", "recent_successes backoffs"),
+        (_INT, "0", "backoffs"),
         (_REAL, "0", "sample_retry_at last_retry_at"),
         (_REAL, None, "outage_since caught_up_at share_factor retry_ready_at"),
     ],

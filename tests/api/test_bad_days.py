@@ -34,6 +34,18 @@ def test_in_the_plan_a_host_in_an_outage_gets_a_few_tries_and_the_others_its_sha
     assert 1 <= plays[True] <= 2 and plays[False] == pytest.approx(80, abs=2)
 
 
+@pytest.mark.parametrize(("earlier", "in_the_batch", "failures"), [(0, 0, 5), (7, 0, 8), (4, 3, 8), (20, 0, 11)])
+def test_failures_must_outnumber_the_successes_of_earlier_batches_too(any_service, earlier, in_the_batch, failures):
+    crawl = any_service.crawl(update_every="100d").at(100)
+    crawl.add(SITE, synced_at=START)
+    crawl.report(*(synced(url, 1, cost=0) for url in SITE[40 - earlier :]))
+    successes = [synced(url, 2, cost=0) for url in SITE[15 : 15 + in_the_batch]]
+    crawl.report(*successes, *(synced(url, 3, status=500) for url in SITE[: failures - 1]))
+    assert "outage" not in crawl.warning_codes()
+    crawl.report(synced(SITE[14], 4, status=500))
+    assert "outage" in crawl.warning_codes()
+
+
 def test_a_folder_of_dead_links_holds_up_a_first_pass_for_minutes_and_not_for_days(any_service):
     crawl = any_service.crawl(budget="40/week", burst=200, host_delay=1, update_every="100d")
     crawl.add(SITE)

@@ -2,6 +2,7 @@
 
 from mirrorsync.scheduling import observations, shares
 from mirrorsync.scheduling.observations import Effects, Observation
+from mirrorsync.scheduling.outages import Successes
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
@@ -21,7 +22,7 @@ class Site:
         ]
         for page in self.pages:
             shares.enter(self.crawl, self.host, page)
-        self.effects = Effects(lambda kind, page, _: self.events.append((kind, page.id - 1)))
+        self.effects = Effects(lambda kind, page, _: self.events.append((kind, page.id - 1)), Successes(lambda *_: 0))
 
     def see(self, page, at, is_probe=False, **outcome):
         self.crawl.now = max(self.crawl.now, at)

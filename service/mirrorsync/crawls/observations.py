@@ -44,7 +44,7 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
 
 
 def _apply_all(work: Workset, seen: Sequence[Observation]) -> list[StoredObservation]:
-    crawl, effects = work.crawl, Effects(partial(_emit, work))
+    crawl, effects = work.crawl, Effects(partial(_emit, work), work.successes)
     if moving := _moving(work, seen):
         redirects.prepare(work, moving)
     if crawl.source_count:

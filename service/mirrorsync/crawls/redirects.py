@@ -55,7 +55,7 @@ def follow(work: Workset, schedule: Schedule, seen: Observation) -> bool:
     url, row = work.urls([schedule.id])[schedule.id], work.url_rows.at([seen.moved_to]).get(seen.moved_to)
     if row is url:
         return False
-    outages.note_success(work.crawl, work.hosts[schedule.host_id])
+    outages.note_success(work.crawl, work.hosts[schedule.host_id], work.successes)
     target = work.find([seen.moved_to]).get(seen.moved_to)
     if row is None or target is None or target is url or row.alias_kind == AliasKind.UNDONE:
         if row is not None:
@@ -109,6 +109,6 @@ def _undo(work: Workset, alias: Url) -> None:
     if alias.alias_of is not None and alias.id in work.schedules:
         schedule = old_addresses.take_back(work, alias, crawl.now)
         host = work.hosts[schedule.host_id]
-        outages.note_failure(crawl, host, schedule, crawl.now)
+        outages.note_failure(crawl, host, schedule, crawl.now, work.successes)
         failures.note_failure(crawl, schedule, crawl.now, moves.FAULT_ERROR, is_missing=False)
         failures.schedule_retry(crawl, host, schedule, crawl.now)

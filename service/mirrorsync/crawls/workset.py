@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mirrorsync.crawls.source_rows import SourceRows
 from mirrorsync.crawls.url_rows import UrlRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
+from mirrorsync.scheduling.outages import Successes
 from mirrorsync.scheduling.repair import is_in_place
 from mirrorsync.scheduling.state import Crawl, Event, EventKind, Host, Schedule, StoredObservation, Url
 from mirrorsync.scheduling.timing import Timing, column, rates_of
@@ -30,6 +32,7 @@ class Workset:
         self.hosts: dict[int, Host] = {}
         self.url_rows = UrlRows(transaction, crawl.crawl_id)
         self.sources = SourceRows(transaction, crawl)
+        self.successes = Successes(partial(urls.count_syncs, transaction, crawl.crawl_id))
         self._observations: list[StoredObservation] = []
         self._events: list[Event] = []
         self._hosts_by_name: dict[str, Host] = {}
@@ -147,6 +150,7 @@ class Workset:
         self.schedules, self.hosts, self._stored_schedules, self._stored_hosts = {}, {}, {}, {}
         self._hosts_by_name = {}
         self.url_rows.forget()
+        self.successes.forget()
 
     def _save_deletions(self) -> None:
         transaction, crawl_id, dropped = self.transaction, self.crawl_id, set(self._dropped)

@@ -75,6 +75,7 @@ class Effects:
     """What a batch of observations causes beyond its own URLs."""
 
     emit: Callable[[EventKind, Schedule, Observation], None]
+    successes: outages.Successes
     outages_begun: set[int] = field(default_factory=set)
     """The ids of hosts."""
     closed_by_first_fetches: set[int] = field(default_factory=set)
@@ -119,7 +120,7 @@ def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
     if stored.failed:
         _fail(crawl, host, schedule, seen, effects)
         return stored
-    outages.note_success(crawl, host)
+    outages.note_success(crawl, host, effects.successes)
     was_gone = schedule.failures > 0 and _recover(crawl, host, schedule, effects)
     if last_sync_at is not None:
         stored.cost = _cost(seen, schedule, crawl.settings.max_cost)
@@ -235,10 +236,10 @@ def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
         return
     was_gone, was_in_outage = schedule.gone, host.outage_since is not None
     counts = not seen.is_forbidden_by_robots and not (was_gone and seen.is_missing and not was_in_outage)
-    closed_host = counts and outages.note_failure(crawl, host, schedule, seen.at)
+    closed_host = counts and outages.note_failure(crawl, host, schedule, seen.at, effects.successes)
     if closed_host and not was_in_outage:
         effects.outages_begun.add(host.id)
-    if closed_host and schedule.last_sync_at is None and host.recent_successes:
+    if closed_host and schedule.last_sync_at is None:
         effects.closed_by_first_fetches.add(host.id)
     if seen.is_probe:
         schedule.probe_spent = True

@@ -5,7 +5,8 @@ waits that double up to six hours, and a few fetches try it after each. Its shar
 hosts. Any success ends the outage.
 """
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.backoff import host_backoff
@@ -16,23 +17,43 @@ _ENOUGH_FAILURES = 5
 _SUCCESSES_REMEMBERED = 10
 
 
-def note_success(crawl: Crawl, host: Host) -> None:
+class Successes:
+    """How many successes each host has had. They are counted on its URLs, so that a success writes no host's row."""
+
+    def __init__(self, count_stored: Callable[[int, int], int]) -> None:
+        """`count_stored` takes a host's id, and the number at which it may stop counting."""
+        self._count_stored = count_stored
+        self._stored: dict[int, int] = {}
+        self._unsaved: Counter[int] = Counter()
+
+    def add(self, host: Host) -> None:
+        self._unsaved[host.id] += 1
+
+    def of(self, host: Host) -> int:
+        if host.id not in self._stored:
+            self._stored[host.id] = self._count_stored(host.id, _SUCCESSES_REMEMBERED)
+        return min(self._stored[host.id] + self._unsaved[host.id], _SUCCESSES_REMEMBERED)
+
+    def forget(self) -> None:
+        self._stored.clear()
+        self._unsaved.clear()
+
+
+def note_success(crawl: Crawl, host: Host, successes: Successes) -> None:
+    successes.add(host)
     if host.failures:
         host.failures, host.failure_run = 0, host.failure_run + 1
         host.backoffs, host.backoff_until = 0, 0.0
         shares.set_host_state(crawl, host, host.paused, outage_since=None)
-    # It stops at a limit, so that a healthy host's row is not rewritten for every fetch.
-    if host.recent_successes < _SUCCESSES_REMEMBERED:
-        host.recent_successes += 1
 
 
-def note_failure(crawl: Crawl, host: Host, schedule: Schedule, at: float) -> bool:
+def note_failure(crawl: Crawl, host: Host, schedule: Schedule, at: float, successes: Successes) -> bool:
     """Count the failure against the host, and say whether it has closed the host."""
     if schedule.failure_run != host.failure_run:
         schedule.fails_alone = schedule.failure_run > 0 and schedule.failures > 0
         schedule.failure_run = host.failure_run
         host.failures += 1
-    if host.outage_since is None and _most_have_failed(host, schedule):
+    if host.outage_since is None and _most_have_failed(host, schedule, successes):
         shares.set_host_state(crawl, host, host.paused, outage_since=at)
     # A fetch that was already under way when the host closed does not lengthen the wait.
     if host.outage_since is None or (host.backoffs and at < host.backoff_until):
@@ -54,8 +75,8 @@ def try_a_working_page(crawl: Crawl, host: Host, schedules: Iterable[Schedule]) 
         page.sync_at(max(host.backoff_until, page.interval_start + crawl.settings.min_interval), SyncReason.CATCH_UP)
 
 
-def _most_have_failed(host: Host, latest: Schedule) -> bool:
+def _most_have_failed(host: Host, latest: Schedule, successes: Successes) -> bool:
     if host.failures > host.url_count // 2:
         return host.failures > 1
     # Retries of pages that are always broken can follow one another with no success between.
-    return not latest.fails_alone and host.failures >= max(_ENOUGH_FAILURES, host.recent_successes + 1)
+    return not latest.fails_alone and host.failures >= _ENOUGH_FAILURES and host.failures > successes.of(host)

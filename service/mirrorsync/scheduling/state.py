@@ -190,7 +190,6 @@ class Host:
     """The URLs that have failed since its last success."""
     failure_run: int = 1
     """Numbers the stretches between successes, so that a URL counts once in each."""
-    recent_successes: int = 0
     outage_since: float | None = None
     backoffs: int = 0
     sample_retry_at: float = 0.0

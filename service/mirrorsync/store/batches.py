@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from itertools import starmap
-from operator import attrgetter
 from typing import Generic, TypeVar
 
 from sqlalchemy import Table
@@ -23,7 +22,8 @@ class Records(Generic[Record]):
         self._types = [table.c[name].type.compile(postgresql.dialect()) for name in self._names]  # type: ignore[no-untyped-call]
         self._index_on = {index.columns[1].name: index.name for index in table.indexes if index.columns[1].name != "id"}
         self.columns = ", ".join(f"t.{name}" for name in self._names)
-        self.row_of: Callable[[Record], Row] = attrgetter(*self._names)
+        # Compiled, as `dataclasses` does, since that reads a wide record several times quicker than `attrgetter`.
+        self.row_of: Callable[[Record], Row] = eval(f"lambda t: ({self.columns},)")
 
     def build(self, rows: Iterable[Sequence[object]]) -> list[Record]:
         """Makes a record of each row."""

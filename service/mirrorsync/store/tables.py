@@ -122,7 +122,7 @@ hosts = _crawl_table(
     *_required(Text, "name"),
     *_defaulted(BigInteger, "0", "retry_head"),
     *_defaulted(Integer, "1", "failure_run"),
-    *_defaulted(Integer, "0", "recent_successes backoffs"),
+    *_defaulted(Integer, "0", "backoffs"),
     *_defaulted(Double, "0", "sample_retry_at last_retry_at"),
     *_optional(Double, "outage_since caught_up_at share_factor retry_ready_at"),
     _partial_index("hosts_by_retry", "crawl_id retry_ready_at", "retry_ready_at IS NOT NULL"),

@@ -68,6 +68,18 @@ def ids_on_host(transaction: Transaction, crawl_id: int, host_id: int, after: in
     return [row[0] for row in transaction.rows(sql, crawl_id, host_id, after, limit)]
 
 
+def count_syncs(transaction: Transaction, crawl_id: int, host_id: int, enough: int) -> int:
+    """Counts the successful syncs of a host's first 1,000 URLs. It may stop once it has found `enough`."""
+    sql = f"""
+        SELECT syncs FROM (
+            SELECT (SELECT s.interval_number FROM schedules s WHERE s.crawl_id = ? AND s.id = t.id) AS syncs
+            FROM {transaction.table("urls", "urls_by_host")}
+            WHERE t.crawl_id = ? AND t.host_id = ? ORDER BY t.id LIMIT 1000
+        ) oldest
+        WHERE syncs > 0 LIMIT ?"""
+    return sum(row[0] for row in transaction.rows(sql, crawl_id, crawl_id, host_id, enough))
+
+
 def failing_on(transaction: Transaction, crawl_id: int, host_ids: Sequence[int]) -> list[int]:
     """Reads the ids of the failing URLs, the gone ones and the old addresses on these hosts."""
     sql = f"""
