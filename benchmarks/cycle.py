@@ -24,10 +24,9 @@ def own_service(options: Options, engine: str) -> Iterator[Load]:
 def measure(options: Options, engine: str) -> None:
     most = options.urls // (ROUNDS + 1)
     with ExitStack() as stack:
-        new, polite, held, notified = (stack.enter_context(own_service(options, engine)) for _ in range(4))
-        new.create(options.urls, held=False)
-        polite.create(options.urls, held=False, host_delay=1)
-        held.create(options.urls)
+        plain, polite, notified = (stack.enter_context(own_service(options, engine)) for _ in range(3))
+        plain.create(options.urls)
+        polite.create(options.urls, host_delay=1)
         notified.create(options.urls)
         notified.signal_a_tenth(options.urls)
         notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
@@ -35,24 +34,23 @@ def measure(options: Options, engine: str) -> None:
 
         sides: list[list[Callable[[], int]]] = [
             [bare_cycle],
-            *([load.cycle] * 2 for load in (new, polite, held, notified)),
+            *([load.cycle] * 2 for load in (plain, polite, notified)),
         ]
         rounds = [[per_second(workers, most) for workers in sides] for _ in range(ROUNDS)]
-        bare_rates, new_rates, polite_rates, held_rates, notified_rates = zip(*rounds, strict=True)
+        bare_rates, plain_rates, polite_rates, notified_rates = zip(*rounds, strict=True)
 
         show(engine, f"bare SQL on {options.urls:,} rows", f"{median(bare_rates):,.0f}/s")
         for work, rates, baselines, baseline in (
-            ("a first pass", new_rates, bare_rates, "bare SQL"),
-            ("a first pass, with host_delay 1", polite_rates, bare_rates, "bare SQL"),
-            ("a later pass", held_rates, bare_rates, "bare SQL"),
-            ("  with signals on a tenth, and a webhook", notified_rates, held_rates, "that"),
+            ("lease and report", plain_rates, bare_rates, "bare SQL"),
+            ("  with signals on a tenth, and a webhook", notified_rates, plain_rates, "that"),
+            ("with host_delay 1", polite_rates, bare_rates, "bare SQL"),
         ):
             ratio = median(rate / other for rate, other in zip(rates, baselines, strict=True))
             show(engine, work, f"{median(rates):,.0f}/s, {ratio:.2f} of {baseline}")
         (subscription,) = notified.call("GET", "/subscriptions")["subscriptions"]
         assert subscription["last_sent_at"] and not subscription["error"], subscription
         show(engine, "  events that the webhook has yet to get", f"{subscription['pending']:,}")
-        single = median(seconds_of(lambda: held.cycle(1)) for _ in range(200))
+        single = median(seconds_of(lambda: plain.cycle(1)) for _ in range(200))
         show(engine, "one play, leased and reported", f"{single * 1000:.1f} ms (median)")
 
 

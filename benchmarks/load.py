@@ -54,16 +54,13 @@ class Load:
         given: dict[str, Any] = {"params": fields} if method == "GET" else {"json": fields}
         return self._http.request(method, self._url + path, **given).raise_for_status().json()
 
-    def create(self, urls: int, site: Site = ten_thousand_hosts, *, held: bool = True, **settings: Any) -> float:
-        """Create a crawl whose URLs are all overdue, and give the seconds that adding them took.
-
-        The budget holds nothing back. With `held`, the crawler has a copy of each URL already.
-        """
+    def create(self, urls: int, site: Site = ten_thousand_hosts, **settings: Any) -> float:
+        """Create a crawl whose URLs are all overdue and whose budget holds nothing back. Gives the seconds of adding."""
         usual = {"budget": urls / 20, "min_interval": 1, "host_delay": 0, "update_every": "365d", "seed": 1}
         self.call("PUT", "", manual_clock=START, **(usual | {"retention": "5000w"} | settings))
 
         def add(numbers: range) -> None:
-            items = [{"url": site(number), "synced_at": START if held else None} for number in numbers]
+            items = [{"url": site(number), "synced_at": START} for number in numbers]
             assert not self.call("POST", "/urls", urls=items)["rejected"]
 
         with ThreadPoolExecutor(2) as pool:

@@ -21,10 +21,11 @@ class Options:
     postgres: str | None
     engine: str | None
     minutes: float | None
+    size: int | None
 
     @property
     def urls(self) -> int:
-        return 1_000_000 if self.large else 50_000
+        return self.size or (1_000_000 if self.large else 50_000)
 
     @property
     def engines(self) -> list[str]:
@@ -54,6 +55,7 @@ def parse_options(description: str | None) -> Options:
     parser.add_argument("--large", action="store_true", help="the sizes of docs/explanation/performance.md")
     parser.add_argument("--postgres", metavar="URL", help="a server on which to make scratch databases")
     parser.add_argument("--engine", choices=["sqlite", "postgres"], help="this one alone")
+    parser.add_argument("--size", type=int, help="the number of URLs, in place of 50,000 or a million")
     parser.add_argument("--minutes", type=float, help="the length of the soak")
     options = Options(**vars(parser.parse_args()))
     if options.engine == "postgres" and not options.postgres:

@@ -19,7 +19,9 @@ def play(client, crawl, days):
 
 def answers_of(client, crawl, change_cursor):
     """All that a later release must still say. It may word its warnings anew, and recheck gone URLs sooner."""
-    answers = {name: list(getattr(client, name)(crawl)) for name in ("urls", "hosts", "observations", "updates")}
+    lists = ("urls", "hosts", "observations", "updates", "sources")
+    answers = {name: list(getattr(client, name)(crawl)) for name in lists}
+    answers["events"] = client.events(crawl)["events"]
     for row in answers["urls"]:
         if row["state"] == "gone":
             del row["next_sync_at"], row["next_play"]

@@ -28,15 +28,17 @@ def fill(client, crawl):
     client.add_urls(crawl, [{"url": url, "importance": 1 + n % 3, "metadata": {"id": n}} for n, url in enumerate(URLS)])
     play(client, crawl, range(1, DAYS))
     moved = {"status": 301, "fingerprint": "x", "moved_to": "https://new.test/"}
+    missing, same_host = (URLS[1], {"status": 404}), (URLS[6], {"status": 304})
     for second, (url, found) in enumerate(
-        [(URLS[0], {"status": 503}), (URLS[1], {"status": 404}), (URLS[1], {"status": 404}), (URLS[2], moved)], 1
+        [(URLS[0], {"status": 503}), missing, same_host, missing, (URLS[2], moved)], 1
     ):
         client.report(crawl, [{"url": url, "mode": "sync", "observed_at": START + (DAYS - 1) * DAY + second, **found}])
     client.change_urls(crawl, [{"url": URLS[3], "paused": True}])
     client.change_host(crawl, "h4.test", delay=30)
     client.set_clock(crawl, START + (DAYS + 5) * DAY)
     leases = [each["lease"] for each in client.lease(crawl, 2)["plays"]]
-    client.add_urls(crawl, ["https://late.test/"])
+    client.add_urls(crawl, ["https://late.test/", {"url": URLS[5], "modified_at": START + DAYS * DAY}])
+    client.add_sources(crawl, ["https://h0.test/sitemap.xml"])
     assert {row["state"] for row in client.urls(crawl)} == {"new", "active", "failing", "gone", "paused"}
     return leases
 
