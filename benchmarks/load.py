@@ -55,7 +55,7 @@ class Load:
         return self._http.request(method, self._url + path, **given).raise_for_status().json()
 
     def create(self, urls: int, site: Site = ten_thousand_hosts, **settings: Any) -> float:
-        """Create a crawl whose URLs are all overdue and whose budget holds nothing back. Gives the seconds of adding."""
+        """Create a crawl whose URLs are all overdue and whose budget holds nothing back. Gives the time of adding."""
         usual = {"budget": urls / 20, "min_interval": 1, "host_delay": 0, "update_every": "365d", "seed": 1}
         self.call("PUT", "", manual_clock=START, **(usual | {"retention": "5000w"} | settings))
 
