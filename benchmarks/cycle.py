@@ -3,7 +3,7 @@
 The sides of a ratio take turns, and the median of three rounds counts.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from statistics import median
 
@@ -32,10 +32,8 @@ def measure(options: Options, engine: str) -> None:
         notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
         bare_cycle = stack.enter_context(bare.cycling(stack.enter_context(options.database(engine)), options.urls))
 
-        sides: list[list[Callable[[], int]]] = [
-            [bare_cycle],
-            *([load.cycle] * 2 for load in (plain, polite, notified)),
-        ]
+        sides: list[Sequence[Callable[[], int]]] = [[bare_cycle]]
+        sides += [[load.cycle] * 2 for load in (plain, polite, notified)]
         rounds = [[per_second(workers, most) for workers in sides] for _ in range(ROUNDS)]
         bare_rates, plain_rates, polite_rates, notified_rates = zip(*rounds, strict=True)
 
