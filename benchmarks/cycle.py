@@ -4,6 +4,7 @@ The sides of a ratio take turns, and the median of three rounds counts.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from statistics import median
 
@@ -25,9 +26,9 @@ def measure(options: Options, engine: str) -> None:
     most = options.urls // (ROUNDS + 1)
     with ExitStack() as stack:
         plain, polite, notified = (stack.enter_context(own_service(options, engine)) for _ in range(3))
-        plain.create(options.urls)
-        polite.create(options.urls, host_delay=1)
-        notified.create(options.urls)
+        with ThreadPoolExecutor() as pool:
+            delays = {plain: 0, polite: 1, notified: 0}
+            list(pool.map(lambda load: load.create(options.urls, host_delay=delays[load]), delays))
         notified.signal_a_tenth(options.urls)
         notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
         bare_cycle = stack.enter_context(bare.cycling(stack.enter_context(options.database(engine)), options.urls))

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from mirrorsync.api.access import Access, is_loopback
 from mirrorsync.api.app import create_app
+from mirrorsync.api.protocol import HttpProtocol
 from mirrorsync.auth import tokens
 from mirrorsync.background import dispatcher, runner
 from mirrorsync.crawls.service import Service
@@ -40,7 +41,12 @@ class _Server(uvicorn.Server):
         app = create_app(access)
         mount_dashboard(app)
         config = uvicorn.Config(
-            app, log_config=None, lifespan="off", timeout_keep_alive=75, timeout_graceful_shutdown=_GRACE_SECONDS
+            app,
+            http=HttpProtocol,
+            log_config=None,
+            lifespan="off",
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
         )
         super().__init__(config)
         self.service, self.listener = access.service, listener

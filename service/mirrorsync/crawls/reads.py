@@ -84,7 +84,8 @@ def _complete(work: Workset, source: Source, seen: Observation, parts: list[List
         count_dates(work, [(source.root_id, False, listed or source.url_count)])
     if not source.options_changed:
         source.etag, source.last_modified = seen.etag or source.etag, seen.last_modified or source.last_modified
-    note_read(crawl, source, crawl.now)
+    records = SIGNAL_RECORDS.fetch(work.transaction, work.crawl_id, [source.root_id])
+    note_read(crawl, source, crawl.now, dates_are_noise=any(record.is_noise for record in records))
     if source.options_changed or (source.signalled_at is not None and source.signalled_at > began):
         source.awaits_read, source.due_at = True, crawl.now
     if source.modified_at is not None and (day_end := signals.day_end(source.modified_at, crawl.now)):

@@ -17,7 +17,7 @@ MOST_CHILDREN = 100_000
 """Of all the indexes of a crawl."""
 MOST_DEPTH = 3
 
-_GAIN_HALF_LIFE = 20  # In mean intervals.
+_GAIN_HALF_LIFE, _GAIN_HALF_LIFE_OF_NOISE = 20, 0.25  # In mean intervals.
 _READS_AT_FIRST, _MOST_READS = 7, 256  # In a mean interval.
 _LEAST_PLAYS_PER_READ = 3
 _UNCHANGED_CHILD_WAIT = 7 * DAY
@@ -111,10 +111,11 @@ def read_interval(crawl: Crawl, source: Source) -> float:
     return max(min(max(interval, mean_interval / _MOST_READS), longest), affordable, settings.min_interval)
 
 
-def note_read(crawl: Crawl, source: Source, at: float) -> None:
-    """Schedule the next read after a complete one."""
+def note_read(crawl: Crawl, source: Source, at: float, dates_are_noise: bool = False) -> None:
+    """Schedule the next read after a complete one. What dates seemed to gain is soon forgotten if they prove noise."""
     if source.last_read_at is not None and at > source.last_read_at:
-        kept = 2 ** (-(at - source.last_read_at) / crawl.mean_interval / _GAIN_HALF_LIFE)
+        half_life = _GAIN_HALF_LIFE_OF_NOISE if dates_are_noise else _GAIN_HALF_LIFE
+        kept = 2 ** (-(at - source.last_read_at) / crawl.mean_interval / half_life)
         source.gain, source.gain_seconds = source.gain * kept, source.gain_seconds * kept + at - source.last_read_at
     source.last_read_at, source.failures, source.error, source.awaits_read = at, 0, None, False
     source.read_interval = read_interval(crawl, source)
