@@ -84,11 +84,10 @@ def test_spellings_of_one_page_are_not_many_pages():
     assert moves.page_key("https://a.test/x?page=2") != moves.page_key("https://a.test/x")
 
 
-def test_what_dates_seemed_to_gain_is_soon_forgotten_once_they_prove_noise():
-    crawl, intervals = Site(500).crawl, []
+def test_what_dates_seemed_to_gain_is_soon_forgotten_once_they_prove_noise(crawl):
     crawl.price = crawl.mean_interval / 10
-    for dates_are_noise in (False, True):
-        source = Source(1, "https://a.test/sitemap.xml", 1, 1, 1, last_read_at=0, gain=500)
-        note_read(crawl, source, 3 * crawl.mean_interval, dates_are_noise)
-        intervals.append(source.read_interval / crawl.mean_interval)
-    assert intervals[0] < 0.1 and intervals[1] == 1
+    heeded, ignored = source(last_read_at=0, gain=500), source(last_read_at=0, gain=500)
+    note_read(crawl, heeded, 3 * crawl.mean_interval)
+    note_read(crawl, ignored, 3 * crawl.mean_interval, dates_are_noise=True)
+    assert heeded.read_interval < crawl.mean_interval / 10
+    assert ignored.read_interval == crawl.mean_interval
