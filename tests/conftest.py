@@ -21,6 +21,14 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def fixed_default_seed():
+    """With a random seed, a probe or a first sync would now and then fall into a test that counts plays."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mirrorsync.crawls.lifecycle._random_seed", lambda: 1)
+        yield
+
+
 @contextmanager
 def _served(engine, folder):
     with scratch_database(engine, folder) as url, running(url) as address:

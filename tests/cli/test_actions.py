@@ -9,7 +9,7 @@ A, B, C = "https://example.org/a", "https://example.org/b", "https://other.examp
 
 @pytest.fixture(autouse=True)
 def docs(api):
-    fill(api, [{"url": url, "synced_at": 0} for url in (A, B, C)], manual_clock=0, seed=1)
+    fill(api, [{"url": url, "synced_at": 0} for url in (A, B, C)], manual_clock=0)
     api.set_clock("docs", 1)
 
 

@@ -127,3 +127,9 @@ def test_trust_ends_at_the_first_public_server(site):
     names = {"127.0.0.1": ["127.0.0.1"], "inner.test": ["::ffff:127.0.0.1"]}
     with pytest.raises(FetchFailed, match="--allow-private"):
         get(site.url("/"), trusted=True, guard=Guard(resolve=names.get, is_allowed=lambda found: found == "127.0.0.1"))
+
+
+def test_a_body_that_is_declared_too_large_is_refused_without_being_read():
+    with Site() as site, pytest.raises(FetchFailed, match="is over 1,000 bytes"):
+        site.pages["/"] = Reply(headers={"Content-Length": 1001})  # The body never comes.
+        get(site.url("/"), max_size=1000, timeout=5)

@@ -68,7 +68,7 @@ def _create(service: Service, name: str, settings: Settings, given: Mapping[str,
             crawl_id,
             name,
             settings,
-            seed=secrets.randbits(31) if seed is None else seed,
+            seed=_random_seed() if seed is None else seed,
             secret=secrets.token_bytes(16),
             started_at=now,
             manual=manual_clock is not None,
@@ -96,3 +96,7 @@ def _replace(work: Workset, settings: Settings, given: Mapping[str, Any]) -> Non
     crawl.reserved_rate = 0.0 if settings.is_baseline else min(crawl.reserved_rate, signals.largest_reserve(crawl))
     sources.follow_settings(work, before)
     repair.at_once(work, crawl.url_count)
+
+
+def _random_seed() -> int:
+    return secrets.randbits(31)

@@ -83,7 +83,7 @@ class Fetch:
                 await self._consult_robots(url, trusted)
             # The validators belong to the first URL. Another page might match them by chance.
             headers = {**credentials.headers(url), **(conditions if url == start else {})}
-            download = await self._send(Request(url, headers, limit, seconds, trusted))
+            download = await self._send(Request(url, headers, limit, seconds, trusted, wants_prefix=is_robots))
             if (redirect := redirect_of(download)) is None:
                 return download
             download.file.close()

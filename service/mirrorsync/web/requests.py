@@ -37,6 +37,8 @@ class Request:
     seconds: float
     trusted: bool = False
     fresh_connection: bool = False
+    wants_prefix: bool = False
+    """Whether the start of a body that is over the limit is of use."""
 
 
 class Sender:
@@ -100,19 +102,21 @@ class Sender:
                 if request.trusted and not self._options.proxy:
                     peer = response.extensions["network_stream"].get_extra_info("server_addr")
                     is_private = bool(peer) and not guard.is_allowed(peer[0])
-                file, is_whole = await _body(response, request.limit)
+                file, is_whole = await _body(response, request)
             finally:
                 await response.aclose()
         seconds, trusted = time.monotonic() - began, request.trusted and is_private
         return Download(request.url, response.status_code, response.headers, file, is_whole, seconds, trusted)
 
 
-async def _body(response: httpx.Response, limit: int) -> tuple[IO[bytes], bool]:
+async def _body(response: httpx.Response, request: Request) -> tuple[IO[bytes], bool]:
+    limit, length = request.limit, response.headers.get("Content-Length", "")
     if not response.is_success:
-        length = response.headers.get("Content-Length", "")
         if response.status_code == 304 or (length.isdecimal() and int(length) <= _SHORT_BODY):
             (await _receive(response, _SHORT_BODY)).close()
         return spool(), True
+    if length.isdecimal() and int(length) > limit and not request.wants_prefix:
+        return spool(), False
     packed = await _receive(response, limit)
     size, encoding = packed.tell(), response.headers.get("Content-Encoding", "")
     unpacking = partial(unpack, packed, encoding, limit, size <= limit)
