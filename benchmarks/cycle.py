@@ -11,7 +11,7 @@ from statistics import median
 from benchmarks import bare
 from benchmarks.load import Load, per_second, seconds_of
 from benchmarks.receiver import webhook_receiver
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 
 ROUNDS = 3
 
@@ -54,6 +54,4 @@ def measure(options: Options, engine: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

@@ -4,7 +4,7 @@ import time
 
 from benchmarks import bare
 from benchmarks.load import Load
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 from benchmarks.update import lease_percentile
 
 TABLES = "urls schedules statistics news hosts observations events updates"
@@ -45,8 +45,10 @@ def deletion(options: Options, engine: str) -> None:
         show(engine, f"deleting {options.urls:,} URLs", result)
 
 
+def measure(options: Options, engine: str) -> None:
+    steady_growth(options, engine)
+    deletion(options, engine)
+
+
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        steady_growth(chosen, name)
-        deletion(chosen, name)
+    measure_each_engine(measure, __doc__)

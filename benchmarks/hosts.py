@@ -2,7 +2,7 @@
 
 from benchmarks import bare
 from benchmarks.load import Load, Site, per_second, ten_thousand_hosts
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 
 
 def mostly_one_host(number: int) -> str:
@@ -40,6 +40,4 @@ def measure(options: Options, engine: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

@@ -7,10 +7,11 @@ from typing import Any
 
 from benchmarks import bare
 from benchmarks.load import START, Load, batches, seconds_of
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 from mirrorsync.store import tables
 
-URLS, MOVED = 50_000, 50
+URLS = 50_000
+MOVED = range(0, URLS, 1_000)
 SITEMAP = "https://site.test/sitemap.xml"
 
 
@@ -43,24 +44,24 @@ def count_writes(database: Any) -> None:
     if not on_sqlite:
         body = "BEGIN INSERT INTO written VALUES (TG_TABLE_NAME); RETURN NULL; END"
         database.execute(f"CREATE FUNCTION note_write() RETURNS trigger LANGUAGE plpgsql AS '{body}'")
-    for name in tables.urls.metadata.tables:
+    for name in tables.metadata.tables:
         action = f"BEGIN INSERT INTO written VALUES ('{name}'); END" if on_sqlite else "EXECUTE FUNCTION note_write()"
         for write in ("INSERT", "UPDATE", "DELETE"):
             database.execute(f"CREATE TRIGGER {name}_{write} AFTER {write} ON {name} FOR EACH ROW {action}")
     database.commit()
 
 
-def longest_lease_during_read(load: Load, moved: range) -> float:
+def longest_lease_during_read(load: Load) -> float:
     lease, waits = lease_source(load), []
     with ThreadPoolExecutor() as pool:
-        reading = pool.submit(read, load, lease, moved)
+        reading = pool.submit(read, load, lease, MOVED)
         while not reading.done():
             began = time.perf_counter()
             plays = load.call("POST", "/leases", limit=10)["plays"]
             waits.append(time.perf_counter() - began)
             load.call("POST", "/observations", observations=[{"lease": play["lease"], "cost": 1} for play in plays])
             time.sleep(0.02)
-    assert reading.result() == len(moved)
+    assert reading.result() == len(MOVED)
     return max(waits)
 
 
@@ -70,18 +71,16 @@ def measure(options: Options, engine: str) -> None:
         load.create(0, budget=1, burst=2 * URLS, min_interval="1d")
         load.call("POST", "/sources", sources=[SITEMAP])
         first = seconds_of(lambda: read(load, lease_source(load)))
-        wait = longest_lease_during_read(load, range(0, URLS, URLS // MOVED))
+        wait = longest_lease_during_read(load)
         show(engine, f"the longest lease during a read of {URLS:,} URLs", f"{wait * 1000:.0f} ms")
 
         lease = lease_source(load)
         count_writes(database)
-        again = seconds_of(lambda: read(load, lease, range(0, URLS, URLS // MOVED)))
-        show(engine, f"a read in which {MOVED} dates have moved", f"{again:.1f} s, {again / first:.2f} of the first")
+        again = seconds_of(lambda: read(load, lease, MOVED))
+        show(engine, f"a read with {len(MOVED)} moved dates", f"{again:.1f} s, {again / first:.2f} of the first")
         counts = database.execute("SELECT name, count(*) FROM written GROUP BY name ORDER BY 2 DESC").fetchall()
         show(engine, "  rows written", ", ".join(f"{count} in {name}" for name, count in counts))
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

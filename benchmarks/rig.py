@@ -7,7 +7,7 @@ import secrets
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,7 +52,7 @@ class Options:
 
 def parse_options(description: str | None) -> Options:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--large", action="store_true", help="the sizes of docs/explanation/performance.md")
+    parser.add_argument("--large", action="store_true", help="a million URLs, and an hour's soak")
     parser.add_argument("--postgres", metavar="URL", help="a server on which to make scratch databases")
     parser.add_argument("--engine", choices=["sqlite", "postgres"], help="this one alone")
     parser.add_argument("--size", type=int, help="the number of URLs, in place of 50,000 or a million")
@@ -61,6 +61,12 @@ def parse_options(description: str | None) -> Options:
     if options.engine == "postgres" and not options.postgres:
         parser.error("--engine postgres needs --postgres URL")
     return options
+
+
+def measure_each_engine(measure: Callable[[Options, str], None], description: str | None) -> None:
+    options = parse_options(description)
+    for engine in options.engines:
+        measure(options, engine)
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """A crawl of ten times the size: the service's memory, and its throughput against that at the usual size."""
 
 from benchmarks.load import Load, per_second
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 
 
 def export(load: Load) -> int:
@@ -29,6 +29,4 @@ def measure(options: Options, engine: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

@@ -9,7 +9,7 @@ from statistics import mean
 from benchmarks import bare
 from benchmarks.footprint import TABLES
 from benchmarks.load import Load, per_second
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 
 URLS, PARTS = 100_000, 12
 MEAN_INTERVAL = 20
@@ -42,6 +42,4 @@ def measure(options: Options, engine: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import bare
 from benchmarks.load import Load, seconds_of
-from benchmarks.rig import Options, parse_options, replica, show
+from benchmarks.rig import Options, measure_each_engine, replica, show
 
 FEW = 1_000
 
@@ -76,6 +76,4 @@ def measure(options: Options, engine: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = parse_options(__doc__)
-    for name in chosen.engines:
-        measure(chosen, name)
+    measure_each_engine(measure, __doc__)

@@ -22,7 +22,7 @@ class Records(Generic[Record]):
         self._types = [table.c[name].type.compile(postgresql.dialect()) for name in self._names]  # type: ignore[no-untyped-call]
         self._index_on = {index.columns[1].name: index.name for index in table.indexes if index.columns[1].name != "id"}
         self.columns = ", ".join(f"t.{name}" for name in self._names)
-        # Compiled, as `dataclasses` does, since that reads a wide record several times quicker than `attrgetter`.
+        # Compiled, as `dataclasses` does, since that reads a wide record about twice as fast as `attrgetter`.
         self.row_of: Callable[[Record], Row] = eval(f"lambda t: ({self.columns},)")
 
     def build(self, rows: Iterable[Sequence[object]]) -> list[Record]:
