@@ -30,7 +30,8 @@ def measure(options: Options, engine: str) -> None:
         if engine == "postgres":
             with bare.connected(url) as database:
                 if database.execute("SHOW autovacuum").fetchone()[0] != "on":
-                    raise SystemExit("The soak needs a PostgreSQL server with autovacuum on.")
+                    show(engine, "not measured", "it needs a server with autovacuum on")
+                    return
         load = Load(served.address)
         load.create(URLS, update_every=MEAN_INTERVAL, retention=3 * MEAN_INTERVAL)
         rates = []
