@@ -39,7 +39,7 @@ async def read_page(
         rules = parse_rules(metadata, crawl_metadata)
     except BadSelector as error:
         raise FetchFailed(str(error), status) from None
-    view = await _compute(lambda: view_of(body, content_type, rules), body, status)
+    view = await _compute(lambda: _fingerprinted(view_of(body, content_type, rules)), body, status)
     return Page(url, status, content_type, body, rules, view)
 
 
@@ -48,6 +48,12 @@ def refuse_without_content(status: int, body: bytes) -> None:
         raise FetchFailed(f"the site answered {status} ({_WITHOUT_PAGE[status]}), and not with the page", status)
     if len(body) < _SMALL_BODY and not body.removeprefix(b"\xef\xbb\xbf").strip():
         raise FetchFailed(f"the site answered {status} with an empty body", status)
+
+
+def _fingerprinted(view: View) -> View:
+    """A view works out its fingerprint when first asked, which for a large page must not be on the event loop."""
+    _ = view.fingerprint
+    return view
 
 
 async def _compute(work: Callable[[], Result], body: bytes, status: int) -> Result:
