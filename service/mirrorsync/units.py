@@ -91,6 +91,11 @@ def _rounded(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 10 else f"{amount:.2g}"
 
 
+def say_count(number: float, noun: str) -> str:
+    """A number with its noun, such as "1 page" or "2,000 pages"."""
+    return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "s")
+
+
 def say_duration(seconds: float) -> str:
     """A rounded duration in words, such as "6 hours"."""
     for unit, name in ((DAY, "day"), (3600, "hour"), (60, "minute"), (1, "second")):

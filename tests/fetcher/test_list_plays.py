@@ -52,3 +52,14 @@ def test_every_link_of_a_long_table_of_contents_joins_the_crawl(api, site):
     fill(api, [site.url("/")], follow=[site.url("/*")], budget="1/day", burst=1, manual_clock=0)
     work()
     assert api.get_crawl("docs")["url_count"] == 1201
+
+
+def test_the_first_line_names_the_sources_whose_pages_are_not_known_yet(api, site, caplog):
+    site.pages |= {"/map.xml": sitemap([site.url("/a")]), "/a": page("A")}
+    fill(api, [], manual_clock=0)
+    api.add_sources("docs", [site.url("/map.xml")])
+    with caplog.at_level("INFO", "mirrorsync.worker"):
+        work()
+        work()
+    first, second = (line.partition(" at ")[0] for line in caplog.messages if line.startswith("Fetching"))
+    assert (first, second) == ("Fetching docs: the pages of 1 source", "Fetching docs: 1 active URL and 1 source")

@@ -8,10 +8,11 @@ from typing import Annotated, NamedTuple, cast
 import typer
 
 from mirrorsync.cli.options import AsJson, CrawlName, Server, Token, connect
-from mirrorsync.cli.output import CommandError, count, progress, say, show_result
+from mirrorsync.cli.output import CommandError, progress, say, show_result
 from mirrorsync.client import Client
 from mirrorsync.client.calls import MAX_BATCH
 from mirrorsync.client.shapes import HostChange, Rejection, UrlChange
+from mirrorsync.units import say_count
 
 _HELP = "URLs, or files that list them. - is standard input."
 NamedUrls = Annotated[list[str] | None, typer.Argument(metavar="[URL]...", help=_HELP, show_default=False)]
@@ -76,7 +77,7 @@ def _change(
         raise CommandError("name either some URLs or one --host, such as --host example.org")
     if host:
         changed = client.change_host(crawl, host.split("/")[2] if "://" in host else host, **change)
-        summary = f"{crawl}: {changed['host']} {verb}, with its {count(changed['url_count'], 'URL')}."
+        summary = f"{crawl}: {changed['host']} {verb}, with its {say_count(changed['url_count'], 'URL')}."
         show_result(changed, summary, as_json)
         if changed["paused"] and "paused" not in change:
             say(f"The host is paused. To have it fetched, run `mirrorsync resume {crawl} --host {changed['host']}`.")
@@ -124,4 +125,4 @@ def _in_batches(crawl: str, given: list[str], send: Callable[[list[str]], tuple[
 def _show(crawl: str, outcome: _Outcome, key: str, verb: str, as_json: bool) -> None:
     counts = {key: outcome.done, "missing": outcome.missing, "rejected": outcome.rejected}
     missing = f", {outcome.missing:,} not there" if outcome.missing else ""
-    show_result(counts, f"{crawl}: {count(outcome.done, 'URL')} {verb}{missing}.", as_json)
+    show_result(counts, f"{crawl}: {say_count(outcome.done, 'URL')} {verb}{missing}.", as_json)

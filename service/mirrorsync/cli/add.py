@@ -13,13 +13,13 @@ import typer
 
 from mirrorsync.cli.crawls import find_crawl, set_budget, warn
 from mirrorsync.cli.options import PATIENT_RETRIES, AsJson, CrawlName, Server, Token, connect, parsed
-from mirrorsync.cli.output import CommandError, count, progress, say, show_json, show_result
+from mirrorsync.cli.output import CommandError, progress, say, show_json, show_result
 from mirrorsync.cli.pruning import ListedUrls, scratch_file
 from mirrorsync.cli.sources import find_all, keep_sources
 from mirrorsync.cli.web_options import Headers, Passwords, Proxy, UserAgent, WebConfig, web_options
 from mirrorsync.client import Client, MirrorSyncError
 from mirrorsync.patterns import matches_any
-from mirrorsync.units import DAY, parse_duration, parse_rate, say_duration
+from mirrorsync.units import DAY, parse_duration, parse_rate, say_count, say_duration
 
 if TYPE_CHECKING:
     from mirrorsync.cli.importing import Import
@@ -195,7 +195,7 @@ class _Target:
         elif first:
             rest = (("existing", "already there"), ("skipped", "skipped"), ("removed", "removed"))
             others = "".join(f", {counts[key]:,} {words}" for key, words in rest if counts[key])
-            print(f"{self.crawl}: {count(counts['added'], 'URL')} added{others}.", flush=True)
+            print(f"{self.crawl}: {say_count(counts['added'], 'URL')} added{others}.", flush=True)
         if first:
             warn(self.client.get_crawl(self.crawl))
 

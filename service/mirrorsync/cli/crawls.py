@@ -7,10 +7,10 @@ import typer
 
 from mirrorsync.cli import setting_flags as flags
 from mirrorsync.cli.options import AsJson, CrawlName, Server, Token, connect
-from mirrorsync.cli.output import CommandError, count, relative, say, show_json, show_table
+from mirrorsync.cli.output import CommandError, relative, say, show_json, show_table
 from mirrorsync.client import Client, ServiceError
 from mirrorsync.client.shapes import Crawl
-from mirrorsync.units import say_duration, say_rate
+from mirrorsync.units import say_count, say_duration, say_rate
 
 app = typer.Typer(no_args_is_help=True, help="Create, list, change and delete crawls.")
 
@@ -114,7 +114,7 @@ def delete(
     """Delete a crawl, with its URLs and all that it learned."""
     with connect(server, token) as client:
         if not yes:
-            what = f"{crawl} and its {count(client.get_crawl(crawl)['url_count'], 'URL')}"
+            what = f"{crawl} and its {say_count(client.get_crawl(crawl)['url_count'], 'URL')}"
             if not sys.stdin.isatty():
                 raise CommandError(f"this would delete {what} for good; add --yes to do so")
             typer.confirm(f"Delete {what} for good?", abort=True, err=True)

@@ -8,10 +8,10 @@ import typer
 from mirrorsync.addresses import normalise
 from mirrorsync.cli.crawls import warn
 from mirrorsync.cli.options import AsJson, CrawlName, Server, Token, connect, parsed
-from mirrorsync.cli.output import CommandError, count, fail_on_rejections, relative, safe, say, show_json, show_result
+from mirrorsync.cli.output import CommandError, fail_on_rejections, relative, safe, say, show_json, show_result
 from mirrorsync.client import Client
 from mirrorsync.client.shapes import NewSource, Source
-from mirrorsync.units import say_duration
+from mirrorsync.units import say_count, say_duration
 
 if TYPE_CHECKING:
     from mirrorsync.sources import ReadOptions
@@ -36,7 +36,7 @@ def sources(
     with connect(server, token) as client:
         if remove:
             answer = client.remove_sources(crawl, remove)
-            show_result(answer, f"{crawl}: {count(answer['removed'], 'source')} removed.", as_json)
+            show_result(answer, f"{crawl}: {say_count(answer['removed'], 'source')} removed.", as_json)
             fail_on_rejections(answer["rejected"], remove)
         elif confirm_prune:
             _confirm_prune(client, crawl, confirm_prune, as_json)
@@ -50,9 +50,9 @@ def sources(
 
 
 def _describe(source: Source, crawl: str, now: str) -> str:
-    sitemaps = f" and {count(source['source_count'], 'sitemap')}" if source["source_count"] else ""
+    sitemaps = f" and {say_count(source['source_count'], 'sitemap')}" if source["source_count"] else ""
     read = relative(source["last_read_at"], now)
-    lines = [f"Lists {count(source['url_count'], 'URL')}{sitemaps}. Last read {read}." if read else "Not read yet."]
+    lines = [f"Lists {say_count(source['url_count'], 'URL')}{sitemaps}. Last read {read}." if read else "Not read yet."]
     if source["interval"] and source["next_read_at"]:
         due = "now" if source["next_read_at"] <= now else relative(source["next_read_at"], now)
         lines.append(f"Read about every {say_duration(source['interval'])}, and due {due}.")
@@ -69,7 +69,9 @@ def _describe(source: Source, crawl: str, now: str) -> str:
         lines.append(f"The last read failed: {source['error']}")
     if source["held_removals"]:
         command = f"mirrorsync sources {crawl} --confirm-prune '{source['url']}'"
-        lines.append(f"It no longer lists {count(source['held_removals'], 'URL')}. If that is right, run `{command}`.")
+        lines.append(
+            f"It no longer lists {say_count(source['held_removals'], 'URL')}. If that is right, run `{command}`."
+        )
     return "\n  ".join(map(safe, [source["url"], *lines]))
 
 
@@ -85,7 +87,7 @@ def _confirm_prune(client: Client, crawl: str, given: list[str], as_json: bool) 
     answer = client.add_sources(crawl, [{"url": url, "confirm_prune": True} for url in urls])
     fail_on_rejections(answer["rejected"], urls)
     confirmed = sum(held[url] for url in urls)
-    show_result({"confirmed": confirmed}, f"{crawl}: confirmed the removal of {count(confirmed, 'URL')}.", as_json)
+    show_result({"confirmed": confirmed}, f"{crawl}: confirmed the removal of {say_count(confirmed, 'URL')}.", as_json)
 
 
 def find_all(addresses: Sequence[str], options: "ReadOptions") -> list[dict[str, Any]]:
@@ -128,7 +130,7 @@ def keep_sources(
         show_json({"sources": list(items), **answer})
     else:
         existing = f", {answer['existing']:,} already there" if answer["existing"] else ""
-        print(f"{crawl}: {count(answer['added'], 'source')} added{existing}.")
+        print(f"{crawl}: {say_count(answer['added'], 'source')} added{existing}.")
         for url in items:
             print(f"  {url}")
         say(f"A worker will read what is listed there: `mirrorsync fetch {crawl} --out pages/`.")

@@ -15,7 +15,7 @@ from mirrorsync.client.clients import AsyncClient
 from mirrorsync.client.errors import MirrorSyncError
 from mirrorsync.client.retries import backoff
 from mirrorsync.client.shapes import LeasedPlay, Observation, Sample, Url
-from mirrorsync.units import parse_time, say_duration, say_rate
+from mirrorsync.units import parse_time, say_count, say_duration, say_rate
 
 log = logging.getLogger("mirrorsync.worker")
 
@@ -25,6 +25,7 @@ _MAX_WITHOUT_SLOT = 1000
 _LONGEST_ERROR = 1000
 _SHORTEST_SLEEP, _LONGEST_SLEEP = 0.02, 2.0
 _BATCHING_DELAY = 0.25  # While every slot is in use, reports go in batches, so that they delay no lease.
+_LOOP_PASSES_A_PAGE = 16  # About what one HTTP request needs.
 _LATE_REPORT = 5.0  # A report that is held up for longer says when its fetch was.
 _CLOSE_TIMEOUT = 10.0  # How long a worker that stops tries to reach the service.
 _OUTAGE_ONCE = 60.0  # How long a single round waits for a service that went away.
@@ -79,6 +80,7 @@ class LeaseKeeper:
         self._running: set[str] = set()
         self._outbox: list[tuple[float, Observation]] = []
         self._wakeup, self._has_reports, self._stopped = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._page_turn = asyncio.Lock()
         self._tasks: list[asyncio.Task[None]] = []
         self._is_busy = False
         self.failure: BaseException | None = None
@@ -95,8 +97,11 @@ class LeaseKeeper:
                 await asyncio.sleep(backoff(failures))
         self._due_by, self._progress_at = self.now(), time.monotonic()
         self._longest_delay = self.crawl["host_delay"]
-        urls, budget = self.crawl["active_url_count"], say_rate(self.crawl["budget"])
-        log.info("Fetching %s: %s active %s at %s.", self.name, f"{urls:,}", "URL" if urls == 1 else "URLs", budget)
+        work = say_count(self.crawl["active_url_count"], "active URL")
+        if self._sources and (sources := self.crawl.get("source_count")):
+            listed = say_count(sources, "source")
+            work = f"{work} and {listed}" if self.crawl["url_count"] else f"the pages of {listed}"
+        log.info("Fetching %s: %s at %s.", self.name, work, say_rate(self.crawl["budget"]))
         for warning in self.crawl["warnings"]:
             log.warning("Warning: %s", warning)
         self._warned_of = set(self.crawl.get("warning_codes", ()))
@@ -192,7 +197,10 @@ class LeaseKeeper:
         self._processing.add(play["lease"])
         if len(self._processing) <= self._slots:
             self._free_slot(play["lease"])
-            await asyncio.sleep(0)
+            # Reading a page blocks the event loop. Pages take turns, so that the requests which refill the slots go on.
+            async with self._page_turn:
+                for _ in range(_LOOP_PASSES_A_PAGE):
+                    await asyncio.sleep(0)
 
     def report(self, observation: Observation) -> None:
         self._longest_delay = max(self._longest_delay, observation.get("crawl_delay") or 0.0)

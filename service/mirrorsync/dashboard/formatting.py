@@ -12,10 +12,6 @@ def number(count: float) -> str:
     return f"{count:,.0f}"
 
 
-def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
-
-
 def percent(part: float) -> str:
     """Format a share as a percentage. Near 0% and 100% it keeps a decimal, and it never rounds to either."""
     if 0 < part < 0.001:

@@ -9,7 +9,7 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from mirrorsync.dashboard import diffs, formatting
-from mirrorsync.units import format_time, say_duration
+from mirrorsync.units import format_time, say_count, say_duration
 
 STATIC = Path(__file__).with_name("static")
 MAX_UPLOAD = 16 * 2**20
@@ -39,7 +39,7 @@ _templates = Environment(
 )
 _templates.globals.update(path_of=path_of, feed_path=_feed_path, asset=_asset, max_upload=MAX_UPLOAD)
 _templates.filters.update(
-    counted=formatting.counted,
+    counted=say_count,
     date=formatting.date,
     diff_lines=diffs.diff_lines,
     from_json=json.loads,

@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from mirrorsync.cli.output import count, say
+from mirrorsync.cli.output import say
 from mirrorsync.client import AsyncClient, MirrorSyncError
 from mirrorsync.client.shapes import Crawl
-from mirrorsync.units import say_duration
+from mirrorsync.units import say_count, say_duration
 
 _LOOK_EVERY = 1.0
 _LINE_EVERY = 30.0
@@ -31,7 +31,7 @@ async def show_first_pass(client: AsyncClient, name: str) -> None:
                         began, done_before = time.monotonic(), total - left
                     seconds = _seconds_a_page(crawl, total - left - done_before, time.monotonic() - began)
                     found = " found so far" if crawl["follow"] else ""
-                    text = f"First pass: {total - left:,} of {count(total, 'page')}{found}"
+                    text = f"First pass: {total - left:,} of {say_count(total, 'page')}{found}"
                     show(total - left, total, f"{text}, about {say_duration(max(left * seconds, 1))} to go")
             await asyncio.sleep(_LOOK_EVERY)
     if done_before is not None:

@@ -4,11 +4,11 @@ import asyncio
 import math
 from typing import Any
 
-from mirrorsync.cli.output import count, say
+from mirrorsync.cli.output import say
 from mirrorsync.client import AsyncClient, MirrorSyncError
 from mirrorsync.client.shapes import Crawl
 from mirrorsync.fetcher.folder.index import CopyIndex
-from mirrorsync.units import DAY, say_rate
+from mirrorsync.units import DAY, say_count, say_rate
 
 AUTOMATIC = ("budget", "burst")
 _SPARE_BURST = 30
@@ -57,7 +57,7 @@ class Tuner:
         is_settled = pages and not (crawl["follow"] and crawl["pages"]["new"])
         if "budget" in ours and is_settled and not (self._said and 0.8 < wanted["budget"] / self._said < 1.25):
             self._said = wanted["budget"]
-            say(f"The budget for {count(pages, 'page')} is {say_rate(self._said)}. --budget sets another.")
+            say(f"The budget for {say_count(pages, 'page')} is {say_rate(self._said)}. --budget sets another.")
 
     def _picked(self, name: str) -> list[str]:
         return (self._memory.setting(f"picked {name}") or "").split()

@@ -4,12 +4,12 @@ from fastapi import Response
 
 from mirrorsync.crawls import lifecycle
 from mirrorsync.dashboard import crawl_names, settings_form, uploads
-from mirrorsync.dashboard.formatting import counted
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import MAX_UPLOAD, path_of
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
 from mirrorsync.dashboard.uploads import Upload
 from mirrorsync.sources import SourceError
+from mirrorsync.units import say_count
 
 pages = PageRouter()
 
@@ -59,8 +59,8 @@ def _add(request: PageRequest, name: str, upload: Upload, next_page: str) -> Res
     upload.add_to(request.service, name)
     if upload.is_empty:
         return request.redirect(path_of(name, next_page), f"The crawl {name} is created.")
-    kinds = [counted(upload.added, "URL")] * bool(upload.entries)
-    kinds += [counted(upload.added_sources, "source")] * bool(upload.sources)
+    kinds = [say_count(upload.added, "URL")] * bool(upload.entries)
+    kinds += [say_count(upload.added_sources, "source")] * bool(upload.sources)
     summary = f"{' and '.join(kinds)} added" + f", {upload.existing:,} already there" * bool(upload.existing)
     if upload.skipped or upload.notes:
         return request.render("skipped.html", name=name, upload=upload, summary=summary)

@@ -10,11 +10,11 @@ from mirrorsync.api import requests
 from mirrorsync.crawls import sources
 from mirrorsync.crawls.errors import Batch, NotFound
 from mirrorsync.dashboard import form_values, settings_form
-from mirrorsync.dashboard.formatting import counted
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
 from mirrorsync.queries import sources as source_lists
 from mirrorsync.queries.sources import SourceView
+from mirrorsync.units import say_count
 
 _PAGE_SIZE, _SEARCH_BATCH = 25, 1000
 _FILTERS = ("include", "exclude")
@@ -81,7 +81,7 @@ def confirm_prune(request: PageRequest) -> Response:
     if not view.held_removals or request.fields.get("held") != str(view.held_removals):
         return request.render("prune.html", 409, crawl=request.crawl(), view=view, has_changed=True)
     sources.add(request.service, request.crawl_name, Batch({0: {"url": view.source.url, "confirm_prune": True}}))
-    return request.redirect_to_crawl(f"The removal of {counted(view.held_removals, 'URL')} is confirmed.", "sources")
+    return request.redirect_to_crawl(f"The removal of {say_count(view.held_removals, 'URL')} is confirmed.", "sources")
 
 
 def _parse(url: str, fields: dict[str, str]) -> tuple[Any, dict[str, str]]:

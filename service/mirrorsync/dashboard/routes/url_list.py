@@ -13,13 +13,13 @@ from mirrorsync.api.values import MAX_ITEMS
 from mirrorsync.crawls import urls
 from mirrorsync.crawls.signing import Page
 from mirrorsync.dashboard import form_values, url_actions
-from mirrorsync.dashboard.formatting import counted
 from mirrorsync.dashboard.page_request import PageRequest, validated
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
 from mirrorsync.queries import lists
 from mirrorsync.queries.lists import UrlView
 from mirrorsync.scheduling.state import UrlState
 from mirrorsync.store.search import UrlFilter, UrlOrder
+from mirrorsync.units import say_count
 
 _PAGE_SIZE = 50
 
@@ -88,7 +88,7 @@ def _matching(request: PageRequest, limit: int, cursor: str | None) -> Page[UrlV
 
 
 def _report(request: PageRequest, done: int, addresses: Sequence[str], past_tense: str) -> Response:
-    notice = f"{counted(done, 'URL')} {past_tense}."
+    notice = f"{say_count(done, 'URL')} {past_tense}."
     if done < len(addresses):
         notice += f" {len(addresses) - done:,} had already left the crawl."
     return request.redirect(request.path_with_query(), notice)
