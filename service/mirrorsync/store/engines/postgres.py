@@ -94,7 +94,7 @@ class PostgresTransaction(Transaction):
         self.connection.exec_driver_sql(self._for_driver(sql), parameters, {_SEND_AHEAD: True}).close()
 
     def update(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], changed: Sequence[str]) -> None:
-        # An UPDATE joined to the batch is no quicker, and would leave the planner free to scan the crawl.
+        # An UPDATE joined to the batch is a fifth quicker, but would leave the planner free to scan the crawl.
         self.insert(table, crawl_id, columns, replace=changed)
 
     def delete(self, table: str, crawl_id: int, ids: Sequence[int]) -> None:
