@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from mirrorsync.client import Client
 from mirrorsync.client.shapes import Observation
-from mirrorsync.crawls.statistics import NewSamples, Panel
+from mirrorsync.crawls.workset.statistics import NewSamples, Panel
 from mirrorsync.server import opened, running
 from mirrorsync.units import DAY
 

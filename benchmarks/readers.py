@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from mirrorsync.addresses import normalise
-from mirrorsync.sources import Entry, ReadOptions, read_source
+from mirrorsync.readers import Entry, ReadOptions, read_source
 
 MEMORY_LIMIT = 200e6
 # The start of each file, its row, and its end.

@@ -6,7 +6,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from mirrorsync.cli.diff import diff
+from mirrorsync.cli.commands.diff import diff
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mirrorsync.cli.web_options import web_options
+from mirrorsync.cli.options.web import web_options
 from tests.support.commands import examples, fill, finish, shell, sitemap, started
 from tests.support.site import Reply, page, redirect
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from mirrorsync.cli.watch.tuning import budget_for
+from mirrorsync.cli.commands.watch.tuning import budget_for
 from tests.fetcher.running import copies, kinds, manifest
 from tests.support.commands import examples, finish, shell, sitemap, started
 from tests.support.site import Reply, Site, page, redirect

@@ -2,8 +2,9 @@
 
 import pytest
 
-from mirrorsync.crawls import hosts, leases, lifecycle, observations, urls
+from mirrorsync.crawls import hosts, lifecycle, urls
 from mirrorsync.crawls.errors import Batch
+from mirrorsync.crawls.plays import leases, observations
 from mirrorsync.crawls.signing import write_lease
 from mirrorsync.server import opened
 from tests.support.ledger import query

@@ -6,7 +6,7 @@ from tests.support.waiting import eventually
 _REPORTS_HANG = """
 import sys, time
 from mirrorsync import server
-from mirrorsync.crawls import observations
+from mirrorsync.crawls.plays import observations
 server._GRACE_SECONDS = server._EXIT_SECONDS = 0.2
 observations.report = lambda *_: (print("hanging", file=sys.stderr, flush=True), time.sleep(600))
 """

@@ -1,7 +1,7 @@
 import pytest
 
+from mirrorsync.cli.options.web import web_options
 from mirrorsync.cli.output import CommandError
-from mirrorsync.cli.web_options import web_options
 
 FILE = """user_agent = "DocsBot/1.0"
 proxy = "127.0.0.1:3128"

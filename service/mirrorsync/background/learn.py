@@ -8,8 +8,8 @@ import numpy as np
 
 from mirrorsync.background.neighbours import StoredArmLookup
 from mirrorsync.background.update_lock import UpdateLock
-from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.statistics import NewSamples, StoredGroups, UrlStatistics
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirrorsync.background.update_lock import UpdateLock
-from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.statistics import NewSamples, StoredGroups, UrlStatistics
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.memory import Trust
 from mirrorsync.learning.selection import Candidates

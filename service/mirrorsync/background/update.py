@@ -8,9 +8,9 @@ import numpy as np
 from mirrorsync.background import repair, retention
 from mirrorsync.background.learn import StoredArms
 from mirrorsync.background.update_lock import UpdateLock
-from mirrorsync.crawls import signals
-from mirrorsync.crawls.statistics import NewSamples, Panel
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.sources import signals
+from mirrorsync.crawls.workset.statistics import NewSamples, Panel
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.fitted import Prior, is_refit_due
 from mirrorsync.learning.memory import Trust

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.store import updates
 from mirrorsync.store.errors import StoreError, Unavailable
 

@@ -10,7 +10,7 @@ from mirrorsync.cli.pruning import ListedUrls, PruneHeld, remove_unlisted
 from mirrorsync.client import Client
 from mirrorsync.client.calls import MAX_BATCH
 from mirrorsync.client.shapes import NewUrl
-from mirrorsync.sources import Entry, Problem, ReadOptions, SourceError, read_source
+from mirrorsync.readers import Entry, Problem, ReadOptions, SourceError, read_source
 
 
 class Import:

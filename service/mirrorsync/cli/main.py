@@ -8,22 +8,22 @@ from typing import Annotated
 import typer
 
 from mirrorsync import __version__
-from mirrorsync.cli import crawls, notify, tokens
-from mirrorsync.cli.actions import CHANGES, remove
-from mirrorsync.cli.add import add
-from mirrorsync.cli.diff import diff
-from mirrorsync.cli.distribute import distribute
-from mirrorsync.cli.estimates import explain, forecast
-from mirrorsync.cli.events import events
-from mirrorsync.cli.export import export
-from mirrorsync.cli.fetch import fetch
+from mirrorsync.cli.commands import crawls, notify, tokens
+from mirrorsync.cli.commands.actions import CHANGES, remove
+from mirrorsync.cli.commands.add import add
+from mirrorsync.cli.commands.diff import diff
+from mirrorsync.cli.commands.distribute import distribute
+from mirrorsync.cli.commands.estimates import explain, forecast
+from mirrorsync.cli.commands.events import events
+from mirrorsync.cli.commands.export import export
+from mirrorsync.cli.commands.fetch import fetch
+from mirrorsync.cli.commands.rules import rules
+from mirrorsync.cli.commands.serve import serve
+from mirrorsync.cli.commands.sources import sources
+from mirrorsync.cli.commands.status import status
+from mirrorsync.cli.commands.urls import history, urls
+from mirrorsync.cli.commands.watch.command import watch
 from mirrorsync.cli.output import CommandError, say
-from mirrorsync.cli.rules import rules
-from mirrorsync.cli.serve import serve
-from mirrorsync.cli.sources import sources
-from mirrorsync.cli.status import status
-from mirrorsync.cli.urls import history, urls
-from mirrorsync.cli.watch.command import watch
 from mirrorsync.client import MirrorSyncError, ServiceError, Unreachable
 
 app = typer.Typer(

@@ -10,7 +10,7 @@ from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.items import HostChange
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.state import Crawl, Host, SyncReason
 from mirrorsync.store import hosts, urls

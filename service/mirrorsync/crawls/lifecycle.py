@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from mirrorsync.crawls import repair, sources
+from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.sources import sources
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import pacing, shares, signals
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl

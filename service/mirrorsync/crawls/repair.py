@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import clock, failures, shares, signals
 from mirrorsync.scheduling.repair import Correction, Survey
 from mirrorsync.scheduling.state import Crawl, Schedule

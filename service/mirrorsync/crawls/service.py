@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.metrics import Metrics
-from mirrorsync.crawls.row_cache import RowCache
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.row_cache import RowCache
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import clock
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import crawls

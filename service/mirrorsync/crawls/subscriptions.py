@@ -9,7 +9,7 @@ import orjson
 
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.receivers import apprise_calls, webhooks
 from mirrorsync.receivers.errors import BadReceiver
 from mirrorsync.scheduling.state import EventKind

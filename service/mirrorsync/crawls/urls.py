@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mirrorsync.addresses import host_of
-from mirrorsync.crawls import old_addresses, repair, signals
+from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Batch, Invalid, unknown_url
 from mirrorsync.crawls.items import NewUrl, UrlChange
+from mirrorsync.crawls.moves import old_addresses
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.sources import signals
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.plays import first_phases
 from mirrorsync.scheduling import failures, shares
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE

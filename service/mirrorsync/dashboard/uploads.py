@@ -11,13 +11,14 @@ from starlette.datastructures import UploadFile
 
 from mirrorsync.api.requests import NewUrls, batch_of
 from mirrorsync.api.values import MAX_ITEMS
-from mirrorsync.crawls import sources, urls
+from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.items import NewSource
 from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import address_kinds
 from mirrorsync.dashboard.page_request import PageRequest
-from mirrorsync.sources import Entry, ReadOptions, SourceError, read_stream
+from mirrorsync.readers import Entry, ReadOptions, SourceError, read_stream
 
 MAX_ROWS = 250_000
 _READ_OPTIONS = (

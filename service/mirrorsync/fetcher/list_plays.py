@@ -20,7 +20,7 @@ _MAX_SIZE = 64 * 2**20  # sitemaps.org allows 50 MiB, which is more than a page 
 
 async def read_source(keeper: LeaseKeeper, play: LeasedPlay, fetch: Fetch) -> Observation:
     """A read that is not complete still hands in what it found, and then fails, so that nothing is pruned."""
-    from mirrorsync.sources import read_listing  # Slow to import, and many crawls have no source.
+    from mirrorsync.readers import read_listing  # Slow to import, and many crawls have no source.
 
     with keeper.interruptible():
         answer, body = await download(fetch, conditions(play), max(fetch.downloader.options.max_size, _MAX_SIZE))

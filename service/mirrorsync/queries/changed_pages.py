@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.state import Event, EventKind
 from mirrorsync.store import events
 from mirrorsync.store.events import SCANNED_AT_ONCE

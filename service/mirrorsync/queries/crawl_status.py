@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Deliveries, Findings, warnings_for

@@ -8,7 +8,7 @@ import numpy as np
 
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.statistics import NewSamples, StoredGroups, UrlStatistics
+from mirrorsync.crawls.workset.statistics import NewSamples, StoredGroups, UrlStatistics
 from mirrorsync.learning import fitted
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.statistics import NewSamples, Panel
+from mirrorsync.crawls.workset.statistics import NewSamples, Panel
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.memory import Trust

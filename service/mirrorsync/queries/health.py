@@ -7,7 +7,7 @@ from typing import get_args
 from prometheus_client import CollectorRegistry, Gauge
 
 from mirrorsync.crawls.errors import NotFound
-from mirrorsync.crawls.granting import earliest_due
+from mirrorsync.crawls.plays.granting import earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.queries.crawl_status import status_of
 from mirrorsync.scheduling.warnings import WarningCode

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mirrorsync.crawls import hosts
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.state import Schedule, StoredObservation, Url, UrlState
 from mirrorsync.scheduling.timing import visible_timing
 from mirrorsync.store import observations, search, updates

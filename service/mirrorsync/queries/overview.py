@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mirrorsync.crawls.granting import earliest_due
+from mirrorsync.crawls.plays.granting import earliest_due
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.statistics import NewSamples, Panel
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.statistics import NewSamples, Panel
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.queries.lists import UrlView, view_urls
 from mirrorsync.scheduling import queues

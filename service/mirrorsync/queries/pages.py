@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import Timing
 from mirrorsync.store import urls

@@ -7,7 +7,7 @@ import numpy as np
 from mirrorsync.crawls.errors import Invalid
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.plan import Projection, is_in_plan
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.timing import visible_timing

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.crawls.workset import Workset
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.store import sources

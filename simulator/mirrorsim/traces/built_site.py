@@ -12,7 +12,7 @@ from mirrorsim.traces.files import Trace
 from mirrorsim.traces.repository import Edit, contents, lasting_files
 from mirrorsim.traces.site_files import NewDates
 from mirrorsync.content import fingerprint
-from mirrorsync.sources import Entry, ReadOptions, SourceError, read_stream
+from mirrorsync.readers import Entry, ReadOptions, SourceError, read_stream
 from mirrorsync.units import DAY, format_time
 
 _READING = ReadOptions(base_url="https://site0.test/")

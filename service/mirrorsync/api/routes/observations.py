@@ -8,7 +8,7 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import rejections
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit
-from mirrorsync.crawls import observations
+from mirrorsync.crawls.plays import observations
 from mirrorsync.queries import lists
 from mirrorsync.scheduling.leases import MODES
 from mirrorsync.units import format_time

@@ -13,7 +13,7 @@ from mirrorsync.api.answers import embedded, rejections, stamps
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
-from mirrorsync.crawls import leases
+from mirrorsync.crawls.plays import leases
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
 from mirrorsync.queries import plan

@@ -10,7 +10,7 @@ from mirrorsync.api.answers import rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
-from mirrorsync.crawls import listings, sources
+from mirrorsync.crawls.sources import listings, sources
 from mirrorsync.queries import sources as source_queries
 from mirrorsync.queries.sources import SourceView
 

@@ -8,7 +8,7 @@ from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import MAX_UPLOAD, path_of
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
 from mirrorsync.dashboard.uploads import Upload
-from mirrorsync.sources import SourceError
+from mirrorsync.readers import SourceError
 from mirrorsync.units import say_count
 
 pages = PageRouter()

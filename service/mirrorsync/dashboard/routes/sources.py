@@ -7,8 +7,8 @@ from fastapi import Response
 from pydantic import TypeAdapter, ValidationError
 
 from mirrorsync.api import requests
-from mirrorsync.crawls import sources
 from mirrorsync.crawls.errors import Batch, NotFound
+from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import form_values, settings_form
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter

@@ -8,8 +8,9 @@ from typing import Any, get_args
 from fastapi import Response
 
 from mirrorsync.addresses import BadUrl, host_of, normalise
-from mirrorsync.crawls import lifecycle, sources, urls
+from mirrorsync.crawls import lifecycle, urls
 from mirrorsync.crawls.errors import Batch
+from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import address_kinds, crawl_names, form_values, settings_form
 from mirrorsync.dashboard.address_kinds import AddressKind
 from mirrorsync.dashboard.page_request import PageRequest

@@ -1,0 +1,170 @@
+"""One run of `mirrorsync watch`: claims the folder, brings its crawl up to date, and runs the worker."""
+
+import asyncio
+import json
+import re
+from collections import Counter
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mirrorsync.cli.commands.crawls import find_crawl
+from mirrorsync.cli.commands.watch import service, tuning
+from mirrorsync.cli.commands.watch.first_pass import show_first_pass
+from mirrorsync.cli.commands.watch.targets import Targets, add_site, merged, url_of
+from mirrorsync.cli.importing import Import
+from mirrorsync.cli.options.common import connect, parsed
+from mirrorsync.cli.output import CommandError, say, show_json
+from mirrorsync.cli.worker_process import run_worker, summarise, worker_messages
+from mirrorsync.client import AsyncClient, Client, ServiceError
+from mirrorsync.client.shapes import Crawl, Rejection
+from mirrorsync.content import BadSelector, parse_rules
+from mirrorsync.fetcher.folder.copies import open_index
+from mirrorsync.fetcher.folder.index import CopyIndex
+from mirrorsync.fetcher.options import FetchOptions
+from mirrorsync.fetcher.worker import Worker
+from mirrorsync.readers import ReadOptions
+from mirrorsync.units import DAY, parse_duration
+
+_MAX_INTERVAL = 3 * DAY
+_LEASE_DURATION = 30.0  # So that a run after a kill soon gets the plays that were under way.
+_RETUNE_EVERY = 10.0
+_SERVE_FLAG = "start the service with --allow-private-receivers"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user asked for."""
+
+    addresses: list[str]
+    only_pages: bool
+    folder: Path
+    options: FetchOptions
+    settings: dict[str, Any]
+    rules: dict[str, object]
+    receivers: list[str]
+    crawl: str | None
+    port: int | None
+    server: str | None
+    token: str | None
+
+
+def run_session(request: Request) -> None:
+    try:
+        parse_rules({"selectors": request.rules})
+    except BadSelector as error:
+        raise CommandError(str(error)) from None
+    urls = {address: url_of(address) for address in request.addresses}
+    with ExitStack() as stack:
+        stack.enter_context(service.claimed(request.folder))
+        memory = stack.enter_context(closing(open_index(request.folder)))
+        server, token = request.server, request.token
+        if server is None:
+            allow_private = request.options.guard.allow_private
+            server = stack.enter_context(service.own_service(request.folder, request.port, allow_private))
+            token = token or service.admin_token()
+        with connect(server, token) as client:
+            name = _set_up(client, request, urls, memory)
+            say(f"The dashboard is at {client.server}/crawls/{name}")
+        with worker_messages():
+            counts = asyncio.run(_work(AsyncClient(server, token, retries=0), name, request.options, memory))
+    summarise(counts, request.options.once)
+
+
+def _set_up(client: Client, request: Request, urls: dict[str, str | None], memory: CopyIndex) -> str:
+    """Creates or changes the crawl, gives it the addresses that are new to the folder, and gives its name."""
+    name = request.crawl or memory.setting("crawl") or _name_after(request.folder)
+    crawl = find_crawl(client, name)
+    if crawl and not request.crawl and memory.setting("crawl") != name and request.server:
+        raise CommandError(f"the service already has a crawl {name}; pass --crawl {name} to use it, or another name")
+    if not crawl and not urls:
+        raise CommandError("name something to watch, such as https://example.org/docs/")
+    memory.set_setting("crawl", name)
+    crawl = _change_settings(client, name, crawl, request, memory)
+    _subscribe(client, name, request)
+
+    # Looking for sitemaps takes requests, so each address is looked at once in the life of a crawl.
+    key, targets = f"addresses of {name} {crawl['seed']}", Targets()
+    known = json.loads(memory.setting(key) or "[]")
+    for url in dict.fromkeys(filter(None, urls.values())):
+        if request.only_pages:
+            targets.pages.append(url)
+        elif url not in known:
+            add_site(targets, url, request.options, crawl["host_delay"])
+            known.append(url)
+    if patterns := [pattern for pattern in targets.follow if pattern not in crawl["follow"]]:
+        client.change_crawl(name, follow=[*crawl["follow"], *patterns])
+    sources = merged(targets.sources, client.sources(name)) if targets.sources else []
+    _refuse(client.add_sources(name, sources)["rejected"] + client.add_urls(name, targets.pages)["rejected"])
+    memory.set_setting(key, json.dumps(known))
+    _add_files(client, name, [address for address, url in urls.items() if url is None], request.options)
+    return name
+
+
+def _name_after(folder: Path) -> str:
+    return re.sub(r"[^A-Za-z0-9._-]+", "-", folder.resolve().name).strip("._-")[:100] or "pages"
+
+
+def _change_settings(client: Client, name: str, crawl: Crawl | None, request: Request, memory: CopyIndex) -> Crawl:
+    """Applies the settings that were given. The others stay as the last run or the dashboard left them."""
+    settings = dict(request.settings)
+    if request.rules:
+        metadata = settings.get("metadata") or (crawl and crawl["metadata"]) or {}
+        settings["metadata"] = {**metadata, "selectors": {**(metadata.get("selectors") or {}), **request.rules}}
+    pages = crawl["url_count"] if crawl else 0
+    for setting, value in (("budget", tuning.budget_for(pages)), ("burst", tuning.burst_for(pages))):
+        if settings.get(setting) is not None:
+            tuning.remember(memory, setting)
+        elif setting in settings or not crawl:  # It was given as "auto", or is not known yet.
+            tuning.remember(memory, setting, value)
+            settings[setting] = value
+    if crawl:
+        return client.change_crawl(name, **settings) if settings else crawl
+    longest = max(_MAX_INTERVAL, 3 * parsed("--min-interval", str(settings.get("min_interval") or 0), parse_duration))
+    defaults: dict[str, Any] = {"max_interval": longest, "lease_duration": _LEASE_DURATION}
+    return client.put_crawl(name, **(defaults | settings))
+
+
+def _subscribe(client: Client, name: str, request: Request) -> None:
+    """Subscribes each receiver. Its address is a secret, so only the service's short form of it is shown."""
+    for receiver in request.receivers:
+        try:
+            subscription = client.subscribe(name, receiver)
+        except ServiceError as error:
+            problem = str(error) if request.server else str(error).replace(_SERVE_FLAG, "pass --allow-private")
+            raise CommandError(f"--notify: {problem}") from None
+        say(f"Events go to {subscription['receiver']}.")
+        if secret := subscription.get("secret"):
+            say(f"Its signatures are made with this key, which is not shown again: {secret}")
+
+
+def _add_files(client: Client, name: str, files: list[str], options: FetchOptions) -> None:
+    """Files are read at every run, so that a line added to one takes effect."""
+    reading = Import(files, ReadOptions(web=options, allow_private=options.guard.allow_private))
+    reading.add(client, name, reading.entries(), None)
+    if reading.has_failed:
+        raise CommandError("a file of URLs could not be read; correct it and run the command again")
+
+
+def _refuse(rejected: list[Rejection]) -> None:
+    if rejected:
+        raise CommandError(f"the service refused an address: {rejected[0]['message']}")
+
+
+async def _work(client: AsyncClient, name: str, options: FetchOptions, memory: CopyIndex) -> Counter[str]:
+    tuner = tuning.Tuner(client, name, memory)
+    worker = Worker(client, name, options, show_json, on_growth=tuner.tune)
+
+    async def accompany() -> None:
+        await show_first_pass(client, name)
+        while True:  # Pages also come from the dashboard.
+            await tuner.tune()
+            await asyncio.sleep(_RETUNE_EVERY)
+
+    async with client:
+        await tuner.tune()
+        await run_worker(worker, accompany())
+        if options.once:
+            await tuner.tune()
+    return worker.counts

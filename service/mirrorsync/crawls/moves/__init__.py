@@ -1,0 +1,1 @@
+"""Pages that have moved, and the addresses that they left."""

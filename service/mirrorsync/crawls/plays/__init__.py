@@ -1,0 +1,1 @@
+"""Handing plays out as leases, and taking in what they found."""

@@ -1,0 +1,186 @@
+"""Choosing the plays for one lease request. They go out in this order, as far as the budget allows:
+
+1. URLs with `sync_now`.
+2. Reads of sources, up to half of the request.
+3. Retries and rechecks, as far as their own allowance goes.
+4. The other due plays, in the order of `scheduling.queues`.
+5. More reads, and more retries while the bucket is over half full.
+6. Early syncs of the URLs that are nearest to being due, with the budget that would otherwise be lost.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.scheduling import leases, pacing, queues
+from mirrorsync.scheduling.leases import LIST, SYNC, Lease
+from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE, Waiting
+from mirrorsync.scheduling.sources import Source
+from mirrorsync.scheduling.state import Schedule
+from mirrorsync.scheduling.timing import Timing
+from mirrorsync.store import hosts, urls
+
+MOST_PASSED_OVER = 10_000
+
+_MOST_EARLY = 1_000
+_LOOK_AHEAD = 16
+_MOST_SOURCES_SEEN = 200
+
+
+class Grant(NamedTuple):
+    lease: Lease
+    subject: Schedule | Source
+    due_at: float
+    host_delay: float
+
+
+@dataclass
+class Granting:
+    work: Workset
+    expires_at: float
+    grants: list[Grant] = field(default_factory=list)
+    retries: int = 0
+    waited: float = 0.0
+    """The longest that one of the plays could have gone out before now."""
+    more_are_due: bool = False
+    early_sync_at: float | None = None
+    """When a host's delay lets an early sync go out that there is budget for."""
+    passed_over: set[int] = field(default_factory=set)
+    """URLs whose places in the queues were out of date, and have now been put right."""
+
+    def run(self, limit: int, with_sources: bool) -> None:
+        crawl = self.work.crawl
+        wanted, has_retries = min(limit, pacing.plays_allowed(crawl)), crawl.lanes >> RETRY_LANE & 1
+        if crawl.lanes >> REQUEST_LANE & 1:
+            self._due([REQUEST_LANE], wanted)
+        if with_sources:
+            self._reads(min(len(self.grants) + (wanted + crawl.last_lease % 2) // 2, wanted))
+        if has_retries:
+            self._retries(min(len(self.grants) + pacing.retries_allowed(crawl), wanted))
+        self._due(queues.ordinary_lanes(crawl.lanes), wanted)
+        if with_sources:
+            self._reads(wanted)
+        if has_retries:
+            self._retries(min(len(self.grants) + pacing.idle_plays(crawl, len(self.grants)), wanted))
+        if not crawl.settings.uses_probe_gradient:
+            self._early(min(pacing.spare_plays(crawl, len(self.grants)), wanted - len(self.grants), _MOST_EARLY))
+
+    def _due(self, lanes: Sequence[int], total: int) -> None:
+        """Lease from the fronts of these lanes, until `total` plays are granted or a look finds nothing new."""
+        work, crawl = self.work, self.work.crawl
+        while len(self.grants) < total and len(self.passed_over) < MOST_PASSED_OVER:
+            # Look further ahead each time that URLs had to be passed over.
+            count = total - len(self.grants) + len(self.passed_over)
+            waiting = urls.fronts(work.transaction, work.crawl_id, lanes, count + 1, crawl.now)
+            waiting += hosts.fronts(work.transaction, work.crawl_id, lanes, count + 1, crawl.now)
+            self.more_are_due = len(waiting) > count
+            if not self._grant_from(queues.choose(waiting, count, crawl.now, crawl.last_lease % 2 == 1), count, total):
+                return
+
+    def _retries(self, total: int) -> None:
+        work, now, first = self.work, self.work.crawl.now, len(self.grants)
+        while len(self.grants) < total and len(self.passed_over) < MOST_PASSED_OVER:
+            count = total - len(self.grants) + len(self.passed_over)
+            waiting = urls.fronts(work.transaction, work.crawl_id, [RETRY_LANE], count, now)
+            waiting += hosts.retry_fronts(work.transaction, work.crawl_id, count, now)
+            if not self._grant_from(sorted(waiting, key=lambda each: each.due_at)[:count], count, total):
+                break
+        self.retries += len(self.grants) - first
+
+    def _grant_from(self, chosen: Sequence[Waiting], count: int, total: int) -> bool:
+        """Grant those that are really due, and say whether looking again could find more."""
+        if not chosen:
+            return False
+        work, crawl, now = self.work, self.work.crawl, self.work.crawl.now
+        granted, passed = len(self.grants), len(self.passed_over)
+        schedules, hosts_have_more = self._schedules_of(chosen, count)
+        timing = Timing.of(crawl, schedules, work.rates(schedules)).seen_at(now)
+        for schedule, due_at, is_probe in zip(schedules, timing.due_at.tolist(), timing.is_probe.tolist(), strict=True):
+            host = work.hosts[schedule.host_id]
+            opens_at = host.opens_at(crawl.settings)
+            if due_at > now or opens_at is None or opens_at > now:
+                self.passed_over.add(schedule.id)
+            elif len(self.grants) < total:
+                self.waited = max(self.waited, now - max(due_at, opens_at))
+                lease = leases.grant_url(crawl, host, schedule, int(is_probe), self.expires_at)
+                self.grants.append(Grant(lease, schedule, due_at, host.delay_under(crawl.settings)))
+        work.save()
+        return len(self.passed_over) > passed or (hosts_have_more and len(self.grants) > granted)
+
+    def _schedules_of(self, chosen: Sequence[Waiting], count: int) -> tuple[list[Schedule], bool]:
+        """Also says whether a host may have more. Hosts have competed as one each, however large they are."""
+        work, settings = self.work, self.work.crawl.settings
+        own_queues = [each.queue for each in chosen if each.queue >= LANES]
+        work.load_hosts([queue // LANES for queue in own_queues])
+        # A host without a limit has a queue of its own only because it was closed for a while.
+        reopened = {queue for queue in own_queues if not work.hosts[queue // LANES].counts_leases(settings)}
+        ids = [self._url_id(each) for each in chosen if each.queue not in reopened]
+        if reopened:
+            each_gets = (count - len(chosen)) // len(reopened) + 1
+            fronts = urls.fronts(work.transaction, work.crawl_id, sorted(reopened), each_gets, work.crawl.now)
+            ids += [each.id for each in fronts]
+        return work.load(ids), bool(reopened)
+
+    def _url_id(self, waiting: Waiting) -> int:
+        if waiting.queue < LANES:
+            return waiting.id
+        host = self.work.hosts[waiting.id]
+        return host.retry_head if waiting.queue % LANES == RETRY_LANE else host.head
+
+    def _early(self, count: int) -> None:
+        if count <= 0:
+            return
+        work, crawl, now, settings = self.work, self.work.crawl, self.work.crawl.now, self.work.crawl.settings
+        lanes, total = queues.timed_lanes(crawl.lanes), len(self.grants) + count
+        waiting = urls.fronts(work.transaction, work.crawl_id, lanes, count + _LOOK_AHEAD)
+        waiting += hosts.fronts(work.transaction, work.crawl_id, lanes, count + _LOOK_AHEAD)
+        waiting = queues.nearest_to_due(waiting, 3 * count + _LOOK_AHEAD, now)
+        work.load_hosts([each.id for each in waiting if each.queue >= LANES])
+        schedules = [each for each in work.load(list(map(self._url_id, waiting))) if work.waits_at_its_rate(each)]
+        timing, shortest = Timing.of(crawl, schedules, work.rates(schedules)), 1 / crawl.bounds.highest
+        for place in ((timing.sync_at - now) * timing.rate).argsort(kind="stable").tolist():
+            schedule, host = schedules[place], work.hosts[schedules[place].host_id]
+            opens_at = host.opens_at(settings)
+            if len(self.grants) == total or opens_at is None or now < schedule.interval_start + shortest:
+                continue
+            if opens_at > now:
+                self.early_sync_at = min(self.early_sync_at or opens_at, opens_at)
+            else:
+                lease = leases.grant_url(crawl, host, schedule, SYNC, self.expires_at)
+                self.grants.append(Grant(lease, schedule, now, host.delay_under(settings)))
+        work.save()
+
+    def _reads(self, total: int) -> None:
+        work, crawl, settings = self.work, self.work.crawl, self.work.crawl.settings
+        if len(self.grants) >= total or crawl.next_read_at is None or crawl.next_read_at > crawl.now:
+            return
+        due = [each for each in work.sources.due(max(total, _MOST_SOURCES_SEEN)) if each.lease is None]
+        work.load_hosts(each.host_id for each in due)
+        for source in due:
+            host, due_at = work.hosts[source.host_id], source.due_at or crawl.now
+            if not host.is_open(settings, crawl.now):
+                # It goes behind the sources of the hosts that are open.
+                unknown = min(crawl.mean_interval, 3600) if host.paused else host.delay_under(settings) or 1
+                source.due_at = host.opens_at(settings) or crawl.now + unknown
+            elif len(self.grants) < total:
+                source.entries_received = 0
+                lease = leases.grant(crawl, host, source, LIST, self.expires_at)
+                self.grants.append(Grant(lease, source, due_at, host.delay_under(settings)))
+        work.save()
+
+
+def earliest_due(work: Workset, with_sources: bool = False) -> float | None:
+    """When the first play that its host does not hold up is due, or the first lease expires."""
+    crawl, lanes = work.crawl, queues.ordinary_lanes(work.crawl.lanes)
+    fronts = urls.fronts(work.transaction, work.crawl_id, [*queues.queues_in(0, crawl.lanes), LEASED], 1)
+    fronts += hosts.fronts(work.transaction, work.crawl_id, lanes, 1)
+    if crawl.lanes >> RETRY_LANE & 1:
+        fronts += hosts.retry_fronts(work.transaction, work.crawl_id, 1)
+    times = [
+        max(each.due_at, pacing.next_retry_allowed_at(crawl)) if each.queue % LANES == RETRY_LANE else each.due_at
+        for each in fronts
+    ]
+    if with_sources and crawl.next_read_at is not None:
+        times.append(crawl.next_read_at)
+    return min(times, default=None)

@@ -1,0 +1,133 @@
+"""Handing out, extending and taking back leases."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from mirrorsync.crawls.errors import Batch, Invalid
+from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, earliest_due
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.signing import read_lease
+from mirrorsync.crawls.sources import reads, signals
+from mirrorsync.crawls.workset.row_cache import LeasedTexts
+from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.scheduling import leases, pacing
+from mirrorsync.scheduling.leases import LIST
+from mirrorsync.scheduling.queues import LEASED
+from mirrorsync.scheduling.sources import Source
+from mirrorsync.scheduling.state import Schedule
+from mirrorsync.store import sources, urls
+from mirrorsync.units import whole_microseconds
+
+_MOST_EXPIRED = 10_000
+_MOST_ATTEMPTS = 20
+
+
+@dataclass
+class Leased:
+    grants: list[Grant]
+    texts: dict[int, urls.UrlText]
+    secret: bytes
+    expires_at: float
+    next_due_at: float | None
+    seconds_until_early_sync: float | None
+
+
+def lease(service: Service, name: str, limit: int, worker: str | None, with_sources: bool = False) -> Leased:
+    for _ in range(_MOST_ATTEMPTS):
+        granting, cache, next_due_at = _lease_once(service, name, limit, worker, with_sources)
+        # Due plays may lie behind a long run of URLs whose host has just closed. Others write between the attempts.
+        if granting.grants or len(granting.passed_over) < MOST_PASSED_OVER:
+            break
+    crawl, grants, texts = granting.work.crawl, granting.grants, {}
+    if url_ids := [grant.lease.subject_id for grant in grants if grant.lease.mode != LIST]:
+        # This needs no lock, so the crawl's next request goes ahead meanwhile. It may remove one of these URLs.
+        with service.database.read() as transaction:
+            texts = urls.texts(transaction, crawl.crawl_id, url_ids)
+        cache.keep(texts)
+        grants = [grant for grant in grants if grant.lease.mode == LIST or grant.lease.subject_id in texts]
+    early_in = None if granting.early_sync_at is None else granting.early_sync_at - crawl.now
+    return Leased(grants, texts, crawl.secret, granting.expires_at, next_due_at, early_in)
+
+
+def seconds_until_due(service: Service, name: str, with_sources: bool = False) -> float | None:
+    """How long a long poll can sleep, unless a request changes something. This takes no lock."""
+    with service.reading(name) as work:
+        due_at = earliest_due(work, with_sources)
+        return None if due_at is None else max(due_at, pacing.next_allowed_at(work.crawl)) - work.crawl.now
+
+
+def extend(service: Service, name: str, batch: Batch[str], duration: float | None) -> tuple[int, float]:
+    """Hold plays for longer. Gives how many were extended, and until when. None is shortened."""
+    with service.writing(name) as work:
+        expires_at = whole_microseconds(work.crawl.now + (duration or work.crawl.settings.lease_duration))
+        held = list(_held(work, batch))
+        for subject in held:
+            subject.due_at = max(subject.due_at or 0, expires_at)
+    return len(held), expires_at
+
+
+def release(service: Service, name: str, batch: Batch[str]) -> int:
+    """Take plays back unfetched. Budget and delay are not refunded, since a request may have gone out all the same."""
+    with service.writing(name) as work:
+        held = {subject.lease: subject for subject in _held(work, batch)}
+        for subject in held.values():
+            if isinstance(subject, Source):
+                reads.abandon(work, subject, expired=False)
+            else:
+                leases.end(work.crawl, work.hosts[subject.host_id], subject)
+    return len(held)
+
+
+def _held(work: Workset, batch: Batch[str]) -> Iterator[Schedule | Source]:
+    named = {}
+    for index, token in batch.items.items():
+        try:
+            named[index] = read_lease(token, work.crawl.secret)
+        except Invalid as refusal:
+            batch.reject(index, refusal)
+    work.load([each.subject_id for each in named.values() if each.mode != LIST])
+    read = work.sources.by_id(each.subject_id for each in named.values() if each.mode == LIST)
+    for index, each in named.items():
+        subject = read.get(each.subject_id) if each.mode == LIST else work.schedules.get(each.subject_id)
+        if subject is not None and leases.is_live(subject, each, work.crawl.now):
+            yield subject
+        else:
+            batch.reject(index, Invalid("lease", "has expired or ended; a fetch can still be reported", "lease_ended"))
+
+
+def _lease_once(
+    service: Service, name: str, limit: int, worker: str | None, with_sources: bool
+) -> tuple[Granting, LeasedTexts, float | None]:
+    with service.writing(name) as work:
+        crawl = work.crawl
+        expired = _take_back_expired(work)
+        signals.end_days(work)
+        granting = Granting(work, leases.expiry(crawl))
+        granting.run(limit, with_sources)
+        grants = granting.grants
+        pacing.spend(crawl, len(grants), granting.retries, math.inf if granting.more_are_due else granting.waited)
+        due_at = crawl.now if granting.more_are_due else earliest_due(work, with_sources)
+        if granting.early_sync_at is not None:
+            due_at = min(due_at or math.inf, granting.early_sync_at)
+        crawl.last_worker, cache = worker, work.leased_texts
+    service.metrics.expiries.labels(name).inc(expired)
+    service.metrics.leases.labels(name).inc(len(grants))
+    service.metrics.lateness.labels(name).inc(sum([crawl.now - grant.due_at for grant in grants]))
+    return granting, cache, leases.worth_asking_at(crawl, due_at)
+
+
+def _take_back_expired(work: Workset) -> int:
+    crawl = work.crawl
+    if not crawl.leases_out:
+        return 0
+    expired = urls.fronts(work.transaction, work.crawl_id, [LEASED], _MOST_EXPIRED, crawl.now)
+    for schedule in work.load([each.id for each in expired]):
+        leases.expire(crawl, work.hosts[schedule.host_id], schedule)
+    unfinished = []
+    if crawl.next_read_at is not None and crawl.next_read_at <= crawl.now:
+        unfinished = sources.with_expired_leases(work.transaction, work.crawl_id, crawl.now)
+    for source in work.sources.by_id(unfinished).values():
+        reads.abandon(work, source, expired=True)
+    work.save()
+    return len(expired) + len(unfinished)

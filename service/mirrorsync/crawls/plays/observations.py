@@ -1,0 +1,137 @@
+"""Taking in what fetches found."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from mirrorsync.crawls import repair, urls
+from mirrorsync.crawls.errors import Batch
+from mirrorsync.crawls.items import NewObservation, NewUrl
+from mirrorsync.crawls.moves import old_addresses, redirects
+from mirrorsync.crawls.plays import identification
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.sources import pruning, reads
+from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.patterns import matches_any
+from mirrorsync.scheduling import failures, leases, moves, observations, outages
+from mirrorsync.scheduling.observations import Effects, Observation
+from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
+from mirrorsync.store.urls import failing_on, ids_on_host
+
+_MOST_CAUGHT_UP = 10_000
+_MOST_HOSTS_TRIED, _PAGES_LOOKED_AT = 10, 200
+
+
+class Reported(NamedTuple):
+    accepted: int
+    duplicate: int
+    added: int
+    """The URLs that links have added."""
+
+
+def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reported:
+    with service.writing(name) as work:
+        of_urls, of_sources = identification.identify(work, batch)
+        fresh = identification.without_duplicates(work, of_urls)
+        # A probe at the very time of a sync saw the old copy.
+        fresh.sort(key=lambda each: (each.at, not each.is_probe))
+        stored = _apply_all(work, fresh)
+        added = _follow_links(work, fresh) if work.crawl.settings.follow else 0
+        stored += [row for each in of_sources if (row := reads.finish(work, each))]
+        work.record(stored)
+        if stored:
+            work.crawl.last_report_at = work.crawl.now
+        repair.at_once(work, added)
+    _count(service, name, stored)
+    return Reported(len(stored), len(of_urls) + len(of_sources) - len(stored), added)
+
+
+def _apply_all(work: Workset, seen: Sequence[Observation]) -> list[StoredObservation]:
+    crawl, effects = work.crawl, Effects(partial(_emit, work), work.successes)
+    if moving := _moving(work, seen):
+        redirects.prepare(work, moving)
+    if crawl.source_count:
+        pruning.note_who_has_left(work, [each for each in seen if each.is_missing])
+    crawl.costs_given = bool(crawl.costs_given) or any(each.cost for each in seen)
+    stored = [_apply(work, each, effects) for each in seen]
+    if crawl.moved_count:
+        failing = [work.schedules.get(row.url_id) for row in stored if row.failed]
+        old_addresses.recheck_those_of(work, [each.id for each in failing if each and not each.moved])
+    _catch_up(work, effects)
+    for host_id in sorted(effects.closed_by_first_fetches)[:_MOST_HOSTS_TRIED]:
+        oldest = work.load(ids_on_host(work.transaction, work.crawl_id, host_id, 0, _PAGES_LOOKED_AT))
+        outages.try_a_working_page(crawl, work.hosts[host_id], oldest)
+    return stored
+
+
+def _moving(work: Workset, seen: Sequence[Observation]) -> list[Observation]:
+    """The observations that move their URLs. Only a URL's latest one can, so the others lose their `moved_to`."""
+    if not (moving := [each for each in seen if each.moved_to and each.moves]):
+        return []
+    latest = {each.url_id: each for each in seen}
+    for each in moving:
+        schedule = work.schedules[each.url_id]
+        if not schedule.moved and (latest[each.url_id] is not each or each.at < (schedule.last_observed_at or 0)):
+            each.moved_to = None
+    return [each for each in moving if each.moved_to]
+
+
+def _apply(work: Workset, seen: Observation, effects: Effects) -> StoredObservation:
+    crawl, schedule = work.crawl, work.schedules.get(seen.url_id)
+    if schedule is None:  # An old address that an earlier item of this batch has done away with.
+        return observations.record(crawl, seen)
+    host, is_recheck = work.hosts[schedule.host_id], schedule.moved and identification.is_recheck(schedule, seen)
+    if seen.lease is not None and seen.lease.number == schedule.lease:
+        leases.end(crawl, host, schedule)
+    observations.heed_site(crawl, host, seen)
+    if schedule.moved:
+        if not (is_recheck and old_addresses.has_returned(work, schedule, seen)):
+            return observations.record(crawl, seen)
+        effects.recoveries[host.id] = moves.MOVED_ERROR
+        schedule = old_addresses.take_back(work, work.urls([schedule.id])[schedule.id], seen.at)
+        seen.url_id = schedule.id
+    if seen.moved_to and seen.moves and redirects.follow(work, schedule, seen):
+        return observations.record(crawl, seen)
+    return observations.apply(crawl, work.hosts[schedule.host_id], schedule, seen, effects)
+
+
+def _emit(work: Workset, kind: EventKind, schedule: Schedule, seen: Observation) -> None:
+    event = work.emit(kind, schedule, seen.at)
+    event.title, event.diff = seen.title, seen.diff
+
+
+def _catch_up(work: Workset, effects: Effects) -> None:
+    """Bring forward the retries that an outage now paces, and those of pages whose like has just answered again."""
+    crawl, recoveries = work.crawl, {}
+    for host_id, error in effects.recoveries.items():
+        # A page that comes and goes must not have all the broken ones tried each time.
+        host = work.hosts[host_id]
+        if host.caught_up_at is None or abs(crawl.now - host.caught_up_at) >= crawl.mean_interval:
+            recoveries[host_id], host.caught_up_at = error, crawl.now
+    if not (host_ids := effects.outages_begun | recoveries.keys()):
+        return
+    work.load(failing_on(work.transaction, work.crawl_id, sorted(host_ids))[:_MOST_CAUGHT_UP])
+    for schedule in work.schedules.values():
+        if schedule.failures and schedule.host_id in host_ids:
+            host = work.hosts[schedule.host_id]
+            if host.outage_since is not None:
+                if schedule.failure_run == host.failure_run and not schedule.fails_alone:
+                    failures.put_down_to_outage(host, schedule)
+            elif host.id in recoveries and failures.is_alike(schedule.last_error, recoveries[host.id]):
+                failures.catch_up(schedule, crawl.now)
+
+
+def _follow_links(work: Workset, seen: Sequence[Observation]) -> int:
+    links = dict.fromkeys(
+        link for each in seen if each.links and not (each.is_probe or each.failed) for link in each.links
+    )
+    in_scope = [NewUrl(url=link) for link in links if matches_any(work.crawl.settings.follow, link)]
+    return len(urls.insert_unknown(work, in_scope, urls.room_left(work))[0])
+
+
+def _count(service: Service, name: str, stored: Sequence[StoredObservation]) -> None:
+    metrics, costs = service.metrics, [row.cost for row in stored if row.cost is not None]
+    metrics.fetches.labels(name).inc(len(stored))
+    metrics.failures.labels(name).inc(sum([row.failed for row in stored]))
+    metrics.costs.labels(name).inc(len(costs))
+    metrics.cost.labels(name).inc(sum(costs))

@@ -1,0 +1,1 @@
+"""The sitemaps and feeds that a crawl keeps: their reads, what they list, and their dates."""

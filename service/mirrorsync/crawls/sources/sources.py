@@ -1,0 +1,103 @@
+"""Adding, changing and removing the sources of a crawl."""
+
+import orjson
+
+from mirrorsync.addresses import host_of
+from mirrorsync.crawls import repair
+from mirrorsync.crawls.errors import Batch, Invalid
+from mirrorsync.crawls.items import NewSource
+from mirrorsync.crawls.service import Service
+from mirrorsync.crawls.sources import listed_urls, pruning, reads
+from mirrorsync.crawls.urls import Added
+from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.scheduling.settings import Settings
+from mirrorsync.scheduling.sources import Source, read_by, read_interval
+from mirrorsync.store.urls import hash_of
+
+_MOST_REVISED = 10_000
+
+
+def add(service: Service, name: str, batch: Batch[NewSource]) -> Added:
+    """A new source is due at once. Adding one again changes only the options given."""
+    with service.writing(name) as work:
+        crawl, added = work.crawl, 0
+        known = work.sources.at(item["url"] for item in batch.items.values())
+        work.find_or_add_hosts([host_of(item["url"]) for item in batch.items.values()])
+        for item in batch.items.values():
+            if (source := known.get(address := item["url"])) is None:
+                added, crawl.last_source_id = added + 1, crawl.last_source_id + 1
+                crawl.source_count += 1
+                source_id, host_id = crawl.last_source_id, work.host_named(host_of(address)).id
+                source = known[address] = Source(source_id, hash_of(address), address, host_id, source_id)
+                source.due_at = crawl.now
+                work.sources.add(source)
+            _set_options(work, source, item)
+            if item.get("confirm_prune"):
+                _confirm_prune(work, source)
+        repair.at_once(work, 0)
+    return Added(added, len(batch.items) - added)
+
+
+def remove(service: Service, name: str, batch: Batch[str]) -> int:
+    """The URLs that they listed stay in the crawl."""
+    with service.writing(name) as work:
+        known, doomed = work.sources.at(batch.items.values()), {}
+        for index, address in batch.items.items():
+            if address not in known:
+                batch.reject(index, Invalid("source", "is not one of this crawl's; list them", "unknown_source"))
+            elif known[address].parent_id:
+                batch.reject(index, Invalid("source", "is a child of an index; remove the index, or give it filters"))
+            else:
+                doomed[address] = known[address]
+        reads.delete(work, list(doomed.values()))
+    return len(doomed)
+
+
+def follow_settings(work: Workset, before: Settings) -> None:
+    """After the settings have changed: read sooner where they now allow it, and in full where more URLs may join."""
+    crawl = work.crawl
+    has_more_room = crawl.full_at is not None and crawl.settings.max_urls > before.max_urls
+    for source in work.sources.page(has_more_room, _MOST_REVISED) if crawl.source_count else ():
+        if has_more_room:
+            _read_in_full(source, crawl.now)
+        elif source.last_read_at is not None and not source.failures:
+            source.read_interval = read_interval(crawl, source)
+            read_by(source, source.last_read_at + source.read_interval)
+    if has_more_room:
+        crawl.full_at = None
+
+
+def _set_options(work: Workset, source: Source, item: NewSource) -> None:
+    before = source.prune, source.include, source.exclude
+    if "prune" in item:
+        source.prune = bool(item["prune"])
+    if "include" in item:
+        source.include = orjson.dumps(item["include"] or []).decode()
+    if "exclude" in item:
+        source.exclude = orjson.dumps(item["exclude"] or []).decode()
+    becomes_root = bool(source.parent_id) and not item.get("confirm_prune")
+    if becomes_root:
+        # A child that is added by name is a source of its own from now on.
+        work.crawl.source_count += 1
+        work.crawl.child_source_count -= 1
+        source.parent_id, source.root_id, source.depth, source.modified_at = 0, source.id, 0, None
+    if becomes_root or before != (source.prune, source.include, source.exclude):
+        family = {each.id: each for each in work.sources.with_descendants([source])}
+        for each in family.values():
+            if each is not source:
+                each.inherit(family[each.parent_id])
+            _read_in_full(each, work.crawl.now)
+
+
+def _read_in_full(source: Source, now: float) -> None:
+    """With no validators, the site cannot answer 304."""
+    source.etag = source.last_modified = None
+    source.awaits_read, source.options_changed = True, source.lease is not None
+    read_by(source, now)
+
+
+def _confirm_prune(work: Workset, source: Source) -> None:
+    for each in work.sources.with_descendants([source]):
+        if each.held_removals:
+            each.confirmed_at = work.crawl.now
+            pruning.prune(work, each, listed_urls.listing_of(work, each.id))

@@ -1,0 +1,1 @@
+"""The rows that one transaction has loaded, and how they are saved."""
