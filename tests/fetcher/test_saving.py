@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from mirrorsync import fetcher
+from mirrorsync.content import view_of
 from mirrorsync.fetcher.folder.names import name_of
 from tests.fetcher.running import copies, kinds, last, manifest, work
 from tests.support.commands import fill, sync_again
@@ -107,3 +109,33 @@ def test_a_folder_that_has_lost_its_hidden_part_goes_on(api, site):
     shutil.rmtree("pages/.mirrorsync")
     sync_again(api)
     assert (work(), len(manifest())) == ([], 1)
+
+
+@pytest.mark.parametrize("step", ["page.view_of", "saving.render_copy", "page_plays.short_diff"])
+def test_a_page_that_cannot_be_read_fails_alone_and_keeps_its_copy(api, site, monkeypatch, step):
+    def fail_on_the_bad_page(*arguments):
+        if "Bad" in repr(arguments):
+            raise TypeError("no such node")
+        return real(*arguments)
+
+    site.pages |= {"/a": page("One"), "/b": page("Two")}
+    fill(api, [site.url("/a"), site.url("/b")])
+    work(format="markdown")
+    module, name = step.split(".")
+    real = getattr(getattr(fetcher, module), name)
+    monkeypatch.setattr(f"mirrorsync.fetcher.{step}", fail_on_the_bad_page)
+    site.pages |= {"/a": page("Bad"), "/b": page("Three")}
+    sync_again(api)
+    assert kinds(work()) == [("b", "changed")]
+    assert last(api, site.url("/a"))["error"] == "the page cannot be read (TypeError: no such node)"
+    assert [copy.split()[-1] for copy in copies()] == ["One", "Three"]
+
+
+def test_a_copy_whose_download_cannot_be_read_is_replaced(api, site, monkeypatch):
+    site.pages["/"] = page("Bad")
+    fill(api, [site.url("/")])
+    work()
+    monkeypatch.setattr(fetcher.page, "view_of", lambda body, *rest: view_of(None if b"Bad" in body else body, *rest))
+    site.pages["/"] = page("Good")
+    sync_again(api)
+    assert (kinds(work()), copies()) == ([("", "changed")], [page("Good")])

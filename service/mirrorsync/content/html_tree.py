@@ -52,10 +52,10 @@ def detach(nodes: Iterable[LexborNode]) -> None:
 
 
 def ancestors(node: LexborNode) -> Iterator[LexborNode]:
-    """The node's nearest hundred ancestors, from its parent up."""
+    """The nearest hundred elements around the node, from its parent up."""
     parent = node.parent
     for _ in range(_MAX_ANCESTORS):
-        if parent is None:
+        if parent is None or not parent.is_element_node:
             return
         yield parent
         parent = parent.parent

@@ -170,7 +170,7 @@ def _follows_a_toggle(node: LexborNode) -> bool:
 
 
 def _is_main(node: LexborNode) -> bool:
-    return node.tag == "main" or (node.is_element_node and node.attrs.get("role") == "main")
+    return node.tag == "main" or node.attrs.get("role") == "main"
 
 
 def _is_hidden(node: LexborNode) -> bool:

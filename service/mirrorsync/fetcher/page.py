@@ -39,6 +39,11 @@ async def read_page(
         rules = parse_rules(metadata, crawl_metadata)
     except BadSelector as error:
         raise FetchFailed(str(error), status) from None
+    return await page_of(url, status, content_type, body, rules)
+
+
+async def page_of(url: str, status: int, content_type: str | None, body: bytes, rules: Rules) -> Page:
+    """Raises FetchFailed if the body cannot be read."""
     view = await _compute(lambda: _fingerprinted(view_of(body, content_type, rules)), body, status)
     return Page(url, status, content_type, body, rules, view)
 
@@ -60,4 +65,4 @@ async def _compute(work: Callable[[], Result], body: bytes, status: int) -> Resu
     try:
         return work() if len(body) <= _SMALL_BODY else await asyncio.to_thread(work)
     except Exception as error:
-        raise FetchFailed(f"the page cannot be read ({type(error).__name__})", status) from error
+        raise FetchFailed(f"the page cannot be read ({type(error).__name__}: {error!s:.200})", status) from error

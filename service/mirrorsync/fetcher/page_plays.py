@@ -9,18 +9,19 @@ from itertools import accumulate
 from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.shapes import LeasedPlay, Observation
 from mirrorsync.client.validators import conditions
-from mirrorsync.content import page_links, short_diff, view_of
+from mirrorsync.content import page_links, short_diff
 from mirrorsync.fetcher.downloads import download, validators
 from mirrorsync.fetcher.folder.copies import Copies
 from mirrorsync.fetcher.folder.index import Copy
 from mirrorsync.fetcher.folder.names import subtype_of
 from mirrorsync.fetcher.outline import Memo, Outline, read_memo, write_memo
-from mirrorsync.fetcher.page import Page, read_page
+from mirrorsync.fetcher.page import Page, page_of, read_page
 from mirrorsync.fetcher.page_checks import PageChecker
 from mirrorsync.fetcher.saving import Saver, Sync
 from mirrorsync.patterns import matches_any
 from mirrorsync.web.download import Download, origin_of
 from mirrorsync.web.downloader import Fetch
+from mirrorsync.web.errors import FetchFailed
 from mirrorsync.web.robots import product_token
 
 log = logging.getLogger("mirrorsync.worker")
@@ -109,8 +110,10 @@ class PagePlays:
         # Of a file that was found with no row, only the extension is known, and not the charset.
         if copy.fingerprint is None and subtype_of(content_type) in ("", subtype_of(page.content_type)):
             content_type = page.content_type
-        view = await asyncio.to_thread(view_of, body, content_type, page.rules)
-        return Page(copy.url, 200, content_type, body, page.rules, view)
+        try:
+            return await page_of(copy.url, 200, content_type, body, page.rules)
+        except FetchFailed:
+            return None  # Or else no later page could ever replace it.
 
     async def _details(self, sync: Sync, answer: Download, fetch: Fetch) -> Observation:
         """What a sync tells the service besides its fingerprint."""
