@@ -79,6 +79,7 @@ def test_every_method_against_the_service(api, connect):
 
     first, *others = [has_shape(play, shapes.LeasedPlay)["lease"] for play in client.lease("docs", 9)["plays"]]
     assert client.extend("docs", others, duration="1h")["expires_at"] == "2026-01-05T01:00:00.000000Z"
+    assert [has_shape(each, shapes.Terms)["lease"] for each in client.check_leases("docs", others)["plays"]] == others
     assert client.release("docs", others)["released"] == 2
     assert client.report("docs", [{"lease": first, "cost": 0}])["accepted"] == 1
     has_shape(client.set_clock("docs", start + timedelta(minutes=2)), shapes.Clock)

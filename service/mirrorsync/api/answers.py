@@ -182,6 +182,17 @@ class LeasedPlay(Play):
 class Leased(TypedDict):
     plays: list[LeasedPlay]
     next_due_at: Stamp | None
+    settings_digest: NotRequired[str]
+
+
+class Terms(TypedDict):
+    lease: str
+    host_delay: float
+    metadata: Metadata
+
+
+class Checked(BatchAnswer):
+    plays: list[Terms]
 
 
 class Extended(BatchAnswer):

@@ -15,6 +15,8 @@ from mirrorsync.client.calls import Call, PagedList, Result, Row, Steps
 from mirrorsync.client.connection import Connection
 from mirrorsync.client.errors import ServiceError
 
+_QUEUED_CONNECTIONS = 8
+
 Given = ParamSpec("Given")
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -104,6 +106,7 @@ class Client(Connection):
     schedule = _paged(operations.schedule)
     lease = _blocking(operations.lease)
     extend = _blocking(operations.extend)
+    check_leases = _blocking(operations.check_leases)
     release = _blocking(operations.release)
     send_listing = _blocking(operations.send_listing)
     report = _blocking(operations.report)
@@ -164,6 +167,7 @@ class AsyncClient(Connection):
     schedule = _streamed(operations.schedule)
     lease = _awaited(operations.lease)
     extend = _awaited(operations.extend)
+    check_leases = _awaited(operations.check_leases)
     release = _awaited(operations.release)
     send_listing = _awaited(operations.send_listing)
     report = _awaited(operations.report)
@@ -201,3 +205,15 @@ class AsyncClient(Connection):
             except (httpx.RequestError, SOCKSError, ServiceError) as error:
                 failures += 1
                 await asyncio.sleep(self._wait_or_raise(call, error, failures))
+
+
+class QueuedClient(AsyncClient):
+    """For many callers, who take turns on a few connections. httpx's own queue takes quadratic time, and times out."""
+
+    def _open(self, verify: ssl.SSLContext | bool, proxy: httpx.Proxy | None) -> None:
+        super()._open(verify, proxy)
+        self._turns = asyncio.Semaphore(_QUEUED_CONNECTIONS)
+
+    async def _send(self, call: Call) -> Any:
+        async with self._turns:
+            return await super()._send(call)

@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 _MAX_WITHOUT_SLOT = 1000
 _LONGEST_ERROR = 1000
 _SHORTEST_SLEEP, _LONGEST_SLEEP = 0.02, 2.0
+_LONGEST_UNREAD = 30.0  # How long the crawl's warnings may go unread.
 _BATCHING_DELAY = 0.25  # While every slot is in use, reports go in batches, so that they delay no lease.
 _LOOP_PASSES_A_PAGE = 16  # About what one HTTP request needs.
 _LATE_REPORT = 5.0  # A report that is held up for longer says when its fetch was.
@@ -54,8 +55,7 @@ async def _first(rows: AsyncIterator[Result], count: int) -> list[Result]:
 class _Held:
     play: LeasedPlay
     expires_at: str | None
-    was_due: bool
-    """Whether the play was due when the worker started, or because of a source or a link that it read."""
+    due_at: float
 
 
 class LeaseKeeper:
@@ -83,6 +83,9 @@ class LeaseKeeper:
         self._page_turn = asyncio.Lock()
         self._tasks: list[asyncio.Task[None]] = []
         self._is_busy = False
+        self._settings_digest: str | None = None
+        self.slowdown = 1.0
+        """Stretches the pauses between an idle worker's requests, for a process that serves many crawls."""
         self.failure: BaseException | None = None
         self._outage_began: float | None = None
 
@@ -163,14 +166,15 @@ class LeaseKeeper:
             was_idle, asked_at = not self._held, time.monotonic()
             try:
                 answer = await self._client.lease(self.name, room, worker=self._worker, sources=self._sources)
+                for play in answer["plays"]:
+                    self._hold(play)
+                await self._heed_settings(answer.get("settings_digest"))
             except MirrorSyncError as error:
                 failures += 1
                 await self._sleep(self._wait_after(error, failures))
                 continue
             failures = 0
             self._recover()
-            for play in answer["plays"]:
-                self._hold(play)
             for play in answer["plays"]:
                 if not self.is_stopping:
                     yield play
@@ -181,7 +185,7 @@ class LeaseKeeper:
                     if due_at < math.inf:
                         log.info("The next play is in %s.", say_duration(max(due_at - self.now(), 0)))
                     break
-                await self._sleep(min(max(due_at - self.now(), _SHORTEST_SLEEP), _LONGEST_SLEEP))
+                await self._sleep(min(max(due_at - self.now(), _SHORTEST_SLEEP), _LONGEST_SLEEP * self.slowdown))
         while self._held and not self.is_stopping:
             await self._wakeup.wait()
             self._wakeup.clear()
@@ -212,6 +216,12 @@ class LeaseKeeper:
         self._outbox.append((time.monotonic(), observation))
         self._has_reports.set()
 
+    async def give_back(self, play: LeasedPlay) -> None:
+        await self.ask(lambda client: client.release(self.name, [play["lease"]]))
+        self._running.discard(play["lease"])
+        del self._held[play["lease"]]
+        self._wakeup.set()
+
     def stop(self, failure: BaseException | None = None) -> None:
         """Ends `plays` and the interruptible work. `close` raises the first failure given."""
         self.failure = self.failure or failure
@@ -240,10 +250,23 @@ class LeaseKeeper:
             raise self.failure
 
     def _hold(self, play: LeasedPlay) -> None:
-        was_due = self._once and parse_time(play["due_at"]) <= self._due_by
-        self._held[play["lease"]] = _Held(play, play["expires_at"], was_due)
+        self._held[play["lease"]] = _Held(play, play["expires_at"], parse_time(play["due_at"]) if self._once else 0)
         self._running.add(play["lease"])
         self._longest_delay = max(self._longest_delay, play["host_delay"])
+
+    def _belongs_to_round(self, held: _Held) -> bool:
+        """Whether the play was due when the worker started, or because of a source or a link that it has read.
+
+        This is not settled with the lease, since a source's pages may be leased before its read is reported.
+        """
+        return self._once and held.due_at <= self._due_by
+
+    async def _heed_settings(self, digest: str | None) -> None:
+        """Reads the crawl again if it has changed. While the service is away, plays go ahead on the old settings."""
+        if digest and digest != self._settings_digest:
+            with suppress(MirrorSyncError):
+                await self._read_crawl()
+                self._settings_digest = digest
 
     def _free_slot(self, lease: str) -> None:
         # While there were slots to spare, the service has nothing new for us before it has the report.
@@ -253,7 +276,7 @@ class LeaseKeeper:
 
     def _round_is_over(self, next_play_at: float) -> bool:
         """Whether a single round should end. It waits out hosts' delays, but not for budget or for later plays."""
-        if not self._once or self._outage_began or any(held.was_due for held in self._held.values()):
+        if not self._once or self._outage_began or any(map(self._belongs_to_round, self._held.values())):
             return False
         patience = 2 * min(self._longest_delay, _LONGEST_DELAY_ONCE) + 1
         return time.monotonic() + max(next_play_at - self.now(), 0) > self._progress_at + patience
@@ -323,7 +346,7 @@ class LeaseKeeper:
             for rejection in answer["rejected"]:
                 url = ended[rejection["index"]].play["url"]
                 log.warning("%s: the service refused the report: %s", url, rejection["message"])
-            if any(held.was_due for held in ended):
+            if any(map(self._belongs_to_round, ended)):
                 self._progress_at = time.monotonic()
             self._wakeup.set()
             return
@@ -344,7 +367,9 @@ class LeaseKeeper:
 
     async def _extend_leases(self) -> None:
         while True:
-            await asyncio.sleep(min(self.crawl["lease_duration"] / 4, 30.0))
+            await asyncio.sleep(min(self.crawl["lease_duration"] / 4, _LONGEST_UNREAD))
+            if not self._held and time.monotonic() - self._clock_read_at < _LONGEST_UNREAD * (self.slowdown - 1):
+                continue
             try:
                 await self._read_crawl()
                 self._tell_new_warnings()

@@ -145,6 +145,11 @@ def extend(crawl: str, leases: Iterable[str], *, duration: Duration | None = Non
     return in_batches("POST", _path(crawl, "/leases/extend"), "leases", leases, duration=duration)
 
 
+def check_leases(crawl: str, leases: Sequence[str]) -> Steps[shapes.Checked]:
+    """Ask whether plays are still wanted, and for their `host_delay` and `metadata` as they stand now."""
+    return ask(Call("POST", _path(crawl, "/leases/check"), encode({"leases": leases})))
+
+
 def release(crawl: str, leases: Iterable[str]) -> Steps[shapes.Released]:
     """Give leases back unfetched. Their plays are due again at once."""
     return in_batches("POST", _path(crawl, "/leases/release"), "leases", leases)

@@ -193,6 +193,13 @@ class LeasedPlay(Play):
 class Leases(TypedDict):
     plays: list[LeasedPlay]
     next_due_at: str | None
+    settings_digest: NotRequired[str]
+
+
+class Terms(TypedDict):
+    lease: str
+    host_delay: float
+    metadata: Json | None
 
 
 class Observation(TypedDict, total=False):
@@ -349,6 +356,10 @@ class Reported(_Batch):
 class Extended(_Batch):
     extended: int
     expires_at: str
+
+
+class Checked(_Batch):
+    plays: list[Terms]
 
 
 class Released(_Batch):

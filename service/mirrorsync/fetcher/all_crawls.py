@@ -15,6 +15,7 @@ from mirrorsync.web.downloader import Downloader
 log = logging.getLogger("mirrorsync.worker")
 
 _LOOK_EVERY = 2.0
+_CRAWLS_AT_FULL_PACE = 25  # With more, all ask less often, so that together they ask no more than these.
 
 
 class AllCrawls:
@@ -41,7 +42,10 @@ class AllCrawls:
             while not self._stopped.is_set():
                 tasks = {task for task in tasks if not task.done() or task.exception()}
                 tasks |= {self._start(name) for name in names - self._workers.keys()}
-                if self._options.once or await wait_for_event(self._stopped, _LOOK_EVERY):
+                slowdown = max(len(self._workers) / _CRAWLS_AT_FULL_PACE, 1)
+                for worker in self._workers.values():
+                    worker.slow_down(slowdown)
+                if self._options.once or await wait_for_event(self._stopped, _LOOK_EVERY * slowdown):
                     break
                 names = await self._names(in_outage=set())
         except BaseException:

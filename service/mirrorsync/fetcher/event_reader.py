@@ -54,7 +54,7 @@ class EventReader:
     async def _check_unconfirmed(self, copies: Copies) -> None:
         """Asks after each page that was saved but never reported. If it goes, the service has no event for that."""
         name, now = self._keeper.name, self._keeper.now()
-        for url in await asyncio.to_thread(copies.index.unconfirmed, name, now - self._keeper.crawl["lease_duration"]):
+        for url in await asyncio.to_thread(copies.index.unconfirmed, name, now, self._keeper.crawl["lease_duration"]):
             await self._apply(url, None)
             row = await self._keeper.find_url(url)
             if row and row["url"] == url and row["state"] != "gone" and not row["last_sync_at"]:

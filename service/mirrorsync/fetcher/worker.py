@@ -13,6 +13,7 @@ from mirrorsync.client.shapes import LeasedPlay, Observation
 from mirrorsync.fetcher.changes import Announce, Change
 from mirrorsync.fetcher.event_reader import EventReader
 from mirrorsync.fetcher.folder.copies import Copies
+from mirrorsync.fetcher.host_waits import HostWaits, Withdrawn
 from mirrorsync.fetcher.list_plays import read_source
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.fetcher.page_plays import PagePlays
@@ -48,11 +49,16 @@ class Worker:
         self._options, self._on_change = options, on_change
         self._keeper = LeaseKeeper(client, crawl, options.concurrency, options.once, sources=True, on_growth=on_growth)
         self._downloader, self._owns_downloader = downloader or Downloader(options), downloader is None
+        self._waits = HostWaits(self._keeper)
         self._tasks: set[asyncio.Task[None]] = set()
 
     def stop(self) -> None:
         """Makes `run` report what it has, give the rest back and return."""
         self._keeper.stop()
+
+    def slow_down(self, factor: float) -> None:
+        """Makes it ask the service that much less often while it has nothing to fetch."""
+        self._keeper.slowdown = factor
 
     async def run(self) -> None:
         keeper, options = self._keeper, self._options
@@ -61,8 +67,9 @@ class Worker:
                 stack.push_async_callback(self._downloader.aclose)
             await keeper.open()
             stack.push_async_callback(keeper.close)
+            stack.callback(self._waits.close)
             try:
-                copies = Copies(options.out, options.format) if options.out else None
+                copies = await asyncio.to_thread(Copies, options.out, options.format) if options.out else None
                 if copies:
                     stack.callback(copies.index.close)
                     stack.push_async_callback(asyncio.to_thread, copies.write_manifest)
@@ -109,7 +116,7 @@ class Worker:
     async def _keep_up(self, events: EventReader, copies: Copies | None, is_done: asyncio.Event) -> None:
         """Reads the events and rewrites the manifest every second, and tidies the folder every day."""
         manifest_at, tidy_at = 0.0, time.monotonic() + DAY
-        while not await wait_for_event(is_done, _UPKEEP_PERIOD):
+        while not await wait_for_event(is_done, _UPKEEP_PERIOD * self._keeper.slowdown):
             await events.catch_up()
             if copies and (began := time.monotonic()) > tidy_at:
                 tidy_at = began + DAY
@@ -120,14 +127,21 @@ class Worker:
 
     async def _play(self, play: LeasedPlay, pages: PagePlays) -> None:
         keeper = self._keeper
-        delays = play["host_delay"], keeper.crawl["host_delay"]
-        fetch = Fetch(self._downloader, play["url"], *delays, lambda seconds: keeper.use_slot(play, not seconds))
+
+        async def sleep(seconds: float) -> None:
+            await self._waits.wait(play, seconds)
+            fetch.host_delay, fetch.other_delay = play["host_delay"], keeper.crawl["host_delay"]
+
+        fetch = Fetch(self._downloader, play["url"], play["host_delay"], keeper.crawl["host_delay"], sleep)
         observation: Observation
         retry_after = None
         try:
             observation = await (
                 read_source(keeper, play, fetch) if play["mode"] == "list" else pages.observe(play, fetch)
             )
+        except Withdrawn:
+            await keeper.give_back(play)
+            return
         except FetchFailed as failure:
             log.warning("%s: %s", play["url"], failure)
             self.counts["failed"] += 1

@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
@@ -16,13 +16,11 @@ Result = TypeVar("Result")
 class BlockingDownloader:
     """Runs its event loop in a thread, so it also works where the caller has one. Close it after use.
 
-    `host_delay` is the least time between two requests to a host. `on_wait` is given the length of each wait.
+    `host_delay` is the least time between two requests to a host.
     """
 
-    def __init__(
-        self, options: WebOptions, host_delay: float = 1.0, on_wait: Callable[[float], None] = lambda seconds: None
-    ) -> None:
-        self._downloader, self._host_delay, self._on_wait = Downloader(options), host_delay, on_wait
+    def __init__(self, options: WebOptions, host_delay: float = 1.0) -> None:
+        self._downloader, self._host_delay = Downloader(options), host_delay
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="downloader", daemon=True)
         self._thread.start()
@@ -30,7 +28,7 @@ class BlockingDownloader:
     @contextmanager
     def open(self, url: str, *, limit: int | None = None, trusted: bool = False) -> Iterator[Download]:
         """Downloads a normalised URL whole, whatever its status. Raises FetchFailed if there is no usable answer."""
-        fetch = Fetch(self._downloader, url, self._host_delay, self._host_delay, self._on_wait, trusted)
+        fetch = Fetch(self._downloader, url, self._host_delay, self._host_delay, asyncio.sleep, trusted)
         download = self._wait_for(fetch.run(limit=limit))
         with download.file:
             yield download

@@ -1,7 +1,7 @@
 """Makes all the requests of one fetch: robots.txt, the page, its redirects and retries, each in its host's turn."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -47,8 +47,8 @@ class Fetch:
     host_delay: float = 0.0
     other_delay: float = 0.0
     """The delay for other hosts, which a redirect may lead to."""
-    on_wait: Callable[[float], None] = lambda seconds: None
-    """Is given the length of each wait for a host as it begins, and 0 when it ends."""
+    sleep: Callable[[float], Awaitable[None]] = asyncio.sleep
+    """Makes each wait for a host. It may change the delays, and return early."""
     trusted: bool = False
     """The user typed this address, so it may be private. Trust ends at the first public server."""
 
@@ -106,7 +106,7 @@ class Fetch:
 
     async def _send_in_turn(self, request: Request) -> Download:
         try:
-            turn = self.downloader.throttle.turn(host_of(request.url), self._delay(request.url), self.on_wait)
+            turn = self.downloader.throttle.turn(host_of(request.url), lambda: self._delay(request.url), self.sleep)
             async with turn as arrived:
                 return await self.downloader.sender.send(request, arrived)
         except StaleConnection:

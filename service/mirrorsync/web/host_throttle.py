@@ -7,7 +7,7 @@ waits its turn here.
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
@@ -29,14 +29,14 @@ class HostThrottle:
 
     @asynccontextmanager
     async def turn(
-        self, host: str, delay: float, on_wait: Callable[[float], None]
+        self, host: str, delay: Callable[[], float], sleep: Callable[[float], Awaitable[None]]
     ) -> AsyncIterator[Callable[[], None]]:
         """Waits for the host's turn. Call what this yields once the request has reached the site.
 
-        `on_wait` is given the length of each wait as it begins, and 0 when it ends.
+        `sleep` may return early, and then `delay` is asked again.
         """
         state = self._state(host)
-        is_locked, has_arrived = delay > 0, False
+        is_locked, has_arrived = delay() > 0, False
 
         def arrived() -> None:
             nonlocal has_arrived
@@ -48,10 +48,13 @@ class HostThrottle:
         if is_locked:
             await state.lock.acquire()
         try:
-            while (wait := self.remaining(host, delay)) > 0:
-                on_wait(wait)
-                await asyncio.sleep(wait)
-                on_wait(0.0)
+            while (wait := self.remaining(host, delay())) > 0:
+                await sleep(wait)
+        except BaseException:
+            if is_locked:
+                state.lock.release()
+            raise
+        try:
             yield arrived
         finally:
             arrived()

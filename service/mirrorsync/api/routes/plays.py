@@ -16,7 +16,7 @@ from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
 from mirrorsync.crawls.plays import leases
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
-from mirrorsync.queries import plan
+from mirrorsync.queries import held_plays, plan
 from mirrorsync.scheduling.leases import MODES
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.units import format_time
@@ -76,6 +76,17 @@ def extend_leases(service: ServiceOf, crawl: CrawlName, body: requests.Extension
     return answer(answers.Extended(extended=extended, expires_at=format_time(expires_at), rejected=rejections(batch)))
 
 
+@worker.post(f"{CRAWL}/leases/check", response_model=answers.Checked)
+def check_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) -> Response:
+    """The plays that are still wanted, as they stand now. One that has been paused is rejected. Nothing is changed."""
+    batch = batch_of(body["leases"])
+    plays = [
+        answers.Terms(lease=lease, host_delay=host_delay, metadata=embedded(metadata))
+        for lease, host_delay, metadata in held_plays.check(service, crawl, batch)
+    ]
+    return answer(answers.Checked(plays=plays, rejected=rejections(batch)))
+
+
 @worker.post(f"{CRAWL}/leases/release", response_model=answers.Released)
 def release_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) -> Response:
     """Give plays back unfetched. They are due again at once."""
@@ -126,4 +137,7 @@ def _shown(leased: leases.Leased) -> answers.Leased:
                 "host_delay": host_delay,
             }
         )
-    return {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}
+    shown: answers.Leased = {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}
+    if plays:
+        shown["settings_digest"] = leased.settings_digest
+    return shown

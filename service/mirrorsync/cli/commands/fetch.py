@@ -14,6 +14,7 @@ from mirrorsync.cli.options.common import Server, Token
 from mirrorsync.cli.output import CommandError, progress, show_json
 from mirrorsync.cli.worker_process import run_worker, summarise, worker_messages
 from mirrorsync.client import AsyncClient
+from mirrorsync.client.clients import QueuedClient
 
 if TYPE_CHECKING:
     from mirrorsync.fetcher.options import FetchOptions
@@ -46,8 +47,9 @@ def fetch(
     if not out and (format or delete):
         raise CommandError(f"{'--as' if format else '--delete'} needs a folder; name one with --out")
     options = flags.fetch_options(context.params)
+    client = (QueuedClient if every_crawl else AsyncClient)(server, token, retries=0)
     with worker_messages():
-        summarise(asyncio.run(_work(AsyncClient(server, token, retries=0), crawl, options)), once)
+        summarise(asyncio.run(_work(client, crawl, options)), once)
 
 
 async def _work(client: AsyncClient, crawl: str | None, options: "FetchOptions") -> Counter[str]:

@@ -1,8 +1,8 @@
 """Handing out, extending and taking back leases."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from zlib import crc32
 
 from mirrorsync.crawls.errors import Batch, Invalid
 from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, earliest_due
@@ -15,7 +15,7 @@ from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.leases import LIST
 from mirrorsync.scheduling.queues import LEASED
 from mirrorsync.scheduling.sources import Source
-from mirrorsync.scheduling.state import Schedule
+from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.store import sources, urls
 from mirrorsync.units import whole_microseconds
 
@@ -31,6 +31,7 @@ class Leased:
     expires_at: float
     next_due_at: float | None
     seconds_until_early_sync: float | None
+    settings_digest: str
 
 
 def lease(service: Service, name: str, limit: int, worker: str | None, with_sources: bool = False) -> Leased:
@@ -47,7 +48,7 @@ def lease(service: Service, name: str, limit: int, worker: str | None, with_sour
         cache.keep(texts)
         grants = [grant for grant in grants if grant.lease.mode == LIST or grant.lease.subject_id in texts]
     early_in = None if granting.early_sync_at is None else granting.early_sync_at - crawl.now
-    return Leased(grants, texts, crawl.secret, granting.expires_at, next_due_at, early_in)
+    return Leased(grants, texts, crawl.secret, granting.expires_at, next_due_at, early_in, _settings_digest(crawl))
 
 
 def seconds_until_due(service: Service, name: str, with_sources: bool = False) -> float | None:
@@ -61,26 +62,27 @@ def extend(service: Service, name: str, batch: Batch[str], duration: float | Non
     """Hold plays for longer. Gives how many were extended, and until when. None is shortened."""
     with service.writing(name) as work:
         expires_at = whole_microseconds(work.crawl.now + (duration or work.crawl.settings.lease_duration))
-        held = list(_held(work, batch))
-        for subject in held:
+        subjects = held(work, batch).values()
+        for subject in subjects:
             subject.due_at = max(subject.due_at or 0, expires_at)
-    return len(held), expires_at
+    return len(subjects), expires_at
 
 
 def release(service: Service, name: str, batch: Batch[str]) -> int:
     """Take plays back unfetched. Budget and delay are not refunded, since a request may have gone out all the same."""
     with service.writing(name) as work:
-        held = {subject.lease: subject for subject in _held(work, batch)}
-        for subject in held.values():
+        subjects = {subject.lease: subject for subject in held(work, batch).values()}
+        for subject in subjects.values():
             if isinstance(subject, Source):
                 reads.abandon(work, subject, expired=False)
             else:
                 leases.end(work.crawl, work.hosts[subject.host_id], subject)
-    return len(held)
+    return len(subjects)
 
 
-def _held(work: Workset, batch: Batch[str]) -> Iterator[Schedule | Source]:
-    named = {}
+def held(work: Workset, batch: Batch[str]) -> dict[int, Schedule | Source]:
+    """What each live lease is for, by its place in the batch. The others are rejected."""
+    named, live = {}, {}
     for index, token in batch.items.items():
         try:
             named[index] = read_lease(token, work.crawl.secret)
@@ -91,9 +93,17 @@ def _held(work: Workset, batch: Batch[str]) -> Iterator[Schedule | Source]:
     for index, each in named.items():
         subject = read.get(each.subject_id) if each.mode == LIST else work.schedules.get(each.subject_id)
         if subject is not None and leases.is_live(subject, each, work.crawl.now):
-            yield subject
+            live[index] = subject
         else:
             batch.reject(index, Invalid("lease", "has expired or ended; a fetch can still be reported", "lease_ended"))
+    return live
+
+
+def _settings_digest(crawl: Crawl) -> str:
+    """Changes with the settings that tell a worker how to fetch and compare."""
+    settings = crawl.settings
+    heeded = settings.metadata, list(settings.follow), float(settings.host_delay), float(settings.lease_duration)
+    return f"{crc32(ascii(heeded).encode()):08x}"
 
 
 def _lease_once(

@@ -2,7 +2,6 @@
 
 import errno
 import sqlite3
-import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,13 +10,14 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from mirrorsync.fetcher.changes import Kind
+from mirrorsync.fetcher.folder.connections import Connection
 
 State: TypeAlias = Literal["live", "gone", "removed", "moved"]
 
 _PAGE = 5000
 # Not WAL, which fails where workers share the folder over a network.
+_ON_OPEN = "PRAGMA journal_mode = TRUNCATE"
 _SCHEMA = """
-PRAGMA journal_mode = TRUNCATE;
 CREATE TABLE IF NOT EXISTS copies (
     url TEXT PRIMARY KEY, name TEXT NOT NULL, format TEXT NOT NULL, content_type TEXT, title TEXT, crawl TEXT,
     fingerprint TEXT, replaced TEXT, pending TEXT, diff TEXT, state TEXT NOT NULL, deleted_at REAL
@@ -54,15 +54,13 @@ class CopyIndex:
     """Threads may share it. A failure of the database is raised as an OSError that names its file."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._lock = path, threading.Lock()
+        self._path, self._connection = path, Connection(path, _ON_OPEN)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with self._errors():
-            self._database = sqlite3.connect(path, timeout=60, check_same_thread=False)
-            self._database.executescript(_SCHEMA)
+        with self._transaction() as database:
+            database.executescript(_SCHEMA)
 
     def close(self) -> None:
-        with self._lock:
-            self._database.close()
+        self._connection.close()
 
     def get(self, url: str) -> Copy | None:
         with self._transaction() as database:
@@ -109,9 +107,11 @@ class CopyIndex:
         with self._transaction() as database:
             database.execute("INSERT OR REPLACE INTO unconfirmed VALUES (?, ?, ?)", [url, crawl, since])
 
-    def unconfirmed(self, crawl: str, before: float) -> list[str]:
+    def unconfirmed(self, crawl: str, now: float, age: float) -> list[str]:
+        """Those noted over `age` ago, or as far ahead by a clock that has since stepped back."""
         with self._transaction() as database:
-            rows = database.execute("SELECT url FROM unconfirmed WHERE crawl = ? AND since < ?", [crawl, before])
+            query = "SELECT url FROM unconfirmed WHERE crawl = ? AND abs(? - since) > ?"
+            rows = database.execute(query, [crawl, now, age])
             return [url for (url,) in rows]
 
     def confirm(self, urls: Iterable[str]) -> None:
@@ -133,8 +133,8 @@ class CopyIndex:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._lock, self._errors(), self._database:
-            yield self._database
+        with self._errors(), self._connection.opened() as database, database:
+            yield database
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
