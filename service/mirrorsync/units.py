@@ -93,7 +93,7 @@ def _rounded(amount: float) -> str:
 
 def say_count(number: float, noun: str) -> str:
     """A number with its noun, such as "1 page" or "2,000 pages"."""
-    return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "s")
+    return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "es" if noun.endswith("ch") else "s")
 
 
 def say_duration(seconds: float) -> str:

@@ -78,5 +78,5 @@ class Import:
 
 
 def _item(entry: Entry) -> str | NewUrl:
-    is_plain = entry.importance is None and entry.modified_at is None and entry.metadata is None
+    is_plain = entry.importance is None and not (entry.modified_at or entry.synced_at) and entry.metadata is None
     return entry.url if is_plain else cast(NewUrl, entry.as_item())

@@ -60,15 +60,15 @@ def read_rows(rows: Iterator[Row | Problem], maker: EntryMaker) -> Iterator[Item
     body = [row for line, row in sample if line > header_line]
     dates = _find_dates(header, body, maker.options)
     weights = _find_importance(header, body, column, dates, maker.options)
-    metadata = _named_column(header, ("metadata",))
-    if dates is not None:
-        maker.day_first = day_comes_first(_at(row, dates) for row in body)
+    metadata = named_column(header, ("metadata",))
+    synced = named_column(header, ("syncedat",))
+    maker.day_first = day_comes_first(_at(row, at) for at in (dates, synced) if at is not None for row in body)
     if weights is not None:
         maker.decimal = decimal_mark(_at(row, weights) for row in body)
     # A cell too many comes from a delimiter that lacks its quotes, and would shift the others.
     width = len(header) or Counter(map(len, body)).most_common(1)[0][0] if body else 0
     width = max(width, column + 1, (weights or 0) + 1, (dates or 0) + 1)
-    detail_columns = [weights, dates, metadata]
+    detail_columns = [weights, dates, metadata, synced]
     while detail_columns and detail_columns[-1] is None:  # A plain list pays for none of them.
         detail_columns.pop()
     for row in chain(first, rows):
@@ -146,7 +146,7 @@ def _named_header(
     return line, row, columns[0]
 
 
-def _named_column(header: list[str], names: tuple[str, ...]) -> int | None:
+def named_column(header: list[str], names: tuple[str, ...]) -> int | None:
     """The column that has the first of these names, where "Modified (UTC)" counts as "modified"."""
     plain = [(plain_name(cell), plain_name(cell.partition("(")[0])) for cell in header]
     return next((column for name in names for column, spellings in enumerate(plain) if name in spellings), None)
@@ -156,7 +156,7 @@ def _find_dates(header: list[str], body: list[list[str]], options: ReadOptions) 
     given, names = options.date_column or "", date_names(options)
     if given.isdecimal():
         return _numbered("--date-column", given, [header, *body])
-    column = _named_column(header, names)
+    column = named_column(header, names)
     if column is None and given and names:
         raise Unreadable(f"has no column {quoted(given)}; give --date-column a name, a number from 1 or none")
     if header or not names:

@@ -47,9 +47,15 @@ class EntryMaker:
             yield replace(first, message=f"{first.message} (and {more:,} more like it)") if more else first
 
     def entry(
-        self, line: int, text: str, importance: object = None, date: object = None, metadata: object = None
+        self,
+        line: int,
+        text: str,
+        importance: object = None,
+        date: object = None,
+        metadata: object = None,
+        synced_at: object = None,
     ) -> Entry | Problem:
-        if isinstance(url := self._url(line, text), Problem):
+        if isinstance(url := self.url(line, text), Problem):
             return url
         if "#" in text or len(self._fragments) < _REMEMBERED_URLS:
             self._compare_fragment(line, url, text)
@@ -57,6 +63,8 @@ class EntryMaker:
             entry = Entry(url, None if importance is None else self._importance(line, importance))
         except ValueError as error:
             return self.problem(line, f"the importance {quoted(importance)} {error}", hides_urls=True)
+        if synced_at is not None and (synced := self._date(line, synced_at)):
+            entry.synced_at = synced if "T" in synced else f"{synced}T00:00:00Z"
         if date is None and metadata is None:
             return entry
         try:
@@ -71,16 +79,16 @@ class EntryMaker:
             if not self.options.follow and text.isprintable():
                 return Child(text, line)
             return unread_sitemap(self.name, line, f"{quoted(text)} is relative; name its site with --base-url")
-        if isinstance(url := self._url(line, resolve(text, self.base)), Problem):
+        if isinstance(url := self.url(line, resolve(text, self.base)), Problem):
             return unread_sitemap(self.name, line, url.message)
         return Child(url, line, self._date(line, date), may_be_page)
 
-    def _note(self, topic: str, line: int, message: str) -> None:
-        self._note_counts[topic] += 1
+    def note(self, topic: str, line: int, message: str, *, is_counted: bool = True) -> None:
+        self._note_counts[topic] += is_counted or topic not in self._first_notes
         if topic not in self._first_notes:
             self._first_notes[topic] = Problem(self.name, line, message, kind="note")
 
-    def _url(self, line: int, text: str) -> str | Problem:
+    def url(self, line: int, text: str) -> str | Problem:
         text = trim(text)
         if not text.isascii():
             if not is_mendable(text):
@@ -113,7 +121,7 @@ class EntryMaker:
             earlier = self._fragments.get(hash(url), fragment)
         if earlier != fragment or (len(fragment) > 1 and fragment[0] in "/!"):
             message = f"addresses that differ only in their fragment, after #, are one URL: {quoted(url)}"
-            self._note("fragment", line, message)
+            self.note("fragment", line, message)
 
     def _importance(self, line: int, value: object) -> float | None:
         if isinstance(value, str):
@@ -123,7 +131,7 @@ class EntryMaker:
         else:
             number = float(str(value)) if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
         if math.isnan(number):
-            self._note(
+            self.note(
                 "importance",
                 line,
                 f"the importance {quoted(value)} is no number, so it is left out and the URL is kept",
@@ -140,10 +148,10 @@ class EntryMaker:
             return None
         day_first = self.options.date_order == "dmy" if self.options.date_order else self.day_first
         if (date := parse_date(value, day_first)) is None:
-            self._note("date", line, f"{quoted(value)} is no usable date, so it is left out and the URL is kept")
+            self.note("date", line, f"{quoted(value)} is no usable date, so it is left out and the URL is kept")
         elif day_first is None and isinstance(value, str) and value[4:5] != "-" and is_ambiguous(value):
             message = f"{quoted(value)} was read with the month first; pass --date-order dmy or mdy to settle it"
-            self._note("date order", line, message)
+            self.note("date order", line, message)
         return date
 
     def _metadata(self, line: int, value: object) -> dict[str, Any] | None:
@@ -155,7 +163,7 @@ class EntryMaker:
         except (ValueError, RecursionError, orjson.JSONEncodeError):
             metadata = None
         if not isinstance(metadata, dict):
-            self._note(
+            self.note(
                 "metadata",
                 line,
                 f"the metadata {quoted(value)} is no JSON object, so it is left out and the URL is kept",

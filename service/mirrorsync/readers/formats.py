@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
 from mirrorsync.content.xml_repair import document_start
@@ -43,12 +44,7 @@ def _read_items(stream: Peeked, maker: EntryMaker, charset: str | None) -> Itera
     if given == "xlsx" or stream.head.startswith(b"PK\x03\x04"):
         yield from read_workbook(stream, maker)
         return
-    encoding = encoding_of(stream.head, maker.options.encoding, charset)
-    try:
-        # Bytes that do not decode matter only if a URL holds them, so they are carried along.
-        errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
-        head = stream.head.decode(encoding, errors).replace("\r\n", "\n").replace("\r", "\n")
-        text = io.TextIOWrapper(io.BufferedReader(stream, CHUNK), encoding, errors)
+    with opened_as_text(stream, maker.options.encoding, charset) as (head, text):
         ending = maker.name.partition("?")[0].lower().removesuffix(".gz").rpartition(".")[2]
         match given or _format_of(head, ending, maker.name):
             case "xml":
@@ -63,14 +59,30 @@ def _read_items(stream: Peeked, maker: EntryMaker, charset: str | None) -> Itera
                 yield from read_markdown(lines_of(text), maker)
             case _:
                 yield from read_table(lines_of(text), maker, given != "list" if given else _TABLE_ENDINGS.get(ending))
+
+
+@contextmanager
+def opened_as_text(stream: Peeked, given: str | None, charset: str | None = None) -> Iterator[tuple[str, IO[str]]]:
+    """The stream's head, and all of it, decoded. `given` is the encoding that the user named."""
+    encoding = encoding_of(stream.head, given, charset)
+    try:
+        # Bytes that do not decode matter only if a URL holds them, so they are carried along.
+        errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+        head = stream.head.decode(encoding, errors).replace("\r\n", "\n").replace("\r", "\n")
+        yield head, io.TextIOWrapper(io.BufferedReader(stream, CHUNK), encoding, errors)
     except UnicodeError:
         raise Unreadable(f"is not {encoding} text; name another --encoding") from None
+
+
+def first_content(head: str) -> str:
+    """The text after any blank lines and remarks."""
+    return _REMARKS.sub("", head, count=1)
 
 
 def _format_of(head: str, ending: str, name: str) -> str:
     if head[:4096].count("\0") > 2 or head.startswith(("%PDF", "{\\rtf")):
         raise Unreadable("is not text, gzip or .xlsx; save it as CSV or .xlsx, or name its --encoding")
-    start = _REMARKS.sub("", head, count=1)
+    start = first_content(head)
     if not _JSON_START.match(start) and document_start(head) is not None:
         return "xml"
     if _WEB_PAGE.match(start):

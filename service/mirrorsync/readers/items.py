@@ -45,12 +45,14 @@ class _Pair(NamedTuple):
 class Entry(_Pair):
     """A normalised URL and its importance, which is None unless the source gives one.
 
-    It unpacks and compares as that pair. `modified_at` and `metadata` are attributes beside it.
+    It unpacks and compares as that pair. `modified_at`, `metadata` and `synced_at` are attributes beside it.
     """
 
     modified_at: str | None = None
     """When the source says that the page last changed: a bare date, or an RFC 3339 time in UTC."""
     metadata: dict[str, Any] | None = None
+    synced_at: str | None = None
+    """When the copy that the user holds was made, as an RFC 3339 time in UTC."""
 
     def with_details(self, modified_at: str | None, metadata: dict[str, Any] | None = None) -> Self:
         if modified_at is not None or metadata is not None:
@@ -59,7 +61,7 @@ class Entry(_Pair):
 
     def as_item(self) -> dict[str, Any]:
         """The entry as an item of `POST …/urls`, with only the fields that the source gave."""
-        fields = {"importance": self.importance, "modified_at": self.modified_at, "metadata": self.metadata}
+        fields = {name: getattr(self, name) for name in ("importance", "modified_at", "metadata", "synced_at")}
         return {"url": self.url, **{name: value for name, value in fields.items() if value is not None}}
 
 

@@ -48,7 +48,8 @@ class _Records:
         self._weights += name is not None
         date = next(filter(None, map(fields.get, self._date_names)), None)
         self._dates += date is not None
-        return self._maker.entry(line, urls[0], None if name is None else fields[name], date, fields.get("metadata"))
+        importance = None if name is None else fields[name]
+        return self._maker.entry(line, urls[0], importance, date, fields.get("metadata"), fields.get("syncedat"))
 
     def end(self) -> Iterator[Problem]:
         if (key := self._maker.options.importance_column) and self._importance_names and not self._weights:

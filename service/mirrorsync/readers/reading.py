@@ -100,12 +100,15 @@ def _address(source: str, walk: Walk) -> Found:
 
 
 def _file(source: str, walk: Walk) -> Found:
+    with open_file(source, takes_addresses=True) as file:
+        yield from walk.stream(file, source)
+
+
+def open_file(source: str, takes_addresses: bool = False) -> IO[bytes]:
     try:
-        file = Path(source).open("rb")  # noqa: SIM115
+        return Path(source).open("rb")
     except IsADirectoryError:
         raise Unreadable("is a folder; name the files in it") from None
     except (FileNotFoundError, ValueError):
         fix = f"for an address, write https://{source}" if is_url_like(source) else "give a path or an http(s) address"
-        raise Unreadable(f"no such file; {fix}") from None
-    with file:
-        yield from walk.stream(file, source)
+        raise Unreadable(f"no such file; {fix if takes_addresses else 'check its path'}") from None

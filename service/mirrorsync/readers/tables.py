@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from mirrorsync.readers.columns import SAMPLE_ROWS, Row, plain_name, read_rows, url_names
+from mirrorsync.readers.analytics import has_export_header, read_any_table
+from mirrorsync.readers.columns import SAMPLE_ROWS, Row, plain_name, url_names
 from mirrorsync.readers.dates import is_date_like
 from mirrorsync.readers.entries import EntryMaker
 from mirrorsync.readers.items import Item, Problem, Unreadable, quoted
@@ -26,6 +27,11 @@ _MARKDOWN = re.compile(r"```\w*|[-|: ]{3,}")
 
 def read_table(text: Iterator[str], maker: EntryMaker, is_table: bool | None) -> Iterator[Item]:
     """Read a list or a table. `is_table` is what the flag or the file's name says, if either says anything."""
+    return read_any_table(table_rows(text, maker, is_table), maker)
+
+
+def table_rows(text: Iterator[str], maker: EntryMaker, is_table: bool | None) -> Iterator[Row | Problem]:
+    """The cells of each line that is neither blank nor a remark."""
     lines: Iterator[_Line] = enumerate(text, 1)
     first = list(islice((line for line in lines if line[1].strip(SPACES)), SAMPLE_ROWS))
     delimiter = delimiter_of(maker.options)
@@ -37,7 +43,7 @@ def read_table(text: Iterator[str], maker: EntryMaker, is_table: bool | None) ->
         delimiter = _find_delimiter(sample, maker.options, is_table)
     maker.semicolons = delimiter == ";"
     lines = chain(first, lines)
-    return read_rows(_rows(lines, delimiter, maker) if delimiter else _whole_lines(lines, maker), maker)
+    return _rows(lines, delimiter, maker) if delimiter else _whole_lines(lines, maker)
 
 
 def _is_remark(line: str) -> bool:
@@ -59,6 +65,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _find_delimiter(sample: list[str], options: ReadOptions, is_table: bool | None) -> str:
     """The character that parts the columns, or an empty string if each line is one URL."""
     splits = {mark: [[trim(cell) for cell in _split(line, mark)] for line in sample] for mark in _DELIMITERS + " "}
+    if exported := next((mark for mark in _DELIMITERS if has_export_header(splits[mark], options)), None):
+        return exported
     names = url_names(options)
     headed = [
         (sum(len(other) == len(row) and any(map(is_url_like, other)) for other in splits[mark]), mark)

@@ -1,18 +1,22 @@
-"""Reads Excel workbooks."""
+"""Reads Excel workbooks, and the zip archive of tables that Search Console exports."""
 
 import shutil
+import zlib
 from collections.abc import Iterator
+from io import TextIOWrapper
 from itertools import islice
 from tempfile import TemporaryFile
 from typing import IO, TYPE_CHECKING, cast
 from warnings import catch_warnings
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
-from mirrorsync.readers.columns import SAMPLE_ROWS, Row, read_rows, text_of
+from mirrorsync.readers.analytics import has_export_header, read_any_table
+from mirrorsync.readers.columns import SAMPLE_ROWS, Row, text_of
 from mirrorsync.readers.entries import EntryMaker
-from mirrorsync.readers.items import Item, Unreadable, quoted
-from mirrorsync.readers.streams import Peeked, check_unpacked
-from mirrorsync.readers.url_text import is_url_like
+from mirrorsync.readers.items import Item, Problem, Unreadable, quoted
+from mirrorsync.readers.streams import Peeked, check_unpacked, lines_of
+from mirrorsync.readers.tables import table_rows
+from mirrorsync.readers.url_text import has_scheme, is_url_like
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -21,6 +25,34 @@ _MAX_ROWS = 2**20  # Excel's own limit.
 
 
 def read_workbook(stream: Peeked, maker: EntryMaker) -> Iterator[Item]:
+    if stream.head[30 : 30 + int.from_bytes(stream.head[26:28], "little")].lower().endswith(b".csv"):  # Its first name.
+        return _read_zipped_export(stream, maker)
+    return read_any_table(workbook_rows(stream, maker.options.sheet), maker)
+
+
+def _read_zipped_export(stream: Peeked, maker: EntryMaker) -> Iterator[Item]:
+    """Reads the table of pages. Its name is in the user's language, so its content decides."""
+    with TemporaryFile() as file:
+        shutil.copyfileobj(stream, file)
+        try:
+            _check_archive(file, stream.size)
+            with ZipFile(file) as archive:
+
+                def rows_of(name: str) -> Iterator[Row | Problem]:
+                    with TextIOWrapper(archive.open(name), "utf-8-sig", "surrogateescape") as text:
+                        yield from table_rows(lines_of(text), maker, is_table=True)
+
+                for name in archive.namelist():
+                    sample = [row[1] for row in islice(rows_of(name), 2) if not isinstance(row, Problem)]
+                    if has_export_header(sample, maker.options) and has_scheme(text_of(sample[-1][0])):
+                        yield from read_any_table(rows_of(name), maker)
+                        return
+        except (BadZipFile, zlib.error, EOFError, RuntimeError):
+            raise Unreadable("is a damaged or locked zip archive; download it again, or unpack it") from None
+    raise Unreadable("is a zip archive with no Search Console table of pages; unpack it, and name the files in it")
+
+
+def workbook_rows(stream: Peeked, sheet: str | None) -> Iterator[Row]:
     from openpyxl import load_workbook  # It takes a third of a second.
 
     with TemporaryFile() as file:
@@ -29,9 +61,7 @@ def read_workbook(stream: Peeked, maker: EntryMaker) -> Iterator[Item]:
             _check_archive(file, stream.size)
             with catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
                 workbook = load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            yield from read_rows(
-                _rows(_choose(cast("list[Worksheet]", workbook.worksheets), maker.options.sheet)), maker
-            )
+            yield from _rows(_choose(cast("list[Worksheet]", workbook.worksheets), sheet))
         except Unreadable:
             raise
         except Exception as error:  # A damaged file fails in any of the library's layers, each in its own way.
@@ -54,7 +84,10 @@ def _choose(sheets: "list[Worksheet]", given: str | None) -> "Worksheet":
         if not chosen:
             raise Unreadable(f"has no sheet {quoted(given)}; give --sheet one of {_titles(sheets)}")
         return chosen[0]
+    titles = [sheet.title for sheet in sheets]
     chosen = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _holds_urls(sheet)]
+    # Search Console's sheets of queries and filters may name a site too.
+    chosen = [sheet for sheet in chosen if sheet.title == "Pages" and "Queries" in titles] or chosen
     if len(chosen) > 1:
         raise Unreadable(f"has URLs on several sheets; give --sheet one of {_titles(chosen)}")
     return (chosen or sheets)[0]

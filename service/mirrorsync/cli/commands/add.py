@@ -13,12 +13,13 @@ import typer
 
 from mirrorsync.cli.commands.crawls import find_crawl, set_budget, warn
 from mirrorsync.cli.commands.sources import find_all, keep_sources
+from mirrorsync.cli.options import files
 from mirrorsync.cli.options.common import PATIENT_RETRIES, AsJson, CrawlName, Server, Token, connect, parsed
+from mirrorsync.cli.options.files import reading_option
 from mirrorsync.cli.options.web import Headers, Passwords, Proxy, UserAgent, WebConfig, web_options
 from mirrorsync.cli.output import CommandError, progress, say, show_json, show_result
 from mirrorsync.cli.pruning import ListedUrls, scratch_file
 from mirrorsync.client import Client, MirrorSyncError
-from mirrorsync.patterns import matches_any
 from mirrorsync.units import DAY, parse_duration, parse_rate, say_count, say_duration
 
 if TYPE_CHECKING:
@@ -32,14 +33,6 @@ _READER_FLAGS = (
 )
 
 
-def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Reading")
-
-
-def _pattern(text: str) -> Any:
-    return typer.Option(metavar="PATTERN", help=f"{text}, where * is any text. May be repeated.")
-
-
 def add(
     context: typer.Context,
     crawl: CrawlName,
@@ -47,9 +40,7 @@ def add(
         list[str],
         typer.Argument(metavar="SOURCE...", help="A list, table, sitemap, feed or site: a path, an address or -."),
     ],
-    budget: Annotated[
-        str | None, typer.Option(metavar="RATE", help="Create the crawl, or change its budget: 2000/day.")
-    ] = None,
+    budget: files.NewBudget = None,
     keep: Annotated[bool, typer.Option("--keep", help="Have the workers read these addresses from now on.")] = False,
     every: Annotated[str | None, typer.Option(metavar="DURATION", help="Keep reading the sources: 1d.")] = None,
     prune: Annotated[
@@ -58,26 +49,31 @@ def add(
     confirm_prune: Annotated[
         bool, typer.Option("--confirm-prune", help="Prune even if that removes much of the crawl.")
     ] = False,
-    include: Annotated[list[str] | None, _pattern("Take only the URLs that match")] = None,
-    exclude: Annotated[list[str] | None, _pattern("Leave out the URLs that match")] = None,
+    include: files.Include = None,
+    exclude: files.Exclude = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print each URL and its importance.")] = False,
-    no_follow: Annotated[bool, _reading("List child sitemaps, and do not fetch them.", "--no-follow")] = False,
-    priority: Annotated[bool, _reading("Take a sitemap's priority as the importance.", "--priority")] = False,
+    no_follow: Annotated[bool, reading_option("List child sitemaps, and do not fetch them.", "--no-follow")] = False,
+    priority: Annotated[bool, reading_option("Take a sitemap's priority as the importance.", "--priority")] = False,
     format: Annotated[
-        str | None, _reading("list, csv, tsv, xlsx, json, jsonl, xml, robots or markdown.", metavar="NAME")
+        str | None, reading_option("list, csv, tsv, xlsx, json, jsonl, xml, robots or markdown.", metavar="NAME")
     ] = None,
-    url_column: Annotated[str | None, _reading("A header, a JSON key or a number from 1.", metavar="COLUMN")] = None,
-    importance_column: Annotated[str | None, _reading('The same, or "none".', metavar="COLUMN")] = None,
-    date_column: Annotated[str | None, _reading("The same, for when a page last changed.", metavar="COLUMN")] = None,
-    date_order: Annotated[str | None, _reading("dmy or mdy, for dates like 01/02/2026.", metavar="ORDER")] = None,
-    encoding: Annotated[str | None, _reading("Such as cp1252.", metavar="NAME")] = None,
-    delimiter: Annotated[str | None, _reading('One character, or "tab".', metavar="CHARACTER")] = None,
-    decimal: Annotated[str | None, _reading('The decimal mark: "." or ",".', metavar="CHARACTER")] = None,
-    sheet: Annotated[str | None, _reading("A worksheet's name, or its number from 1.", metavar="NAME")] = None,
-    base_url: Annotated[str | None, _reading("What relative addresses count from.", metavar="URL")] = None,
-    allow_private: Annotated[bool, _reading("Let a source lead to private addresses.", "--allow-private")] = False,
+    url_column: files.UrlColumn = None,
+    importance_column: Annotated[str | None, reading_option('The same, or "none".', metavar="COLUMN")] = None,
+    date_column: Annotated[
+        str | None, reading_option("The same, for when a page last changed.", metavar="COLUMN")
+    ] = None,
+    date_order: files.DateOrder = None,
+    encoding: files.Encoding = None,
+    delimiter: files.Delimiter = None,
+    decimal: Annotated[str | None, reading_option('The decimal mark: "." or ",".', metavar="CHARACTER")] = None,
+    sheet: files.Sheet = None,
+    base_url: files.BaseUrl = None,
+    allow_private: Annotated[
+        bool, reading_option("Let a source lead to private addresses.", "--allow-private")
+    ] = False,
     host_delay: Annotated[
-        str | None, _reading("Between this command's requests to a host. By default the crawl's.", metavar="DURATION")
+        str | None,
+        reading_option("Between this command's requests to a host. By default the crawl's.", metavar="DURATION"),
     ] = None,
     user_agent: UserAgent = None,
     header: Headers = None,
@@ -104,7 +100,7 @@ def add(
         host_delay=1.0 if delay is None else delay,
         web=web_options(*access, allow_private) if any(access) else None,
     )
-    is_wanted = partial(_is_wanted, include or [], exclude or []) if include or exclude else None
+    is_wanted = files.url_filter(include, exclude)
     if dry_run and keep:
         for source in find_all(sources, options):
             show_result(source, source["url"], as_json)
@@ -147,14 +143,6 @@ def _check_flags(flags: dict[str, Any], period: float | None) -> None:
     if flags["keep"] and unusable:
         flag = unusable[0].replace("_", "-")
         raise CommandError(f"--keep leaves the reading to the workers, which do not take --{flag}; leave one out")
-    for name in ("include", "exclude"):
-        for pattern in flags[name] or ():
-            if pattern and not pattern.startswith(("*", "http")):
-                raise CommandError(f"--{name} is matched against the whole URL; write it like '*{pattern.strip('*')}*'")
-
-
-def _is_wanted(include: list[str], exclude: list[str], url: str) -> bool:
-    return (not any(include) or matches_any(include, url)) and not matches_any(exclude, url)
 
 
 def _print(reading: "Import", as_json: bool) -> int:
