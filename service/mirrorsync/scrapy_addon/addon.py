@@ -24,9 +24,9 @@ from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.retries import parse_retry_after
 from mirrorsync.client.shapes import Crawl, LeasedPlay, Observation
 from mirrorsync.client.validators import conditions, storable
-from mirrorsync.fetcher.downloads import UNASKED_304
-from mirrorsync.fetcher.outline import read_memo, write_memo
-from mirrorsync.fetcher.page import Page, read_page
+from mirrorsync.fetcher.frameworks import OWN_FAULT, believed_page
+from mirrorsync.fetcher.outline import write_memo
+from mirrorsync.fetcher.page import Page
 from mirrorsync.fetcher.page_checks import PageChecker
 from mirrorsync.web.downloader import FORBIDDEN
 from mirrorsync.web.errors import FetchFailed
@@ -39,7 +39,6 @@ log = logging.getLogger("mirrorsync.scrapy")
 _KEY = "mirrorsync"
 _NEAR_ENGINE = 10  # After redirects and unpacking, and after every other middleware has seen a callback's output.
 _NEAR_SITE = 950  # Before a redirect is followed.
-_OWN_FAULT = 400  # The status of a failure that the spider caused.
 
 
 class _NothingToParse(IgnoreRequest):
@@ -91,7 +90,7 @@ class Addon:
                     engine.crawl(self._request(play))
                 except Exception as error:
                     log.exception("No request could be made for %s", play["url"])
-                    self._fail(play, error, _OWN_FAULT)
+                    self._fail(play, error, OWN_FAULT)
             if keeper.failure:
                 raise keeper.failure
         except MirrorSyncError as error:
@@ -118,12 +117,12 @@ class Addon:
 
     def _dropped(self, request: Request) -> None:
         if play := self._awaited_play(request):
-            self._fail(play, IgnoreRequest("the scheduler dropped the request"), _OWN_FAULT)
+            self._fail(play, IgnoreRequest("the scheduler dropped the request"), OWN_FAULT)
 
     def _idle(self) -> None:
         # Nothing is under way, so a play that is still open was dropped by a component that tells nobody.
         for lease in list(self._open):
-            self._report(lease, {"error": "Scrapy dropped the request", "status": _OWN_FAULT})
+            self._report(lease, {"error": "Scrapy dropped the request", "status": OWN_FAULT})
         if self._feeder and not self._feeder.done():
             raise DontCloseSpider
 
@@ -177,19 +176,11 @@ class Addon:
         self._open[lease] = seen
 
     async def _believed_page(self, play: LeasedPlay, response: Response) -> Page:
-        if response.status == 304:
-            raise FetchFailed(UNASKED_304)
         url = play["url"]
         with suppress(BadUrl):
             url = normalise(response.url) if response.url != Request(url).url else url
-        content_type, crawl = _header(response, "Content-Type"), self._crawl
-        page = await read_page(url, response.status, content_type, response.body, play["metadata"], crawl["metadata"])
-        if page.view.warning:
-            log.warning("%s: %s", play["url"], page.view.warning)
-        if page.view.fingerprint != play["fingerprint"]:
-            memo = read_memo(play, crawl)
-            await self._checker.check(play, page, memo.outline if memo else None)
-        return page
+        content_type = _header(response, "Content-Type")
+        return await believed_page(self._checker, self._crawl, play, url, response.status, content_type, response.body)
 
     @property
     def _crawl(self) -> Crawl:

@@ -1,0 +1,1 @@
+"""The Crawlee add-on. Its public name is `mirrorsync.client.crawlee`."""
