@@ -1,4 +1,4 @@
-"""Records a release: its public surface, and a small database on each engine with the API's answers about it.
+"""Records a release: its public surface, a small database on each engine with the API's answers, and watched folders.
 
 Run it from the repository's root, with a Python that imports the release and has pytest:
 
@@ -8,7 +8,9 @@ Run it from the repository's root, with a Python that imports the release and ha
 import json
 import sqlite3
 import subprocess
+import sys
 import tempfile
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -17,7 +19,9 @@ from mirrorsync.client import Client
 from mirrorsync.server import running
 from tests.release.history import CRAWLS, DAY, DAYS, START, URLS, answers_of, play
 from tests.release.surface import surface_of
+from tests.release.watched import FORMATS, ORIGIN, pack, pages, watch_flags
 from tests.support.databases import ENGINES, scratch_database
+from tests.support.site import Site
 
 FOLDER = Path(__file__).parent / "recorded" / __version__
 
@@ -62,8 +66,24 @@ def dump(url):
     return [line for line in lines if line and not line.startswith(("--", "\\", "SET "))]
 
 
+def record_folder(format):
+    """Runs `watch` on days in the past, so that all is due in a test. One page changes, and one leaves the sitemap."""
+    lines = []
+    with tempfile.TemporaryDirectory() as home, Site(pages()) as site:
+        for day in (0, 7, 14, 21):
+            clock = f"import time; now = time.time; time.time = lambda: now() + {START + day * DAY - time.time()}"
+            words = ["watch", f"{ORIGIN}/sitemap.xml", "--as", format, "--host-delay", "0", *watch_flags(site, "pages")]
+            command = [sys.executable, "-c", f"{clock}; from mirrorsync.cli.main import main; main()", *words]
+            lines += subprocess.run(command, cwd=home, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+            site.pages = pages(fee=12, without=["/old"])
+        recorded = {"lines": list(map(json.loads, lines)), "files": pack(Path(home, "pages"))}
+    (FOLDER / f"folder-{format}.json").write_text(json.dumps(recorded, separators=(",", ":")) + "\n")
+
+
 def main():
     FOLDER.mkdir(parents=True, exist_ok=True)
+    for format in FORMATS:
+        record_folder(format)
     for engine in ENGINES:
         with tempfile.TemporaryDirectory() as folder, scratch_database(engine, folder) as url:
             with running(url) as address:

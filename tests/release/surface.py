@@ -5,21 +5,40 @@ A line holds one fact, so an addition to the surface adds lines and changes none
 
 import importlib
 import inspect
+import io
+import json
 import re
+import tempfile
 import typing
+from pathlib import Path
 
 import httpx
 import typer
 
+import mirrorsync
 from mirrorsim.cli.main import app as mirrorsim_app
 from mirrorsync.cli.main import app as mirrorsync_app
+from mirrorsync.client import Client, ServiceError
+from mirrorsync.server import running
+from mirrorsync.sources import FORMATS, Entry, ReadOptions, read_stream
+from tests.support.site import Site
+from tests.support.waiting import eventually
 
 _PUBLIC_NAMES = {
     "mirrorsync.client": "AsyncClient Client MirrorSyncError ServiceError Unreachable",
     "mirrorsync.client.scrapy": "Addon",
+    "mirrorsync.content": "BadSelector fingerprint",
     "mirrorsync.fetcher.content": "BadSelector fingerprint",
     "mirrorsync.sources": "FORMATS Entry Problem ReadOptions Reading SourceError read_source read_stream",
 }
+# Error codes, variables and Scrapy's keys. No schema lists them, so they are looked for as strings in the source.
+_PUBLIC_STRINGS = """
+bad_request bad_json too_deep too_large not_json unauthorized forbidden foreign_host foreign_origin forwarded
+unknown_crawl unknown_url unknown_host unknown_token unknown_subscription fixed_setting real_clock
+admin_token_first lease_ended too_many_subscriptions receiver_failed invalid plan_too_large unknown_lease unavailable
+storage_full future unknown_source too_many bad_date
+MIRRORSYNC_ADMIN_TOKEN MIRRORSYNC_CRAWL MIRRORSYNC_ONCE mirrorsync_changed mirrorsync_error request_for_play
+"""
 _NOT_BUILT_BY_USERS = ("mirrorsync.client.scrapy.Addon", "mirrorsync.sources.Reading")
 
 
@@ -34,6 +53,9 @@ def surface_of(address):
         *_flags("mirrorsync", typer.main.get_command(mirrorsync_app)),
         *_flags("mirrorsim", typer.main.get_command(mirrorsim_app)),
         *_python_names(),
+        *_attributes(address),
+        *_strings(),
+        *_webhook(),
     }
 
 
@@ -93,6 +115,45 @@ def _python_names():
     for name, shape in vars(importlib.import_module("mirrorsync.client.shapes")).items():
         if isinstance(shape, type) and issubclass(shape, dict) and not name.startswith("_"):
             yield from (f"mirrorsync.client.shapes.{name}[{key}]" for key in typing.get_type_hints(shape))
+
+
+def _attributes(address):
+    """The documented attributes of the objects that users are given."""
+    reading = read_stream(io.BytesIO(b"https://a.test/"), "list.txt", ReadOptions())
+    given = [(reading, "complete"), (Entry("https://a.test/"), "url importance modified_at metadata")]
+    try:
+        with Client(address) as client:
+            client.get_crawl("no-such-crawl")
+    except ServiceError as error:
+        given.append((error, "status code is_temporary retry_after"))
+    for value, names in given:
+        yield from (f"{type(value).__name__} has {name}" for name in names.split() if hasattr(value, name))
+    yield from (f"mirrorsync.sources.FORMATS holds {name}" for name in FORMATS)
+
+
+def _strings():
+    source = "".join(path.read_text("utf-8") for path in Path(mirrorsync.__file__).parent.rglob("*.py"))
+    return (f"string {name}" for name in _PUBLIC_STRINGS.split() if f'"{name}"' in source)
+
+
+def _webhook():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running(f"sqlite:///{folder}/db", allow_private_receivers=True) as address,
+        Client(address) as client,
+        Site({"/": "Taken"}) as receiver,
+    ):
+        client.put_crawl("docs", budget=1)
+        client.subscribe("docs", receiver.url("/"), kinds=["new"])
+        client.add_urls("docs", ["https://a.test/"])
+        (play,) = client.lease("docs", 1)["plays"]
+        assert client.report("docs", [{"lease": play["lease"], "fingerprint": "a"}])["accepted"] == 1
+        eventually(lambda: receiver.log)
+    body, headers = json.loads(receiver.log[0].body), receiver.log[0].headers
+    yield f"webhook type = {body['type']}"
+    yield from (f"webhook header {name.lower()}" for name in headers if name.lower().startswith("webhook-"))
+    for place, fields in (("body", body), ("data", body["data"]), ("event", body["data"]["events"][0])):
+        yield from (f"webhook {place}.{name}" for name in fields)
 
 
 def _members(name, value):
