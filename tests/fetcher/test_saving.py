@@ -8,6 +8,7 @@ from mirrorsync.content import view_of
 from mirrorsync.fetcher.folder.names import name_of
 from tests.fetcher.running import copies, kinds, last, manifest, work
 from tests.support.commands import fill, sync_again
+from tests.support.pdfs import limit_pdfs, pdf
 from tests.support.site import Reply, page, redirect
 
 GUIDE = (
@@ -139,3 +140,38 @@ def test_a_copy_whose_download_cannot_be_read_is_replaced(api, site, monkeypatch
     site.pages["/"] = page("Good")
     sync_again(api)
     assert (kinds(work()), copies()) == ([("", "changed")], [page("Good")])
+
+
+def test_a_heavy_pdf_fails_alone_and_keeps_its_copy(api, site, monkeypatch):
+    site.pages |= {"/a": Reply(pdf("One")), "/b": Reply(pdf("Two"))}
+    fill(api, [site.url("/a"), site.url("/b")])
+    work(format="text")
+    site.pages |= {"/a": Reply(pdf("Plan", strokes=1_000_000)), "/b": Reply(pdf("Three"))}
+    sync_again(api)
+    with limit_pdfs(monkeypatch, _MAX_BYTES=2**27):
+        assert kinds(work()) == [("b", "changed")]
+    assert last(api, site.url("/a"))["error"].startswith("the page cannot be read: the PDF needs over 128 MiB")
+    assert [copy.split()[-1] for copy in copies()] == ["One", "Three"]
+
+
+@pytest.mark.parametrize("format", ["html", "markdown"])
+@pytest.mark.parametrize("damage", [lambda old: b"", lambda old: old[:-30], lambda old: old.replace(b"10", b"\0\0")])
+def test_a_damaged_copy_is_saved_again_with_no_line(api, site, format, damage):
+    site.pages["/"] = GUIDE.format(10, "")
+    fill(api, [site.url("/")])
+    path = Path(work(format=format)[0]["path"])
+    whole = path.read_bytes()
+    path.write_bytes(damage(whole))
+    for status in (200, 304):
+        sync_again(api)
+        assert (work(), path.read_bytes(), site.log[-1].status) == ([], whole, status)
+    assert last(api, site.url("/"))["cost"] == 0
+
+
+def test_a_damaged_copy_is_not_taken_for_the_old_page(api, site):
+    site.pages["/"] = page("One")
+    fill(api, [site.url("/")])
+    Path(work()[0]["path"]).write_text(page("Never on the site"))
+    site.pages["/"] = page("Two")
+    sync_again(api)
+    assert [(change["change"], change["diff"]) for change in work()] == [("changed", None)]

@@ -39,3 +39,17 @@ def test_watch_goes_on_in_the_folder_and_tells_the_one_edit(recording, site, run
     assert history()[-1] == ("changed", f"{ORIGIN}/fees")
     assert {url for kind, url in history() if kind == "changed"} == {f"{ORIGIN}/fees"}
     assert run("watch", *watch_flags(site, FOLDER)).out == ""
+
+
+@pytest.mark.parametrize("kept", [0, -30])
+def test_a_copy_that_was_damaged_before_the_upgrade_is_saved_again(kept, site, run, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.delenv("MIRRORSYNC_SERVER", raising=False)
+    monkeypatch.chdir(tmp_path)
+    unpack(Path(__file__).parent / "recorded/0.2.0/folder-html.json", FOLDER)
+    whole = {path: path.read_bytes() for path in FOLDER.glob("manual.test/*")}
+    (path,) = FOLDER.glob("manual.test/plain-*")
+    path.write_bytes(whole[path][:kept])
+    site.pages = pages(fee=12, without=["/old"])
+    site.pages[f"{ORIGIN}/limits"] += "<!-- Noise does not rewrite a file. -->"
+    assert run("watch", *watch_flags(site, FOLDER)).out == ""
+    assert {path: path.read_bytes() for path in whole} == whole

@@ -12,6 +12,7 @@ from selectolax.lexbor import LexborNode
 
 from mirrorsync.content.charsets import decode
 from mirrorsync.content.copyright_years import mask_copyright_years
+from mirrorsync.content.errors import Unreadable
 from mirrorsync.content.feeds import read_feed
 from mirrorsync.content.formats import Format, formats_of
 from mirrorsync.content.html_tree import BREAK
@@ -42,6 +43,8 @@ class View:
     title: str | None = None
     warning: str | None = None
     """Says that the rule `keep` matched nothing."""
+    refusal: str | None = None
+    """Says why the download was too heavy to read, so that only its bytes can be compared."""
 
     @cached_property
     def _canonical(self) -> str:
@@ -78,7 +81,10 @@ def view_of(body: bytes, content_type: str | None, rules: Rules = NO_RULES) -> V
     """Reduce a download to what is compared. Any bytes are taken."""
     header = content_type or ""
     views = (_view_as(format, body, header, rules) for format in formats_of(body, header))
-    return next(view for view in views if view is not None)
+    try:
+        return next(view for view in views if view is not None)
+    except Unreadable as error:
+        return View("bytes", body=body, refusal=str(error))
 
 
 def clean_title(title: str) -> str | None:

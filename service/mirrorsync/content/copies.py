@@ -14,6 +14,9 @@ from mirrorsync.content.rules import NO_RULES, Rules
 
 CopyFormat = Literal["markdown", "text"]
 
+CONVERTER = 1
+"""Raise it when a release makes better copies, and each folder then converts its own again."""
+
 _CONTROL = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _UNSAFE_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
@@ -23,6 +26,7 @@ def render_copy(
 ) -> str | None:
     """The main text of a page, a PDF or a text file, below front matter. Gives None for anything else.
 
+    Raises Unreadable.
     The rules `keep` and `ignore` choose what is saved. The other rules only affect what counts as a change.
     """
     from mirrorsync.content import markdown  # Its library is slow to import, and only copies need it.

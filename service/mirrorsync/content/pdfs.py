@@ -1,12 +1,21 @@
-"""Extracts the text of a PDF."""
+"""Gets the text of a PDF from a process of its own, since PDFium ends the process in which it runs out of memory."""
 
+import atexit
+import json
+import os
+import sys
 import threading
-from contextlib import closing
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from typing import NamedTuple
 
-_MAX_PAGES = 5000
-_MAX_CHARACTERS = 20_000_000
-_PDFIUM = threading.Lock()  # The library crashes when two threads call it at once.
+from mirrorsync.content.errors import Unreadable
+
+_MAX_BYTES = 2**30
+_MAX_SECONDS = 30
 
 
 class Pdf(NamedTuple):
@@ -15,26 +24,61 @@ class Pdf(NamedTuple):
 
 
 def read_pdf(body: bytes) -> Pdf | None:
-    """The text of each page. Gives None if the file is damaged, locked, too long, or has no text, like a scan."""
-    import pypdfium2
+    """The text of each page. Gives None if the file is damaged, locked, too long, or has no text, like a scan.
 
-    pages: list[str] = []
-    characters = 0
-    try:
-        with _PDFIUM, closing(pypdfium2.PdfDocument(body)) as document:
-            if len(document) > _MAX_PAGES:
-                return None
-            for page in document:
-                with closing(page), closing(page.get_textpage()) as text:
-                    pages.append(_without_layout_marks(text.get_text_range()))
-                if (characters := characters + len(pages[-1])) > _MAX_CHARACTERS:
-                    return None
-            title = document.get_metadata_value("Title")
-    except (pypdfium2.PdfiumError, UnicodeError):
-        return None
-    return Pdf(pages, title) if any(page.strip() for page in pages) else None
+    Raises Unreadable if it needs too much memory or time.
+    """
+    found = json.loads(_reader_of(os.getpid()).ask(body))
+    return Pdf(*found) if found else None
 
 
-def _without_layout_marks(text: str) -> str:
-    """PDFium ends lines with CR LF, and marks a hyphen at the end of a line with U+FFFE."""
-    return text.replace("\r\n", "\n").replace("\ufffe", "-")
+class _Reader:
+    """Keeps the process between files, since starting it takes longer than most of them. Threads take turns."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: Popen[bytes] | None = None
+
+    def ask(self, body: bytes) -> bytes:
+        with self._lock:
+            if self._process is None or self._process.poll() is not None:
+                self.close()
+                program = [sys.executable, "-P", str(Path(__file__).with_name("pdf_process.py"))]
+                # In a session of its own, Ctrl-C does not make it fail the file that it is reading.
+                self._process = Popen(
+                    [*program, str(_MAX_BYTES), str(_MAX_SECONDS)],
+                    stdin=PIPE,
+                    stdout=PIPE,
+                    stderr=DEVNULL,
+                    start_new_session=True,
+                )
+            requests, answers, began = self._process.stdin, self._process.stdout, time.monotonic()
+            assert requests and answers
+            answer = b""
+            try:
+                with suppress(OSError):
+                    requests.writelines((b"%d\n" % len(body), body))
+                    requests.flush()
+                    answer = answers.readline()
+            finally:
+                if not answer.endswith(b"\n"):
+                    self.close()
+        if answer.endswith(b"\n"):
+            return answer
+        if time.monotonic() - began >= _MAX_SECONDS:
+            raise Unreadable(f"the PDF takes over {_MAX_SECONDS} seconds to read")
+        raise Unreadable(f"the PDF needs over {_MAX_BYTES // 2**20:,} MiB of memory, or crashes its reader")
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            with suppress(OSError), process:
+                process.kill()
+
+
+@cache
+def _reader_of(process_id: int) -> _Reader:
+    """A forked process must not share the pipes of its parent."""
+    reader = _Reader()
+    atexit.register(reader.close)
+    return reader

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from mirrorsync.client.shapes import Json
-from mirrorsync.content import BadSelector, Rules, View, parse_rules, view_of
+from mirrorsync.content import BadSelector, Rules, Unreadable, View, parse_rules, view_of
 from mirrorsync.web.errors import FetchFailed
 
 Result = TypeVar("Result")
@@ -57,12 +57,17 @@ def refuse_without_content(status: int, body: bytes) -> None:
 
 def _fingerprinted(view: View) -> View:
     """A view works out its fingerprint when first asked, which for a large page must not be on the event loop."""
+    if view.refusal:
+        raise Unreadable(view.refusal)
     _ = view.fingerprint
     return view
 
 
 async def _compute(work: Callable[[], Result], body: bytes, status: int) -> Result:
+    is_quick = len(body) <= _SMALL_BODY and b"%PDF-" not in body[:1024]  # A small PDF can unpack to a large one.
     try:
-        return work() if len(body) <= _SMALL_BODY else await asyncio.to_thread(work)
+        return work() if is_quick else await asyncio.to_thread(work)
+    except Unreadable as error:
+        raise FetchFailed(f"the page cannot be read: {error}", status) from None
     except Exception as error:
         raise FetchFailed(f"the page cannot be read ({type(error).__name__}: {error!s:.200})", status) from error

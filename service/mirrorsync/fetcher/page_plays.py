@@ -39,7 +39,7 @@ class PagePlays:
         memo = read_memo(play, keeper.crawl)
         with keeper.interruptible():
             copy = await asyncio.to_thread(self._copies.find, play["url"]) if self._copies else None
-            answer, body = await download(fetch, conditions(play) if self._may_skip(play, copy, memo) else {})
+            answer, body = await download(fetch, conditions(play) if await self._may_skip(play, copy, memo) else {})
         if answer.status == 304:
             return {"status": 304, **(validators(answer, play["url"]) if is_sync else {})}
         await keeper.download_done(play)
@@ -63,15 +63,15 @@ class PagePlays:
             await self._saver.save_and_announce(sync)
         return observation
 
-    def _may_skip(self, play: LeasedPlay, copy: Copy | None, memo: Memo | None) -> bool:
+    async def _may_skip(self, play: LeasedPlay, copy: Copy | None, memo: Memo | None) -> bool:
         """Whether a 304 would do: the folder holds what the service knows, and nothing new is wanted of the page."""
         if not memo.is_current if memo else self._keeper.crawl.get("follow"):
             return False
         if self._copies is None:
             return True
-        if copy is None or copy.pending or copy.state == "moved" or copy.format != self._copies.format:
+        if copy is None or copy.pending or copy.state == "moved" or self._copies.is_outdated(copy):
             return False
-        return copy.fingerprint in (None, play["fingerprint"]) and self._copies.path(copy).is_file()
+        return copy.fingerprint == play["fingerprint"] and await asyncio.to_thread(self._copies.is_intact, copy)
 
     async def _compare(self, sync: Sync, memo: Memo | None) -> Sync:
         """Fills in how the page differs from the last one. Raises FetchFailed if it is not to be believed."""

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.shapes import LeasedPlay
-from mirrorsync.content import CopyFormat, render_copy
+from mirrorsync.content import CONVERTER, CopyFormat, render_copy, view_of
 from mirrorsync.fetcher.changes import Announce, Change, Kind
-from mirrorsync.fetcher.folder.copies import Copies
+from mirrorsync.fetcher.folder.copies import Copies, digest_of
 from mirrorsync.fetcher.folder.index import Copy
 from mirrorsync.fetcher.folder.names import name_of
 from mirrorsync.fetcher.page import Page
@@ -52,8 +52,9 @@ class Saver:
         if copies and copy:
             is_new_file = copy.format != copies.format or copy.state == "moved"
             kind = "new" if is_new_file or copy.pending == "new" else kind or copy.pending
-            if not kind and copies.path(copy).is_file():
-                await self._note_fingerprint(copies, copy, sync.page)
+            if not kind and copies.is_outdated(copy):
+                kind = "new"
+            if not kind and await self._keep_file(copies, copy, sync.page):
                 return
         await self._write(sync, sync.play["url"], kind)
 
@@ -84,6 +85,7 @@ class Saver:
                 text = await page.compute(lambda: _render(page, url, copies.format))
             if text is not None:
                 content_type = "text/markdown" if copies.format == "markdown" else "text/plain"
+            content, original = (page.body, None) if text is None else (text.encode(), page.body)
             # A page that is back gets its line, and its state, from the service's event.
             is_away = sync.copy and sync.copy.state in ("gone", "removed") and kind != "new" and not sync.moved_to
             copy = Copy(
@@ -98,8 +100,9 @@ class Saver:
                 pending=kind,
                 diff=sync.diff,
                 state=sync.copy.state if sync.copy and is_away else "live",
+                digest=digest_of(content),
+                converter=None if text is None else CONVERTER,
             )
-            content, original = (page.body, None) if text is None else (text.encode(), page.body)
             if sync.play["fingerprint"] is None or sync.moved_to:
                 await asyncio.to_thread(copies.index.mark_unconfirmed, url, self._keeper.name, self._keeper.now())
             await asyncio.to_thread(copies.save, copy, content, original)
@@ -109,12 +112,22 @@ class Saver:
                 await asyncio.to_thread(copies.update, replace(copy, pending=None))
         return copy
 
-    async def _note_fingerprint(self, copies: Copies, copy: Copy, page: Page) -> None:
-        """The file stays as it is, though the rules that give its fingerprint may have changed."""
+    async def _keep_file(self, copies: Copies, copy: Copy, page: Page) -> bool:
+        """Leaves an intact file as it is, though the rules that give its fingerprint may have changed."""
+        noted = copy
         if copy.fingerprint != page.view.fingerprint:
             content_type = copy.content_type if copy.fingerprint else page.content_type
+            title = copy.title or page.view.title
             noted = replace(copy, fingerprint=page.view.fingerprint, replaced=None, content_type=content_type)
-            await asyncio.to_thread(copies.update, replace(noted, title=copy.title or page.view.title))
+            noted = replace(noted, title=title)
+        # An earlier release kept no digest, so its file is checked by what it says.
+        if copy.digest is None and (body := await asyncio.to_thread(copies.original, copy)):
+            fingerprint = await page.compute(lambda: view_of(body, noted.content_type, page.rules).fingerprint)
+            noted = replace(noted, digest=digest_of(body) if fingerprint == page.view.fingerprint else None)
+        is_intact = await asyncio.to_thread(copies.is_intact, noted)
+        if is_intact and noted != copy:
+            await asyncio.to_thread(copies.update, noted)
+        return is_intact
 
     def _tell(self, sync: Sync, url: str, kind: Kind, copy: Copy | None) -> None:
         change = Change(

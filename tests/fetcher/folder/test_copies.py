@@ -1,5 +1,6 @@
 import os
 import re
+from contextlib import suppress
 
 import pytest
 
@@ -104,3 +105,24 @@ def test_a_damaged_index_is_named(tmp_path):
     (tmp_path / ".mirrorsync/copies.db").write_text("This is no database, but it is long enough to be taken for one.")
     with pytest.raises(OSError, match=r"not a database.*copies\.db"):
         Copies(tmp_path)
+
+
+@pytest.mark.parametrize("failures", [3, 100])
+def test_a_rename_that_fails_is_tried_again_for_a_while(tmp_path, monkeypatch, failures):
+    def busy(source, target):
+        if errors:
+            raise errors.pop()
+        rename(source, target)
+
+    copies, rename = Copies(tmp_path), os.replace
+    path = save(copies, URL, b"old", "text/html")
+    monkeypatch.setattr(os, "replace", busy)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
+    errors = [PermissionError(13, "In use")] * failures
+    with suppress(PermissionError):
+        save(copies, URL, b"new", "text/html")
+    assert [path.read_bytes() for path in files(tmp_path)] == [b"old" if errors else b"new"]
+    assert bool(errors) == (failures == 100)
+    errors = [OSError(16, "Busy")] * 3
+    copies.delete(URL)
+    assert not path.exists()

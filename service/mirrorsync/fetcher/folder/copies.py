@@ -5,11 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from filelock import FileLock
 
-from mirrorsync.fetcher.folder.files import write_whole
+from mirrorsync.content import CONVERTER
+from mirrorsync.fetcher.folder.files import rename, write_whole
 from mirrorsync.fetcher.folder.index import Copy, CopyIndex, State
 from mirrorsync.fetcher.folder.names import HIDDEN_FOLDER, content_type_of, possible_names
 from mirrorsync.units import DAY
@@ -20,6 +22,10 @@ _KEEP_DELETED = 30 * DAY
 
 def open_index(folder: Path) -> CopyIndex:
     return CopyIndex(folder / HIDDEN_FOLDER / "copies.db")
+
+
+def digest_of(content: bytes) -> str:
+    return sha256(content).hexdigest()[:32]
 
 
 class Copies:
@@ -46,21 +52,29 @@ class Copies:
         return copy
 
     def original(self, copy: Copy) -> bytes | None:
-        """The download that the copy was made from, if it is still there."""
-        if (body := self.index.original(copy.url)) is not None:
-            return body
-        with suppress(FileNotFoundError):
-            return ((self._previous if copy.deleted_at else self._folder) / copy.name).read_bytes()
-        return None
+        """The download that the copy was made from, if it is still there and undamaged."""
+        if copy.converter:
+            return self.index.original(copy.url)
+        content = self._read((self._previous if copy.deleted_at else self._folder) / copy.name)
+        # A pending row may be ahead of its file.
+        return content if content and (copy.pending or copy.digest in (None, digest_of(content))) else None
+
+    def is_intact(self, copy: Copy) -> bool:
+        """Whether the file is known to hold what was written."""
+        return copy.digest == digest_of(self._read(self.path(copy)))
+
+    def is_outdated(self, copy: Copy) -> bool:
+        """Whether the same download would now be saved in another format, or by another converter."""
+        return copy.format != self.format or copy.converter not in (None, CONVERTER)
 
     def save(self, copy: Copy, content: bytes, original: bytes | None = None) -> None:
         """Writes the row and then the file, so that a crash between them leaves the copy marked as pending."""
         self.index.put_with_original(copy, original)
         path = self.path(copy)
         old_names = [name for name in possible_names(copy.url) if (self._folder / name).is_file()]
-        old_content = path.read_bytes() if copy.name in old_names else None
-        if old_content != content:
-            if old_content is not None:
+        old_content = self._read(path)
+        if old_content != content or copy.name not in old_names:
+            if old_content:
                 write_whole(self._previous / copy.name, [old_content])
             write_whole(path, [content])
         for name in set(old_names) - {copy.name}:
@@ -118,7 +132,15 @@ class Copies:
                 yield json.dumps(row).encode() + b"\n"
 
     @staticmethod
+    def _read(path: Path) -> bytes:
+        """A file that is missing or cannot be read counts as empty, which no copy is."""
+        try:
+            return path.read_bytes()
+        except OSError:
+            return b""
+
+    @staticmethod
     def _move(source: Path, target: Path) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            source.replace(target)
+            rename(source, target)

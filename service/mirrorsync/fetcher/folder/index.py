@@ -4,7 +4,7 @@ import errno
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -26,6 +26,12 @@ CREATE TABLE IF NOT EXISTS originals (url TEXT PRIMARY KEY, body BLOB NOT NULL);
 CREATE TABLE IF NOT EXISTS unconfirmed (url TEXT PRIMARY KEY, crawl TEXT NOT NULL, since REAL NOT NULL);
 CREATE TABLE IF NOT EXISTS settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 """
+# What later releases added, in order. SQLite's `user_version` counts those that a file has had.
+_UPGRADES = (
+    "ALTER TABLE copies ADD COLUMN digest TEXT",
+    "ALTER TABLE copies ADD COLUMN converter INTEGER",
+    "UPDATE copies SET converter = 1 WHERE url IN (SELECT url FROM originals)",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +54,10 @@ class Copy:
     diff: str | None = None
     state: State = "live"
     deleted_at: float | None = None
+    digest: str | None = None
+    """Of the file as it was written. None if release 0.2.0 or an earlier one wrote it."""
+    converter: int | None = None
+    """The version of the converter that made it. None if the copy is the download."""
 
 
 class CopyIndex:
@@ -58,6 +68,11 @@ class CopyIndex:
         path.parent.mkdir(parents=True, exist_ok=True)
         with self._transaction() as database:
             database.executescript(_SCHEMA)
+            database.execute("BEGIN IMMEDIATE")
+            (done,) = database.execute("PRAGMA user_version").fetchone()
+            for number, statement in enumerate(_UPGRADES[done:], done + 1):
+                database.execute(statement)
+                database.execute(f"PRAGMA user_version = {number}")
 
     def close(self) -> None:
         self._connection.close()
@@ -95,7 +110,9 @@ class CopyIndex:
     def original(self, url: str) -> bytes | None:
         with self._transaction() as database:
             row = database.execute("SELECT body FROM originals WHERE url = ?", [url]).fetchone()
-        return zlib.decompress(row[0]) if row else None
+        with suppress(zlib.error):
+            return zlib.decompress(row[0]) if row else None
+        return None
 
     def forget(self, url: str) -> None:
         with self._transaction() as database:
@@ -129,7 +146,8 @@ class CopyIndex:
 
     @staticmethod
     def _put(database: sqlite3.Connection, copy: Copy) -> None:
-        database.execute("INSERT OR REPLACE INTO copies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", astuple(copy))
+        row = astuple(copy)
+        database.execute(f"INSERT OR REPLACE INTO copies VALUES ({', '.join('?' * len(row))})", row)
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
