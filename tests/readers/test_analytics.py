@@ -26,6 +26,7 @@ Nth day,Views
 
 # All Users
 Page path and screen class,Views,Active users,Views per active user
+,count,count,ratio
 ,"13,640",900,1.5,Grand total
 /,"12,400",800,1.25
 /docs/a,1.234,90,1.5
@@ -94,7 +95,7 @@ def test_ga4_gives_the_pages_of_its_table_of_paths(read):
 
 
 def test_paths_need_a_host(read):
-    with pytest.raises(SourceError, match=r"line 13: has paths without a host.*--base-url"):
+    with pytest.raises(SourceError, match=r"line 14: has paths without a host.*--base-url"):
         read(GA4)
     assert read("Hostname,Landing page,Sessions\nexample.org,/a,7\n").entries == [(f"{SITE}/a", 7)]
 

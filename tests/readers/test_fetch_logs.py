@@ -43,9 +43,11 @@ def read(tmp_path):
         f" CDX a b a m s k r M V g u\n{URL} 20250115130509 {URL} text/html 200 {BASE32} - - 0 a.warc.gz <urn:1>\n",
         f" CDX N b k s a\norg,example)/a 20250115130509 {BASE32} 200 {URL}\n",
         f'!meta 0 {{}}\norg,example)/a 20250115130509 {{"url": "{URL}", "status": "200", "digest": "{BASE32}"}}\n',
+        json.dumps([{"url": URL, "time": AT, "status": 200, "hash": HEX}], indent=2),
+        json.dumps([["timestamp", "original", "statuscode", "digest"], ["20250115130509", URL, "200", BASE32]]),
         warc([(URL, AT, 200, b"one")]),
     ],
-    ids=["csv", "saved", "tsv", "jsonl", "wayback", "wget", "legend", "cdxj", "warc"],
+    ids=["csv", "saved", "tsv", "jsonl", "wayback", "wget", "legend", "cdxj", "json", "json rows", "warc"],
 )
 def test_every_format_gives_the_same_fetch(read, content, pack):
     assert read(pack(content.encode() if isinstance(content, str) else content)) == ([FETCH], [])
@@ -131,7 +133,7 @@ def test_flags_name_the_columns(read):
         (f"url,importance\n{URL},2\n", "--time-column"),
         (f"url,fetched_at\n{URL},{AT}\n", "--hash-column"),
         (f"<urlset><url><loc>{URL}</loc></url></urlset>", "no log of fetches"),
-        (json.dumps([{"url": URL}], indent=2), "one object a line"),
+        (json.dumps({"fetches": {"url": URL}}, indent=2), "one object a line"),
         (b"\x89PNG\0\0\0\0", "no log of fetches"),
         (b"PK\x03\x04 archive/data.warc.gz", "unpack"),
         (b"\x1f\x8b\x08 broken", "damaged"),

@@ -71,12 +71,14 @@ def _layout(header: list[str], options: ReadOptions) -> _Layout | None:
 
 def _read_export(rows: Iterator[Row | Problem], maker: EntryMaker) -> Iterator[Item]:
     """An export may hold several tables, and a page in several rows, whose visits add up."""
-    layout, totals = None, dict[str, float]()
+    layout, follows_header, totals = None, False, dict[str, float]()
     for row in rows:
         if isinstance(row, Problem):
             yield row
             continue
         line, cells = row[0], list(map(text_of, row[1]))
+        if follows_header and _is_header(cells) and not _layout(cells, maker.options):
+            continue  # A second row of the header, such as one of units.
         if _is_header(cells):
             if (layout := _layout(cells, maker.options)) and layout.visits >= 0:
                 message = f"each page's importance is its {quoted(cells[layout.visits])}; --importance-column sets that"
@@ -87,6 +89,7 @@ def _read_export(rows: Iterator[Row | Problem], maker: EntryMaker) -> Iterator[I
                 yield url
             else:
                 totals[url] = totals.get(url, 0.0) + _visits(count, maker, line)
+        follows_header = bool(layout) and _is_header(cells)
     for url, total in totals.items():
         yield Entry(url, None if maker.options.importance_column == "none" else total or _NO_VISITS)
 

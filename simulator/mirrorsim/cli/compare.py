@@ -7,6 +7,7 @@ import typer
 from mirrorsim.cli import options
 from mirrorsim.cli.terminal import printable, show_files, show_table, watch
 from mirrorsim.errors import SimulatorError
+from mirrorsync.cli.options import files
 from mirrorsync.units import say_duration
 
 if TYPE_CHECKING:
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def compare(
-    worlds: Annotated[list[str], typer.Argument(metavar="WORLD...", help=options.WORLDS)],
+    worlds: Annotated[
+        list[str], typer.Argument(metavar="WORLD...", help=f"{options.WORLDS} Or the files of a log of fetches.")
+    ],
     duration: options.Duration = None,
     budget: options.Budget = None,
     min_interval: options.MinInterval = None,
@@ -33,15 +36,40 @@ def compare(
     table_only: Annotated[bool, typer.Option("--table-only", help="One budget, and no files.")] = False,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
+    url_column: files.UrlColumn = None,
+    time_column: files.TimeColumn = None,
+    hash_column: files.HashColumn = None,
+    changed_column: files.ChangedColumn = None,
+    status_column: files.StatusColumn = None,
+    date_order: files.DateOrder = None,
+    encoding: files.Encoding = None,
+    delimiter: files.Delimiter = None,
+    base_url: files.BaseUrl = None,
 ) -> None:
-    """Compare MirrorSync with other schedulers, at equal fetches."""
+    """Compare MirrorSync with other schedulers, or with the one that wrote a log, at equal fetches."""
+    from mirrorsim.cli.compare_log import show_gain
     from mirrorsim.experiments import comparison
     from mirrorsim.experiments.comparison_figure import draw_comparison
     from mirrorsim.experiments.output import Output
     from mirrorsim.experiments.pool import Pool
     from mirrorsim.experiments.summary_figure import draw_summary
+    from mirrorsim.logs.recognition import is_log
     from mirrorsim.scenario import Scenario
+    from mirrorsync.readers import ReadOptions
+    from mirrorsync.readers.fetch_logs import LogColumns
 
+    reading = ReadOptions(date_order=date_order, encoding=encoding, delimiter=delimiter, base_url=base_url)
+    columns = LogColumns(url_column, time_column, hash_column, changed_column, status_column)
+    if any(columns) or reading != ReadOptions() or any(is_log(each, reading) for each in worlds):
+        if any(each is not None for each in (duration, budget, update_every, sitemap, ask_every)):
+            raise SimulatorError(
+                "a log is played as it was fetched; leave out --duration, --budget, --update-every, --sitemap "
+                "and --ask-every"
+            )
+        folder = None if table_only else Output(out, image_format)
+        limits = min_interval, max_interval
+        show_gain(worlds, reading, columns, limits, seed, Pool(jobs, watch), plan, folder, one_budget or table_only)
+        return
     if plan and (ask_every is not None or sitemap not in (None, "none")):
         raise SimulatorError("--ask-every and --sitemap need a worker that takes leases; leave out --plan")
     given = seed, duration, budget, min_interval, max_interval, update_every, sitemap, ask_every

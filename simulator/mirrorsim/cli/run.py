@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -47,6 +48,7 @@ def run(
     """Play a world against a service, over HTTP."""
     from mirrorsim.driver.fleet import FleetOptions
     from mirrorsim.driver.run import connect, run_over_http
+    from mirrorsim.logs.recognition import refuse_if_log
     from mirrorsim.scenario import Scenario
 
     if max(slow, crashing, cap_host is not None) > workers:
@@ -55,6 +57,7 @@ def run(
         raise SimulatorError("--ask-every and --sitemap are played by one worker; leave out --workers")
     if keep and server is None:
         raise SimulatorError("a temporary service keeps nothing; give --server with --keep")
+    refuse_if_log(Path(world))
     scenario = Scenario(world, seed, duration, budget, min_interval, max_interval, update_every, sitemap, ask_every)
     scenario.check()
     settings, played = scenario.settings(learner, gradient), scenario.world

@@ -42,6 +42,7 @@ def trace(
     encoding: Annotated[str | None, typer.Option(help="Of a CSV that is not Unicode, such as cp1252.")] = None,
 ) -> None:
     """Make a trace from a git repository or a CSV."""
+    from mirrorsim.logs.recognition import is_like_a_schedule, refuse_if_log
     from mirrorsim.traces.built_site import trace_site
     from mirrorsim.traces.files import write_trace
     from mirrorsim.traces.repository import trace_repository
@@ -65,8 +66,15 @@ def trace(
     elif include or subject or sitemap:
         raise SimulatorError("--include, --subject and --sitemap are for a repository; leave them out for a CSV")
     else:
+        refuse_if_log(source, encoding)
         made = trace_table(source, since, until, time_format, encoding)
     offsets = made.offsets()
+    if source.is_file() and is_like_a_schedule(offsets.values()):
+        typer.echo(
+            "Warning: these times are evenly spaced, like those of fetches, and each is taken for a change. For a log "
+            "of fetches, add a column of hashes and give it to `mirrorsim compare` as it is.",
+            err=True,
+        )
     if lastmod is None:
         write_trace(offsets, out)
     else:

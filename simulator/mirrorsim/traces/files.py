@@ -4,7 +4,7 @@ import gzip
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from urllib.parse import quote
 
@@ -16,6 +16,9 @@ from mirrorsync.learning.arrays import Floats
 
 MAX_RESOURCES = 200_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_TIMES = re.compile(r"[\d.,][\d., e+]*")
+_HEADER_CELL = re.compile(r"change|time|second|offset", re.IGNORECASE)
+_TITLE_LINES = 50
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ def parse_trace(lines: Sequence[tuple[int, str]], path: Path) -> dict[str, Float
         raise SimulatorError(
             f"{path} is not a trace, whose lines are name<TAB>t1,t2,...; `mirrorsim trace` makes one from a CSV"
         )
+    lines = lines[_title_length(lines) :]
     # An editor may trim the tab from the last line, or from every resource that never changed, but not from some.
     trimmed = not any("\t" in line and not line.partition("\t")[2].strip() for _, line in lines)
     for number, line in lines:
@@ -75,6 +79,19 @@ def parse_trace(lines: Sequence[tuple[int, str]], path: Path) -> dict[str, Float
 def check_size(resources: int, path: Path) -> None:
     if resources > MAX_RESOURCES:
         raise SimulatorError(f"{path}: a trace holds at most {MAX_RESOURCES:,} resources; use a sample of them")
+
+
+def _title_length(lines: Sequence[tuple[int, str]]) -> int:
+    """The lines above the first times that are no resources: up to a header, or up to words before a blank line."""
+    length = 0
+    for place, ((number, line), (next_number, _)) in enumerate(pairwise(lines[:_TITLE_LINES]), 1):
+        name, _, field = map(_unquoted, line.partition("\t"))
+        if _TIMES.fullmatch(field):
+            break
+        is_header = bool(_HEADER_CELL.search(field))
+        if is_header or (next_number > number + 1 and (field or (" " in name and "/" not in name))):
+            length = place
+    return length
 
 
 def _is_comment_or_blank(line: str) -> bool:

@@ -14,6 +14,8 @@ from mirrorsim.errors import SimulatorError
 from mirrorsim.traces.files import Trace, check_size
 from mirrorsim.traces.text import read_lines
 from mirrorsync.addresses import BadUrl, normalise
+from mirrorsync.readers import ReadOptions
+from mirrorsync.readers.columns import plain_name, url_names
 from mirrorsync.units import DAY, parse_time
 
 _TIME_WORDS = ("chang", "modif", "lastmod", "updat", "time", "date")
@@ -101,6 +103,11 @@ def _is_url(cell: str) -> bool:
     return cell.lower().startswith(("http://", "https://"))
 
 
+def _names_columns(row: list[str]) -> bool:
+    names = set(map(plain_name, filter(None, row)))
+    return len(names) > 1 and not names.isdisjoint(url_names(ReadOptions())) and not any(map(_is_url, row))
+
+
 def _layout(head: list[str], path: Path, time_format: str | None) -> _Layout:
     """The delimiter that splits the most rows into a URL and something else, and the columns that it gives."""
 
@@ -109,7 +116,11 @@ def _layout(head: list[str], path: Path, time_format: str | None) -> _Layout:
 
     delimiter = max("\t;,|", key=lambda each: sum(len(row) > 1 and any(map(_is_url, row)) for row in rows_under(each)))
     rows = rows_under(delimiter)
-    first = next((place for place, row in enumerate(rows) if any(map(_is_url, row))), None)
+    # A title above the header may name the site.
+    header_row = next((place for place, row in enumerate(rows) if _names_columns(row)), 0)
+    with_url = [place for place, row in enumerate(rows) if any(map(_is_url, row))]
+    is_title = not any(read_time(cell, time_format) for place in with_url if place < header_row for cell in rows[place])
+    first = next((place for place in with_url if place > header_row or not is_title or not header_row), None)
     if first is None:
         raise SimulatorError(f"{path} has no URLs; give rows like https://example.org/page,2026-01-05T12:00:00Z")
     url = next(column for column, cell in enumerate(rows[first]) if _is_url(cell))

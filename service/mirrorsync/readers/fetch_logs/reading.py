@@ -13,7 +13,7 @@ from mirrorsync.readers.entries import EntryMaker
 from mirrorsync.readers.fetch_logs.cdx import is_index, read_index
 from mirrorsync.readers.fetch_logs.columns import LogColumns, NoLog
 from mirrorsync.readers.fetch_logs.fields import FetchMaker
-from mirrorsync.readers.fetch_logs.tables import read_json_lines, read_table
+from mirrorsync.readers.fetch_logs.tables import json_lines, json_list, read_records, read_table
 from mirrorsync.readers.fetch_logs.warc import read_warc
 from mirrorsync.readers.formats import first_content, opened_as_text
 from mirrorsync.readers.items import Problem, SourceError, Unreadable
@@ -86,20 +86,20 @@ def _read(file: IO[bytes], maker: FetchMaker, columns: LogColumns) -> Iterator[P
             lines = lines_of(text)
             if packed:  # Half a hash would look like a change.
                 lines = (line for line in lines if line[-1] == "\n" or not packed.is_cut)
-            yield from _read_text(head, lines, maker, columns)
+            yield from _read_text(head, text, lines, maker, columns)
     if packed and packed.is_cut and not is_told:
         yield maker.entries.problem(None, "the gzip data is cut short or damaged; the rows before that were kept")
     yield from maker.entries.notes()
 
 
 def _read_text(
-    head: str, lines: Iterator[str], maker: FetchMaker, columns: LogColumns
+    head: str, text: IO[str], lines: Iterator[str], maker: FetchMaker, columns: LogColumns
 ) -> Iterator[PastFetch | Problem]:
     start = first_content(head)
     if head[:4096].count("\0") > 2 or start.startswith(("%PDF", "<")):
         raise NoLog(f"is no log of fetches; {_KINDS}")
-    if start.startswith(("{", "[{", "[\n")):
-        return read_json_lines(lines, maker, columns)
+    if start.startswith(("{", "[")):
+        return read_records(json_list(text, maker) if start[0] == "[" else json_lines(lines, maker), maker, columns)
     if is_index(start):
         return read_index(lines, maker)
     return read_table(table_rows(lines, maker.entries, is_table=True), maker, columns)

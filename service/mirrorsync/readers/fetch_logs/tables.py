@@ -1,10 +1,11 @@
-"""Reads a log that is a table, or JSON Lines."""
+"""Reads a log that is a table, JSON Lines or a JSON list."""
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 from operator import itemgetter
+from typing import IO, Any
 
 import orjson
 
@@ -14,8 +15,11 @@ from mirrorsync.readers.fetch_logs.columns import LogColumns, NoLog, Places, pla
 from mirrorsync.readers.fetch_logs.fields import FetchMaker
 from mirrorsync.readers.fetch_logs.warc import FETCH_RECORDS
 from mirrorsync.readers.items import Problem, quoted
+from mirrorsync.readers.json_scanner import JsonScanner
 from mirrorsync.readers.typed_json import parse_typed_json
 from mirrorsync.readers.url_text import SPACES, has_scheme
+
+_Record = tuple[int, dict[Any, object]]  # With its line.
 
 _LOOK_AHEAD = 20_000  # Rows in which to find out whether the day or the month comes first.
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
@@ -70,8 +74,9 @@ def _date_and_time_columns(header: list[str], sample: Sequence[Row]) -> tuple[in
     return (date, time) if is_apart else None
 
 
-def read_json_lines(lines: Iterator[str], maker: FetchMaker, given: LogColumns) -> Iterator[PastFetch | Problem]:
-    records = _records(lines, maker)
+def read_records(
+    records: Iterator[_Record | Problem], maker: FetchMaker, given: LogColumns
+) -> Iterator[PastFetch | Problem]:
     first = list(islice(records, _LOOK_AHEAD))
 
     @lru_cache(maxsize=256)
@@ -81,7 +86,9 @@ def read_json_lines(lines: Iterator[str], maker: FetchMaker, given: LogColumns) 
     sample = [record[1] for record in first if not isinstance(record, Problem)]
     all_keys = list(dict.fromkeys(key for record in sample for key in record))
     if missing := what_is_missing(places_in(all_keys, given), given, "key"):
-        raise missing if sample else NoLog("is JSON, but not one object a line; convert it, as with jq -c '.[]'")
+        raise (
+            missing if sample else NoLog("is JSON, but neither a list nor one object a line; convert it, as with jq -c")
+        )
     maker.times.look_ahead(record.get(keys_among(tuple(record))[1]) for record in sample)
     for each in chain(first, records):
         if isinstance(each, Problem):
@@ -90,13 +97,27 @@ def read_json_lines(lines: Iterator[str], maker: FetchMaker, given: LogColumns) 
             yield maker.fetch(each[0], *map(each[1].get, keys_among(tuple(each[1]))))
 
 
-def _records(lines: Iterator[str], maker: FetchMaker) -> Iterator[tuple[int, dict[str | None, object]] | Problem]:
+def json_list(text: IO[str], maker: FetchMaker) -> Iterator[_Record | Problem]:
+    """Its items are objects, or lists of which the first names the others' cells, as the Wayback Machine has it."""
+    header = None
+    for item in chain.from_iterable(JsonScanner(text).documents()):
+        if isinstance(item.value, dict):
+            yield item.line, item.value
+        elif not isinstance(item.value, list):
+            yield maker.entries.problem(item.line, f"{quoted(item.value)} is no JSON object; mend it")
+        elif header is None:
+            header = list(map(str, item.value))
+        else:
+            yield item.line, dict(zip(header, item.value, strict=False))
+
+
+def json_lines(lines: Iterator[str], maker: FetchMaker) -> Iterator[_Record | Problem]:
     for number, line in enumerate(lines, 1):
         try:
             record = orjson.loads(line)
         except ValueError:
             line = line.strip(SPACES).removesuffix(",")
-            if line in ("", "[", "]") or line.startswith(("#", "//", "```")):
+            if not line or line.startswith(("#", "//", "```")):
                 continue
             try:
                 record = parse_typed_json(line)

@@ -1,0 +1,1 @@
+"""What MirrorSync would have made of the pages in a log of fetches."""
