@@ -29,33 +29,9 @@ def test_a_site_that_is_404_for_days_is_barely_tried_loses_nothing_and_catches_u
 def test_in_the_plan_a_host_in_an_outage_gets_a_few_tries_and_the_others_its_share(service):
     crawl, others = service.crawl(budget="80/day", update_every="10d").at(10), pages(40)
     crawl.add(SITE + others, synced_at=START)
-    crawl.report(*(synced(url, 10, status=403) for url in SITE[:5]))
+    crawl.report(*(synced(url, 10, status=403) for url in SITE))
     plays = Counter(play["url"] in SITE for play in crawl.listed("schedule", until=START + DAY))
-    assert 1 <= plays[True] <= 2 and plays[False] == pytest.approx(80, abs=2)
-
-
-@pytest.mark.parametrize(("earlier", "in_the_batch", "failures"), [(0, 0, 5), (7, 0, 8), (4, 3, 8), (20, 0, 11)])
-def test_failures_must_outnumber_the_successes_of_earlier_batches_too(any_service, earlier, in_the_batch, failures):
-    crawl = any_service.crawl(update_every="100d").at(100)
-    crawl.add(SITE, synced_at=START)
-    crawl.report(*(synced(url, 1, cost=0) for url in SITE[40 - earlier :]))
-    successes = [synced(url, 2, cost=0) for url in SITE[15 : 15 + in_the_batch]]
-    crawl.report(*successes, *(synced(url, 3, status=500) for url in SITE[: failures - 1]))
-    assert "outage" not in crawl.warning_codes()
-    crawl.report(synced(SITE[14], 4, status=500))
-    assert "outage" in crawl.warning_codes()
-
-
-def test_a_folder_of_dead_links_holds_up_a_first_pass_for_minutes_and_not_for_days(any_service):
-    crawl = any_service.crawl(budget="40/week", burst=200, host_delay=1, update_every="100d")
-    crawl.add(SITE)
-    dead, now = SITE[2:22], 0
-    while now < HOUR and crawl.url(SITE[-1])["state"] == "new":
-        answer = crawl.at(now).call("POST", "/leases", limit=1)
-        crawl.finish(answer["plays"], status=404 if answer["plays"] and answer["plays"][0]["url"] in dead else 200)
-        now = now + 1 if answer["plays"] else max(now + 1, offset(answer["next_due_at"]))
-    assert now < HOUR / 4
-    assert {row["url"] for row in crawl.listed("urls", state="active")} == set(SITE) - set(dead)
+    assert plays[True] == 2 and plays[False] == pytest.approx(80, abs=2)
 
 
 def test_retries_leave_the_healthy_urls_their_rates(service):

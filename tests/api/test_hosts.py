@@ -100,8 +100,10 @@ def test_a_host_that_fails_as_a_whole_backs_off_and_success_clears_it(any_servic
     crawl = any_service.crawl(budget=100, update_every="30d")
     crawl.add(pages(20, "down.test"))
     crawl.finish(crawl.lease(5), error="connection refused")
+    crawl.finish(crawl.lease(12), error="connection refused")
     assert not crawl.at(29).lease()
-    crawl.finish(crawl.at(45).lease(1), error="connection refused")
+    for _ in range(3):
+        crawl.finish(crawl.at(45).lease(1), error="connection refused")
     assert not crawl.at(104).lease()
     crawl.finish(crawl.at(135).lease(1), cost=0)
     assert crawl.lease() and not crawl.listed("hosts", state="failing")

@@ -48,11 +48,11 @@ def test_without_a_sitemap_links_are_followed_below_the_address(site, run):
 
 
 def test_a_round_that_an_outage_cuts_short_says_so(site, run):
-    site.pages |= {"/": page("".join(f'<a href="/{number}">Link</a>' for number in range(20)))}
-    site.pages |= {f"/{number}": Reply("Broken", status=500) for number in range(20)}
-    told = run("watch", site.url("/"), *QUICK, "--once").err
+    site.pages |= {f"/{number}": Reply("Broken", status=500) for number in range(60)}
+    Path("urls.txt").write_text("\n".join(site.url(f"/{number}") for number in range(60)))
+    told = run("watch", "urls.txt", *QUICK, "--once").err
     assert told.count("is in an outage") == 1
-    assert re.search(r"Not fetched yet: \d+ of 21 URLs", told)
+    assert re.search(r"Not fetched yet: \d+ of 60 URLs", told)
 
 
 def test_a_warning_is_told_when_it_arises(site):

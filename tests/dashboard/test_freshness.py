@@ -47,12 +47,13 @@ def test_an_outage_shows_on_every_page(guarded):
     crawl, urls = guarded.crawl(budget="20/day"), pages(20, "down.test")
     crawl.add(urls, synced_at=START)
     crawl.at(60).report(*(synced(url, 60, status=404) for url in urls[:12]))
-    assert freshness(crawl) == (0, "12 failing, 8 paused or in an outage")
+    crawl.finish(crawl.lease(5), status=404)
+    assert freshness(crawl) == (0, "17 failing, 3 paused or in an outage")
     assert freshness(crawl.at(60 + 7200))[0] == 0
     for html in (opened(crawl), LexborHTMLParser(crawl.http.get("/").text)):
         assert [each for each in crawl.call("GET")["warnings"] if each not in said(html, "main")] == []
         assert "down.test is in an outage" in said(html, ".note.bad")
-    assert said(opened(crawl, "/hosts"), ".badges").startswith("Outage for 2 hours 12 URLs failed")
+    assert said(opened(crawl, "/hosts"), ".badges").startswith("Outage for 2 hours 17 URLs failed")
     error = crawl.url(urls[0])["last_error"]
     assert said(opened(crawl, "/urls"), ".last-error") == error
     assert said(opened(crawl, "/url", url=urls[0]), ".last-error").endswith(error)

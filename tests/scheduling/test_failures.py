@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from mirrorsync.scheduling import failures
+from mirrorsync.scheduling import retries
 from mirrorsync.units import DAY
 from tests.support.records import Site
 
@@ -69,7 +69,7 @@ def test_naming_a_gone_page_again_and_again_brings_its_recheck_forward_less_and_
     miss(site, 1)
     for at in range(2, 7):
         miss(site, at)
-        failures.recheck_soon(site.crawl, site.pages[0])
+        retries.recheck_soon(site.crawl, site.pages[0])
         waits.append(site.wait(0))
     assert waits == pytest.approx([0, 240, 960, 1900, 1900])
 
@@ -78,7 +78,7 @@ def test_a_lower_max_interval_shortens_a_wait():
     site = Site()
     miss(site, 1)
     site.crawl.settings = replace(site.crawl.settings, max_interval=100)
-    failures.keep_within_max_interval(site.crawl, site.pages[0])
+    retries.keep_within_max_interval(site.crawl, site.pages[0])
     assert site.wait(0) == 100
 
 

@@ -46,5 +46,13 @@ def test_after_a_step_back_no_sync_or_lease_lies_in_the_future():
     site.see(0, 9000, cost=0)
     leased(site, expires_at=9300)
     site.crawl.now = 100
-    clock.pull_back(site.crawl, site.host, site.pages[0])
+    clock.pull_back(site.crawl, site.pages[0])
     assert (site.pages[0].last_sync_at, site.pages[0].lease_expires_at) == (100, 400)
+
+
+def test_after_a_step_back_no_host_is_closed():
+    site = Site(host_delay=1)
+    site.see(0, 9000, status=429, retry_at=9060)
+    site.crawl.now = site.host.last_leased_at = 100
+    clock.pull_back_host(site.crawl, site.host)
+    assert site.host.opens_at(site.crawl.settings) == 101

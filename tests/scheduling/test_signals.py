@@ -15,7 +15,7 @@ from tests.support.records import Site
 def test_which_dates_are_signals_for_a_copy_from_time_100(stored, given, is_signal):
     site = Site()
     site.see(0, 100, cost=0)
-    assert signals.is_signal(Url(1, 0, "", 1, modified_at=stored), site.pages[0], given) == is_signal
+    assert signals.is_signal(site.crawl, Url(1, 0, "", 1, modified_at=stored), site.pages[0], given) == is_signal
 
 
 @pytest.mark.parametrize(

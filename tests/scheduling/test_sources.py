@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from mirrorsync.scheduling import moves, pruning
-from mirrorsync.scheduling.sources import Source, note_failed_read, note_read, read_interval
+from mirrorsync.scheduling.health import source_failed
+from mirrorsync.scheduling.sources import Source, note_read, read_interval
+from mirrorsync.scheduling.state import Host
 from mirrorsync.units import DAY
 from tests.support.records import Site
 
@@ -49,7 +51,7 @@ def test_the_next_read_waits_while_the_syncs_that_this_one_made_due_are_worked_o
 
 def test_a_failing_source_is_still_tried_once_a_mean_interval(crawl):
     failing = source(failures=30)
-    note_failed_read(crawl, failing, 0, "down")
+    source_failed(crawl, Host(1, "a.test"), failing, 0, "down")
     assert failing.due_at == crawl.mean_interval
 
 
@@ -73,7 +75,11 @@ def test_exclude_wins_over_include():
 )
 def test_what_a_prune_removes(missing, listed, waited, all_read, confirmed, removed, held):
     verdict = pruning.judge(
-        np.zeros(missing), listed, waited, waited if all_read else -1, waited if confirmed else None
+        np.zeros(missing),
+        listed,
+        waited,
+        pruning.Listings(waited if all_read else -1, waited),
+        waited if confirmed else None,
     )
     assert (verdict.removable.sum(), verdict.held) == (removed, held)
 

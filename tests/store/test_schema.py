@@ -45,4 +45,4 @@ def test_every_key_and_index_of_a_crawls_data_starts_with_the_crawl():
         assert {next(iter(key.columns)).name for key in (table.primary_key, *table.indexes)} == {"crawl_id"}
         assert not table.foreign_keys
         assert not any(column.autoincrement is True for column in table.columns)
-        assert all(c.server_default.arg.text in ("0", "1", "false") for c in table.columns if c.server_default)
+        assert all(c.server_default.arg.text in ("0", "1", "false", "''") for c in table.columns if c.server_default)

@@ -46,7 +46,8 @@ def assert_books_balance(database_url, crawl_name):
         (by_state,) = transaction.rows(_BY_STATE, crawl_id)
         stale_heads = transaction.rows(
             "SELECT id FROM hosts h WHERE crawl_id = ? AND ready_at IS NOT NULL AND NOT EXISTS (SELECT 1 FROM "
-            "schedules s WHERE s.crawl_id = h.crawl_id AND s.id = h.head AND s.queue = h.id * 64 + h.lane)",
+            "schedules s WHERE s.crawl_id = h.crawl_id AND s.id = h.head "
+            "AND s.queue IN (h.id * 64 + h.lane, h.id * 64 + 29))",
             crawl_id,
         )
     assert not stale_heads

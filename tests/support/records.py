@@ -1,8 +1,7 @@
 """A crawl's records in memory, for tests of the rules that need no database."""
 
-from mirrorsync.scheduling import observations, shares
+from mirrorsync.scheduling import health, observations, shares
 from mirrorsync.scheduling.observations import Effects, Observation
-from mirrorsync.scheduling.outages import Successes
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
@@ -22,13 +21,17 @@ class Site:
         ]
         for page in self.pages:
             shares.enter(self.crawl, self.host, page)
-        self.effects = Effects(lambda kind, page, _: self.events.append((kind, page.id - 1)), Successes(lambda *_: 0))
+        self.effects = Effects(emit=lambda kind, page, _: self.events.append((kind, page.id - 1)))
 
     def see(self, page, at, is_probe=False, **outcome):
         self.crawl.now = max(self.crawl.now, at)
         seen = Observation(page + 1, is_probe, at, **outcome)
         observations.heed_site(self.crawl, self.host, seen)
-        return observations.apply(self.crawl, self.host, self.pages[page], seen, self.effects)
+        stored = observations.apply(self.crawl, self.host, self.pages[page], seen, self.effects)
+        if self.effects.needing_trials and not self.host.trials:
+            health.draw_trials(self.crawl, self.host, self.pages, self.effects)
+        self.effects.needing_trials, self.effects.trials_called_off, self.effects.outages_begun = set(), [], set()
+        return stored
 
     def see_all(self, pages, at, **outcome):
         for page in pages:

@@ -15,7 +15,7 @@ from mirrorsync.queries.events import event_as_json
 from mirrorsync.queries.pages import PageCounts
 from mirrorsync.scheduling import state
 from mirrorsync.scheduling.leases import Mode
-from mirrorsync.scheduling.state import EventKind, UrlState
+from mirrorsync.scheduling.state import EventKind, HostHealth, UrlState
 from mirrorsync.scheduling.warnings import WarningCode
 from mirrorsync.units import END_OF_TIME, format_time
 
@@ -116,6 +116,11 @@ class Removed(BatchAnswer):
     removed: int
 
 
+class Pruned(Removed):
+    urls: list[str]
+    waiting: int
+
+
 class NextPlay(TypedDict):
     mode: Mode
     due_at: Stamp
@@ -153,6 +158,8 @@ class Host(TypedDict):
     closed_until: Stamp | None
     outage_since: Stamp | None
     leases_out: int
+    state: HostHealth
+    held_back: str | None
 
 
 class Hosts(Paged):

@@ -141,6 +141,15 @@ class UrlsToRemove(TypedDict):
     urls: Annotated[list[Annotated[Address, _set_aside("url")]], _A_BATCH]
 
 
+@with_config(_closed({"urls": [_PAGE], "missing": 1, "listed": 99}))
+class UrlsToPrune(UrlsToRemove, total=False):
+    """`urls` is a batch of the `missing` URLs, which have left a list that still holds `listed` of its earlier ones."""
+
+    missing: Required[Annotated[int, Field(strict=True, ge=0, le=10**12)]]
+    listed: Required[Annotated[int, Field(strict=True, ge=0, le=10**12)]]
+    confirm: Flag | None
+
+
 @with_config(_closed({"delay": "10s"}))
 class HostChange(TypedDict, total=False):
     """A null `delay` returns the host to the crawl's `host_delay`."""

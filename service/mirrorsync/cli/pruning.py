@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from tempfile import TemporaryFile
 from typing import IO
 
 from mirrorsync.cli.output import progress, say
-from mirrorsync.client import Client
+from mirrorsync.client import Client, ServiceError
 from mirrorsync.client.calls import MAX_BATCH
-
-# A read that would remove more than both of these is more likely a site's bad hour than a change of the site.
-_MAX_SHARE = 1 / 3
-_ALWAYS_ALLOWED = 5
+from mirrorsync.units import say_count
 
 
 class PruneHeld(Exception):
@@ -80,14 +78,22 @@ def remove_unlisted(client: Client, crawl: str, listed: ListedUrls, just_added: 
             return (url for url in _lines_of(unlisted) if url not in spared)
 
         number, before = sum(1 for _ in to_remove()), total - just_added
-        if number > max(_ALWAYS_ALLOWED, _MAX_SHARE * before) and not is_confirmed:
-            raise PruneHeld(
-                f"Nothing was pruned, because this read would remove {number:,} of the crawl's {before:,} URLs, "
-                f"such as {next(to_remove())}. If that is right, run it once with --confirm-prune."
-            )
-        removed = client.remove_urls(crawl, to_remove())["removed"]
-        for url in to_remove():
-            say(f"Removed {url}")
+        removed, waiting, remaining = 0, 0, to_remove()
+        while batch := list(islice(remaining, MAX_BATCH)):
+            try:
+                answer = client.prune_urls(crawl, batch, number, max(before - number, 0), is_confirmed)
+            except ServiceError as error:
+                if error.code != "prune_held":
+                    raise
+                raise PruneHeld(
+                    f"Nothing was pruned, because this read would remove {number:,} of the crawl's {before:,} URLs, "
+                    f"such as {batch[0]}. If that is right, run it once with --confirm-prune."
+                ) from None
+            removed, waiting = removed + answer["removed"], waiting + answer["waiting"]
+            for url in answer["urls"]:
+                say(f"Removed {url}")
+        if waiting:
+            say(f"The crawl's kept sources may still list {say_count(waiting, 'URL')}. A later run prunes the others.")
         return removed
 
 

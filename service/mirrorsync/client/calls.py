@@ -104,5 +104,7 @@ def add_answer(total: dict[str, Any], answer: Mapping[str, Any], offset: int) ->
     for name, value in answer.items():
         if name == "rejected":
             total[name] += [{**item, "index": item["index"] + offset} for item in value]
+        elif isinstance(value, list):
+            total[name] = [*total.get(name, ()), *value]
         else:
             total[name] = total.get(name, 0) + value if isinstance(value, int) else total.get(name) or value

@@ -80,6 +80,15 @@ def remove_urls(crawl: str, urls: Iterable[str]) -> Steps[shapes.Removed]:
     return in_batches("POST", _path(crawl, "/urls/remove"), "urls", urls)
 
 
+def prune_urls(
+    crawl: str, urls: Iterable[str], missing: int, listed: int, confirm: bool = False
+) -> Steps[shapes.Pruned]:
+    """Remove the `missing` URLs that have left a list which still holds `listed` others, by the rule for sources."""
+    return in_batches(
+        "POST", _path(crawl, "/urls/prune"), "urls", urls, missing=missing, listed=listed, confirm=confirm
+    )
+
+
 def urls(
     crawl: str,
     *,

@@ -130,6 +130,8 @@ class Host(TypedDict):
     closed_until: str | None
     outage_since: str | None
     leases_out: int
+    state: str
+    held_back: str | None
 
 
 class Clock(TypedDict):
@@ -345,6 +347,11 @@ class Changed(_Batch):
 
 class Removed(_Batch):
     removed: int
+
+
+class Pruned(Removed):
+    urls: list[str]
+    waiting: int
 
 
 class Reported(_Batch):

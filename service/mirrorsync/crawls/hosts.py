@@ -11,8 +11,9 @@ from mirrorsync.crawls.items import HostChange
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.scheduling import shares
-from mirrorsync.scheduling.state import Crawl, Host, SyncReason
+from mirrorsync.scheduling import health, shares
+from mirrorsync.scheduling.state import Crawl, Host, HostHealth, SyncReason
+from mirrorsync.scheduling.warnings import why_held_back
 from mirrorsync.store import hosts, urls
 from mirrorsync.store.hosts import HostState
 
@@ -31,6 +32,8 @@ class HostView:
     closed_until: float | None
     leases_out: int
     outage_since: float | None
+    state: HostHealth
+    held_back: str | None
 
     @classmethod
     def of(cls, crawl: Crawl, host: Host) -> Self:
@@ -45,6 +48,8 @@ class HostView:
             host.closed_until if host.closed_until > crawl.now else None,
             host.leases_out,
             host.outage_since,
+            host.state,
+            why_held_back(crawl, host),
         )
 
 
@@ -65,9 +70,10 @@ def change(service: Service, name: str, host_name: str, given: HostChange) -> Ho
             host.delay = given["delay"]
             shares.outdate_host(work.crawl, host)
         if "paused" in given:
-            shares.set_host_state(work.crawl, host, given["paused"], host.outage_since)
+            with shares.recounting_host(work.crawl, host):
+                host.paused = given["paused"]
         if given.get("sync_now"):
-            host.backoff_until = 0.0
+            health.try_host_now(host)
         repair.at_once(work, work.crawl.url_count)
         work.load_hosts([host.id])
         view = HostView.of(work.crawl, work.hosts[host.id])

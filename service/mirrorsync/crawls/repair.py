@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.scheduling import clock, failures, shares, signals
+from mirrorsync.scheduling import clock, retries, shares, signals
 from mirrorsync.scheduling.repair import Correction, Survey
 from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
@@ -28,7 +28,10 @@ def prepare(work: Workset) -> None:
     crawl = work.crawl
     crawl.reserved_rate = min(crawl.reserved_rate, signals.largest_reserve(crawl))
     if crawl.clock_stepped_back and crawl.source_count:
-        for source in work.sources.page(with_children=True, limit=ONE_TRANSACTION):
+        sources = work.sources.page(with_children=True, limit=ONE_TRANSACTION)
+        work.load_hosts(source.host_id for source in sources)
+        for source in sources:
+            clock.pull_back_host(crawl, work.hosts[source.host_id])
             longest = crawl.settings.lease_duration if source.lease else source.read_interval or 0
             source.due_at = min(source.due_at or crawl.now, crawl.now + longest)
 
@@ -54,7 +57,8 @@ def apply_correction(work: Workset, schedules: Sequence[Schedule], correction: C
             shares.set_share(work.crawl, host, schedule, share)
         host.share_factor = correction.share_factor(host.id)
         if schedule.failures:
-            failures.keep_within_max_interval(work.crawl, schedule)
+            retries.keep_within_max_interval(work.crawl, schedule)
         if work.crawl.clock_stepped_back:
-            clock.pull_back(work.crawl, host, schedule)
+            clock.pull_back(work.crawl, schedule)
+            clock.pull_back_host(work.crawl, host)
     work.save(dict(zip(whole_column(schedules, "id").tolist(), rates, strict=True)))

@@ -11,10 +11,10 @@ from mirrorsync.crawls.errors import Batch, Invalid, unknown_url
 from mirrorsync.crawls.items import NewUrl, UrlChange
 from mirrorsync.crawls.moves import old_addresses
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.sources import signals
+from mirrorsync.crawls.sources import listed_urls, signals
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.plays import first_phases
-from mirrorsync.scheduling import failures, shares
+from mirrorsync.scheduling import health, retries, shares
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE
 from mirrorsync.scheduling.state import AliasKind, Schedule, SyncReason, Url
 from mirrorsync.store import urls
@@ -37,6 +37,8 @@ def add(service: Service, name: str, batch: Batch[NewUrl]) -> Added:
         known = work.find(item["url"] for item in items)
         for item in again:
             known[item["url"]].listed_only = False
+        if work.crawl.source_count:
+            listed_urls.listed_by_client(work, [item["url"] for item in items])
         recheck_if_absent(work, [item["url"] for item in again])
         set_fields(work, [(known[item["url"]], item) for item in again])
         signals.take_dates(work, [(known[i["url"]], at) for i in items if (at := i.get("modified_at")) is not None])
@@ -110,7 +112,7 @@ def recheck_if_absent(work: Workset, addresses: Sequence[str]) -> None:
     if work.crawl.gone_count:
         for schedule in work.load([url.id for url in rows]):
             if schedule.gone:
-                failures.recheck_soon(work.crawl, schedule)
+                retries.recheck_soon(work.crawl, schedule)
 
 
 def set_fields(work: Workset, changes: Sequence[tuple[Url, NewUrl | UrlChange]]) -> None:
@@ -165,6 +167,8 @@ def _insert(work: Workset, items: Sequence[NewUrl]) -> list[Url]:
             schedule.span = phase
         work.add(schedule)
         work.url_rows.add(rows[-1])
+    for name in set(names):
+        health.try_host_soon(crawl, hosts[name])
     return rows
 
 
@@ -176,3 +180,4 @@ def _pause_or_request(work: Workset, schedule: Schedule, item: UrlChange) -> Non
         shares.enter(crawl, host, schedule)
     if item.get("sync_now"):
         schedule.sync_at(crawl.now, SyncReason.REQUEST)
+        health.try_host_now(host)

@@ -22,6 +22,7 @@ class Purpose(IntEnum):
     PANEL = 5
     NEIGHBOURS = 6
     DONORS = 7
+    TRIAL = 8
 
 
 def _mix(state: Integers) -> Integers:

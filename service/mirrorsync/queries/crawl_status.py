@@ -43,6 +43,7 @@ def status_of(work: Workset) -> Status:
     findings = Findings(
         capped_hosts=hosts.listed(transaction, crawl, "capped", 0, NAMED + 1),
         hosts_in_outage=hosts.in_outage(transaction, crawl.crawl_id, NAMED + 1),
+        blocked_hosts=hosts.blocked(transaction, crawl.crawl_id, crawl.now, NAMED),
         commonest_error=urls.commonest_error(transaction, crawl.crawl_id, _ERRORS_COMPARED) if has_failures else None,
         first_pass_seconds=sample.first_pass_seconds(),
         always_changing=always_changing,

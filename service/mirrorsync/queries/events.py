@@ -79,7 +79,9 @@ def event_feed(
             position = latest if cursor == END else forward.read(cursor, oldest)
             after, missed = max(position, oldest), position < oldest
             through = min(after + SCANNED_AT_ONCE, latest)
-        found = events.between(work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id)
+        found = events.between(
+            work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id, url
+        )
     if newest_first:
         end = found[limit].id if len(found) > limit else after
         return Feed(found[:limit], backward.write(end) if end > oldest else None, forward.write(latest), missed)

@@ -57,6 +57,6 @@ def page(service: Service, name: str, with_children: bool, limit: int, cursor: s
 def _view(work: Workset, source: Source, parent: Source | None, record: SignalRecord) -> SourceView:
     url_count, children, held = source.url_count, source.child_count, source.held_removals
     if parent is None and children:
-        count, url_count, held, _ = sources.family_totals(work.transaction, work.crawl_id, source.id)
+        count, url_count, held = sources.family_totals(work.transaction, work.crawl_id, source.id)
         children = count - 1
     return SourceView(source, parent.url if parent else None, url_count, children, held, record)

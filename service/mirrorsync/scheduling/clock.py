@@ -1,7 +1,6 @@
 """A crawl's time, when the system clock does not only run forward."""
 
-from mirrorsync.scheduling import shares
-from mirrorsync.scheduling.backoff import LONGEST_PAUSE
+from mirrorsync.scheduling import health, shares
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
 FUTURE_TOLERANCE = 300.0
@@ -20,7 +19,7 @@ def follow_real_clock(crawl: Crawl, now: float) -> None:
     crawl.now, crawl.last_update_at = now, min(crawl.last_update_at, now)
 
 
-def pull_back(crawl: Crawl, host: Host, schedule: Schedule) -> None:
+def pull_back(crawl: Crawl, schedule: Schedule) -> None:
     """Undo times that lie in the future. Only for a clock that has stepped back: it cuts an extended lease short."""
     now, latest = crawl.now, crawl.now + FUTURE_TOLERANCE
     if schedule.stitched_at is not None and schedule.stitched_at > latest + crawl.settings.min_interval:
@@ -37,6 +36,8 @@ def pull_back(crawl: Crawl, host: Host, schedule: Schedule) -> None:
         schedule.signalled_at = min(schedule.signalled_at, now)
     if schedule.lease_expires_at is not None and schedule.lease_expires_at > latest + crawl.settings.lease_duration:
         schedule.due_at = now + crawl.settings.lease_duration
-    host.last_leased_at, host.last_retry_at = min(host.last_leased_at, now), min(host.last_retry_at, now)
-    if host.closed_until > latest + LONGEST_PAUSE:
-        host.blocked_until = host.backoff_until = 0.0
+
+
+def pull_back_host(crawl: Crawl, host: Host) -> None:
+    host.last_leased_at, host.last_retry_at = min(host.last_leased_at, crawl.now), min(host.last_retry_at, crawl.now)
+    health.reopen(host)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mirrorsync.learning.plays import first_phases
 from mirrorsync.learning.probe import gradient_sample
-from mirrorsync.scheduling import backoff, failures, outages, shares, signals
+from mirrorsync.scheduling import backoff, health, shares, signals
 from mirrorsync.scheduling.leases import Lease
 from mirrorsync.scheduling.state import Crawl, EventKind, Host, Schedule, StoredObservation, SyncReason
 from mirrorsync.units import whole_microseconds
@@ -71,17 +71,10 @@ class Observation:
 
 
 @dataclass
-class Effects:
+class Effects(health.Consequences):
     """What a batch of observations causes beyond its own URLs."""
 
-    emit: Callable[[EventKind, Schedule, Observation], None]
-    successes: outages.Successes
-    outages_begun: set[int] = field(default_factory=set)
-    """The ids of hosts."""
-    closed_by_first_fetches: set[int] = field(default_factory=set)
-    """The hosts that were closed by the failure of a URL that has never answered."""
-    recoveries: dict[int, str | None] = field(default_factory=dict)
-    """By host, the error that a page had kept giving before it answered. Others with that error may answer too."""
+    emit: Callable[[EventKind, Schedule, Observation], None] = field(kw_only=True)
 
 
 def record(crawl: Crawl, seen: Observation) -> StoredObservation:
@@ -120,8 +113,8 @@ def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
     if stored.failed:
         _fail(crawl, host, schedule, seen, effects)
         return stored
-    outages.note_success(crawl, host, effects.successes)
-    was_gone = schedule.failures > 0 and _recover(crawl, host, schedule, effects)
+    was_gone = schedule.gone
+    health.url_answered(crawl, host, schedule, effects)
     if last_sync_at is not None:
         stored.cost = _cost(seen, schedule, crawl.settings.max_cost)
         if stored.cost is not None and seen.at > last_sync_at:
@@ -143,8 +136,12 @@ def apply(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
 def heed_site(crawl: Crawl, host: Host, seen: Observation) -> None:
     """Take the Retry-After and the crawl delay that the site asked for."""
     if seen.retry_at is not None:
-        asked = whole_microseconds(min(seen.retry_at, seen.at + backoff.LONGEST_PAUSE))
-        host.blocked_until = max(host.blocked_until, asked)
+        delay = host.delay_under(crawl.settings)
+        if seen.status not in (429, 503) and seen.retry_at - seen.at <= delay:
+            # The worker is only keeping the host's delay, so a person who lowers that shortens this wait too.
+            host.last_leased_at = max(host.last_leased_at, seen.retry_at - delay)
+        else:
+            health.obey_retry_after(host, whole_microseconds(min(seen.retry_at, seen.at + backoff.LONGEST_PAUSE)))
     if seen.crawl_delay is not None and (delay := min(seen.crawl_delay, backoff.LONGEST_PAUSE)) != host.crawl_delay:
         if not host.delay_under(crawl.settings):
             host.last_leased_at = crawl.now
@@ -197,9 +194,8 @@ def _sync(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, store
 def _first_sync(crawl: Crawl, host: Host, schedule: Schedule, at: float, began: float) -> None:
     """After a first pass made at once, the second syncs are spread from a half to one and a half intervals."""
     waited, interval = began - schedule.interval_start, shares.interval_of(crawl, host, schedule)
-    shares.count_state(crawl, schedule, -1)
-    schedule.last_sync_at = at
-    shares.count_state(crawl, schedule, +1)
+    with shares.recounting(crawl, schedule):
+        schedule.last_sync_at = at
     _begin_interval(schedule, began)
     if crawl.url_count >= _LEAST_URLS_TO_SPREAD and waited < interval / 2:
         span = 0.5 + float(first_phases(crawl.seed, np.array([schedule.id]))[0])
@@ -217,39 +213,15 @@ def _begin_interval(schedule: Schedule, began: float) -> None:
     schedule.probe_spent, schedule.probe_cost = False, None
 
 
-def _recover(crawl: Crawl, host: Host, schedule: Schedule, effects: Effects) -> bool:
-    """Clear the failures of a URL that answers again, and say whether it was gone."""
-    was_gone = schedule.gone
-    if schedule.availability:
-        effects.recoveries[host.id] = schedule.last_error
-        failures.catch_up(schedule, crawl.now)  # In case this was only a probe.
-    failures.clear(crawl, host, schedule)
-    return was_gone
-
-
 def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effects: Effects) -> None:
     if seen.moves:
-        # Only the redirect was seen, so the new address is still to be fetched. A loop of redirects backs off.
-        wait = backoff.url_backoff(crawl, schedule.id, schedule.errors) if schedule.errors else 0
-        failures.note_failure(crawl, schedule, seen.at, seen.failure_reason, is_missing=False)
-        schedule.sync_at(seen.at + wait, SyncReason.RETRY if wait else SyncReason.CATCH_UP)
+        health.url_redirected(crawl, schedule, health.Failure(seen.at, seen.failure_reason))
         return
-    was_gone, was_in_outage = schedule.gone, host.outage_since is not None
-    counts = not seen.is_forbidden_by_robots and not (was_gone and seen.is_missing and not was_in_outage)
-    closed_host = counts and outages.note_failure(crawl, host, schedule, seen.at, effects.successes)
-    if closed_host and not was_in_outage:
-        effects.outages_begun.add(host.id)
-    if closed_host and schedule.last_sync_at is None:
-        effects.closed_by_first_fetches.add(host.id)
-    if seen.is_probe:
-        schedule.probe_spent = True
-    else:
-        failures.note_failure(crawl, schedule, seen.at, seen.failure_reason, seen.is_missing)
-        failures.schedule_retry(crawl, host, schedule, seen.at, seen.has_left_source)
-    if counts and host.outage_since is not None:
-        if not schedule.fails_alone:
-            failures.put_down_to_outage(host, schedule)
-        elif closed_host:  # Something must be due when the host opens.
-            failures.catch_up(schedule, host.backoff_until)
+    was_gone = schedule.gone
+    failure = health.Failure(
+        seen.at, seen.failure_reason, seen.is_missing, seen.is_forbidden_by_robots, seen.is_probe, seen.has_left_source
+    )
+    health.url_failed(crawl, host, schedule, failure, effects)
+    schedule.probe_spent |= seen.is_probe
     if schedule.gone and not was_gone and schedule.last_sync_at is not None:
         effects.emit("gone", schedule, seen)

@@ -8,16 +8,15 @@ import numpy as np
 from mirrorsync.learning import plays
 from mirrorsync.learning.arrays import Flags, Floats
 from mirrorsync.learning.plays import Plays
-from mirrorsync.scheduling.queues import LANES
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import Timing, to_microseconds, whole_column
 
 
 def is_in_plan(host: Host, schedule: Schedule) -> bool:
-    """A host in an outage is tried by the heads of its queues, and by URLs that have not joined those yet."""
+    """A host in an outage has only its trials. Until those are drawn, the heads of its queues stand in."""
     if schedule.paused or host.paused:
         return False
-    return host.outage_since is None or schedule.id in (host.head, host.retry_head) or 0 <= schedule.queue < LANES
+    return host.outage_since is None or schedule.id in (host.trial_ids or (host.head, host.retry_head))
 
 
 @dataclass(frozen=True)

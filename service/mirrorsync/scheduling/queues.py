@@ -15,8 +15,9 @@ For example, at 12:00, with shares of 1 on average:
 They go out as A, B, D, C. If all four were on one host with a delay, their queues would be the host's id times 64 plus
 the lane. The host would note A as its head, and compete with other hosts as that one entry.
 
-Lane 30 holds the URLs with `sync_now`, which go first. Lane 31 holds retries and rechecks, which `pacing` rations.
-Lanes from 32 up hold first fetches, which take turns with known URLs.
+Lane 29 holds the trials of hosts that may be down, and lane 30 the URLs with `sync_now`. Both go first, and on one host
+the trials lead. Lane 31 holds retries and rechecks, which `pacing` rations. Lanes from 32 up hold first fetches,
+which take turns with known URLs.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,9 +34,8 @@ LEASED = -1
 """The queue of leased URLs, in order of expiry."""
 SHARED = 0
 """In place of a host's id, for the URLs of all hosts that have no limit."""
-REQUEST_LANE, RETRY_LANE = 30, 31
+USUAL_LANE, TRIAL_LANE, REQUEST_LANE, RETRY_LANE = 10, 29, 30, 31
 
-_USUAL_LANE = 10
 _FIRST_FETCH = 32
 _LANE_FOR = {SyncReason.REQUEST: REQUEST_LANE, SyncReason.RETRY: RETRY_LANE, SyncReason.RECHECK: RETRY_LANE}
 _SIGNAL_URGENCY, _MOST_WORTH = 16, 64
@@ -55,7 +55,7 @@ def lanes_of(schedules: Sequence[Schedule], importance_unit: float) -> Integers:
     urgency = np.array([each.share * each.importance for each in schedules]) / importance_unit
     # A sync that signals make worth more than the price goes well ahead of those that have only just reached it.
     urgency += _SIGNAL_URGENCY * (np.clip([each.signal_worth for each in schedules], 1, _MOST_WORTH) - 1)
-    lanes: Integers = np.clip(np.rint(np.log2(urgency)) + _USUAL_LANE, 0, REQUEST_LANE - 1).astype(np.int64)
+    lanes: Integers = np.clip(np.rint(np.log2(urgency)) + USUAL_LANE, 0, TRIAL_LANE - 1).astype(np.int64)
     for place, each in enumerate(schedules):
         if each.sync_reason:
             usual = lanes[place] + _FIRST_FETCH * (each.last_sync_at is None)
@@ -80,14 +80,14 @@ def ordinary_lanes(lanes: int) -> list[int]:
 
 def timed_lanes(lanes: int) -> list[int]:
     """Those in use that hold URLs which wait for a sync at their rate."""
-    return queues_in(SHARED, lanes & ((1 << REQUEST_LANE) - 1))
+    return queues_in(SHARED, lanes & ((1 << TRIAL_LANE) - 1))
 
 
 def choose(waiting: Iterable[Waiting], count: int, now: float, first_fetch_next: bool) -> list[Waiting]:
-    """The plays to lease: those asked for, and then known URLs and first fetches in turns, by lateness × urgency."""
+    """Trials, then those asked for, then known URLs and first fetches in turns, each by lateness × urgency."""
     ranked = sorted(waiting, key=lambda each: (each.due_at - now - 1e-3) * 2.0 ** (each.queue % _FIRST_FETCH))
-    asked_for = [each for each in ranked if each.queue % LANES == REQUEST_LANE]
-    known = [each for each in ranked if each.queue % LANES < REQUEST_LANE]
+    asked_for = [each for lane in (TRIAL_LANE, REQUEST_LANE) for each in ranked if each.queue % LANES == lane]
+    known = [each for each in ranked if each.queue % LANES < TRIAL_LANE]
     new = [each for each in ranked if each.queue % LANES >= _FIRST_FETCH]
     leading, following = (new, known) if first_fetch_next else (known, new)
     pairs = min(len(new), len(known))
@@ -117,6 +117,10 @@ def set_head(host: Host, fronts: Sequence[Waiting], settings: Settings, now: flo
             then = max(host.ready_at, now)
             (head,) = choose((front for front in fronts if front.due_at <= then), 1, then, host.first_fetch_next)
         host.lane, host.head = head.queue % LANES, head.id
+        if host.lane == TRIAL_LANE:
+            if host.outage_since is not None:
+                host.lane = USUAL_LANE  # Many hosts that are down must not crowd out those that work.
+            return
     if retry is not None:
         host.retry_head, host.retry_ready_at = retry.id, max(opens_at, retry.due_at)
         if host.ready_at is not None and host.ready_at <= max(host.retry_ready_at, now):

@@ -1,6 +1,9 @@
 """Each URL's share of the budget, and the totals that its host and crawl keep of URLs and shares."""
 
-from mirrorsync.scheduling.state import Availability, Crawl, Host, Schedule
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mirrorsync.scheduling.state import Crawl, Host, Schedule
 
 NEARLY = 0.999
 """A rate that reaches this much of a cap or a bound counts as held by it."""
@@ -15,20 +18,12 @@ def leave(crawl: Crawl, host: Host, schedule: Schedule) -> None:
     _count(crawl, host, schedule, -1)
 
 
-def set_availability(crawl: Crawl, host: Host, schedule: Schedule, availability: Availability) -> None:
-    if schedule.availability != availability:
-        leave(crawl, host, schedule)
-        schedule.availability = availability
-        enter(crawl, host, schedule)
-
-
-def count_state(crawl: Crawl, schedule: Schedule, sign: int) -> None:
-    """Keep the crawl's numbers of new, failing and gone URLs: call with -1 before a change, and with +1 after it."""
-    if not schedule.moved:
-        state = schedule.state
-        crawl.new_count += sign * (state == "new")
-        crawl.failing_count += sign * (state == "failing")
-        crawl.gone_count += sign * (state == "gone")
+@contextmanager
+def recounting(crawl: Crawl, schedule: Schedule) -> Iterator[None]:
+    """Keeps the crawl's numbers of new, failing and gone URLs while the block changes this one's state."""
+    _count_state(crawl, schedule, -1)
+    yield
+    _count_state(crawl, schedule, +1)
 
 
 def set_share(crawl: Crawl, host: Host, schedule: Schedule, share: float) -> None:
@@ -49,10 +44,11 @@ def learn_share(crawl: Crawl, host: Host, schedule: Schedule, share: float) -> N
     set_share(crawl, host, schedule, share)
 
 
-def set_host_state(crawl: Crawl, host: Host, paused: bool, outage_since: float | None) -> None:
-    """Pause or resume a host, or begin or end its outage. Its shares go to the other hosts meanwhile."""
+@contextmanager
+def recounting_host(crawl: Crawl, host: Host) -> Iterator[None]:
+    """Keeps the crawl's totals while the block pauses or resumes a host, or begins or ends its outage."""
     was_idle = bool(host.is_idle)
-    host.paused, host.outage_since = paused, outage_since
+    yield
     if was_idle != bool(host.is_idle):
         sign = +1 if was_idle else -1
         _add(crawl, sign * host.active_count, sign * host.share_total)
@@ -101,12 +97,20 @@ def _count(crawl: Crawl, host: Host, schedule: Schedule, sign: int) -> None:
     crawl.url_count += sign
     host.url_count += sign
     crawl.learned_total = crawl.learned_total + sign * schedule.learned_share if crawl.url_count else 0.0
-    count_state(crawl, schedule, sign)
+    _count_state(crawl, schedule, sign)
     if schedule.active:
         _add(host, sign, sign * schedule.share)
         if not host.is_idle:
             _add(crawl, sign, sign * schedule.share)
             crawl.drift += schedule.share
+
+
+def _count_state(crawl: Crawl, schedule: Schedule, sign: int) -> None:
+    if not schedule.moved:
+        state = schedule.state
+        crawl.new_count += sign * (state == "new")
+        crawl.failing_count += sign * (state == "failing")
+        crawl.gone_count += sign * (state == "gone")
 
 
 def _add(totals: Crawl | Host, urls: int, share: float) -> None:

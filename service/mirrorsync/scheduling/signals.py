@@ -16,11 +16,13 @@ _LARGEST_RESERVE = 0.85
 _RESERVE_STEP = 0.02  # Of the rates. Each step costs a repair.
 
 
-def is_signal(url: Url, schedule: Schedule, modified_at: float) -> bool:
-    """A date that differs from the last one is a signal. A first date is one only if it is after the last sync."""
-    if url.modified_at is None:
-        return schedule.last_sync_at is not None and modified_at > schedule.last_sync_at
-    return modified_at != url.modified_at
+def is_signal(crawl: Crawl, url: Url, schedule: Schedule, modified_at: float) -> bool:
+    """A date that differs from the last one is a signal. A first date is one only if it may be newer than the copy."""
+    if url.modified_at is not None:
+        return modified_at != url.modified_at
+    if schedule.last_sync_at is None:
+        return schedule.lease is not None and modified_at > crawl.now - crawl.settings.lease_duration
+    return modified_at > schedule.last_sync_at
 
 
 def day_end(modified_at: float, now: float) -> float | None:
@@ -39,9 +41,11 @@ def bring_forward(crawl: Crawl, schedule: Schedule, worth: float) -> None:
 
 def use(crawl: Crawl, host: Host, schedule: Schedule, began: float, found_change: bool) -> float:
     """Clear the signals that a sync has checked, and give their number. Also counts the fetch that they cost."""
-    if schedule.signalled_at is not None and began < schedule.signalled_at and not found_change:
-        return 0.0  # The fetch may have been made before the edit, so they wait for the next.
     used = schedule.signals
+    if schedule.signalled_at is not None and began < schedule.signalled_at:
+        # The fetch may have been made before the latest edit, even if it found an earlier one.
+        schedule.signals = min(used, 1.0) if found_change else used
+        return used * found_change
     if schedule.fixed_at is None and schedule.signal_worth:
         # From when it fell due. If a backlog hid what signals ask for, the price would never rise to meet it.
         passed = ((schedule.stitched_at or began) - schedule.interval_start) / shares.interval_of(crawl, host, schedule)

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import orjson
 
 from mirrorsync.patterns import matches_any
-from mirrorsync.scheduling.backoff import url_backoff
 from mirrorsync.scheduling.pacing import allowance_now
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.units import DAY, whole_microseconds
+
+SourceState: TypeAlias = Literal["new", "active", "failing"]
 
 MOST_ENTRIES = 1_000_000
 """In one read."""
@@ -56,6 +58,7 @@ class Source:
     read_interval: float | None = None
     failures: int = 0
     error: str | None = None
+    failing_since: float | None = None
 
     modified_at: float | None = None
     """The date that its index gives it."""
@@ -75,6 +78,10 @@ class Source:
     """`Crawl.removals` at the start of its last complete read."""
     held_removals: int = 0
     confirmed_at: float | None = None
+
+    @property
+    def state(self) -> SourceState:
+        return "failing" if self.failures else "new" if self.last_read_at is None else "active"
 
     @property
     def follows_its_date(self) -> bool:
@@ -117,7 +124,7 @@ def note_read(crawl: Crawl, source: Source, at: float, dates_are_noise: bool = F
         half_life = _GAIN_HALF_LIFE_OF_NOISE if dates_are_noise else _GAIN_HALF_LIFE
         kept = 2 ** (-(at - source.last_read_at) / crawl.mean_interval / half_life)
         source.gain, source.gain_seconds = source.gain * kept, source.gain_seconds * kept + at - source.last_read_at
-    source.last_read_at, source.failures, source.error, source.awaits_read = at, 0, None, False
+    source.last_read_at, source.awaits_read = at, False
     source.read_interval = read_interval(crawl, source)
     # Workers that ask every few hours find a read half of that time late, so it is due that much sooner.
     lead = min(crawl.recent_gap, source.read_interval) / 2
@@ -125,12 +132,6 @@ def note_read(crawl: Crawl, source: Source, at: float, dates_are_noise: bool = F
     backlog = min((source.made_due - allowance_now(crawl)) / crawl.settings.budget, crawl.mean_interval / 2)
     source.made_due = 0
     source.due_at = whole_microseconds(at + max(source.read_interval - lead, backlog, crawl.settings.min_interval))
-
-
-def note_failed_read(crawl: Crawl, source: Source, at: float, error: str) -> None:
-    source.failures, source.error, source.awaits_read = source.failures + 1, error, True
-    longest = max(crawl.mean_interval, read_interval(crawl, source))
-    source.due_at = whole_microseconds(at + min(url_backoff(crawl, -source.id, source.failures), longest))
 
 
 def read_by(source: Source, at: float) -> None:

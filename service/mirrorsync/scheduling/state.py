@@ -10,6 +10,7 @@ from mirrorsync.scheduling.settings import Settings
 from mirrorsync.units import whole_microseconds
 
 UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
+HostHealth: TypeAlias = Literal["up", "suspect", "down"]
 EventKind: TypeAlias = Literal["new", "changed", "moved", "gone", "back", "removed"]
 
 _TRIALS_AT_ONCE = 3
@@ -30,6 +31,8 @@ class SyncReason(IntEnum):
     """A retry or recheck that is likely to succeed, and so does not wait for the retries' allowance."""
     UPDATE = 6
     """The paper's algorithm forces a sync after some updates."""
+    TRIAL = 7
+    """Its fetch helps to decide whether its host is down."""
 
 
 class Availability(IntEnum):
@@ -184,12 +187,19 @@ class Host:
     blocked_until: float = 0.0
     """From Retry-After."""
 
-    # See `outages`.
+    # See `health`.
     backoff_until: float = 0.0
+    closed_at: float = 0.0
+    """When that wait began."""
+    reads_held_until: float = 0.0
     failures: int = 0
     """The URLs that have failed since its last success."""
     failure_run: int = 1
     """Numbers the stretches between successes, so that a URL counts once in each."""
+    failing_since: float | None = None
+    last_error: str | None = None
+    trials: str = ""
+    """The ids of the URLs whose fetches decide its state, with spaces between them."""
     outage_since: float | None = None
     backoffs: int = 0
     sample_retry_at: float = 0.0
@@ -217,6 +227,18 @@ class Host:
     retry_head: int = 0
     retry_ready_at: float | None = None
     """The same for its lane of retries."""
+    read_due_at: float | None = None
+    """The earliest `due_at` of its sources."""
+    read_ready_at: float | None = None
+    """When that read can go out. None if it has none, or is closed."""
+
+    @property
+    def state(self) -> HostHealth:
+        return "down" if self.outage_since is not None else "suspect" if self.trials else "up"
+
+    @property
+    def trial_ids(self) -> list[int]:
+        return list(map(int, self.trials.split()))
 
     @property
     def closed_until(self) -> float:
@@ -245,17 +267,20 @@ class Host:
 
     def opens_at(self, settings: Settings) -> float | None:
         """When it can take another lease. None while that waits on a person or a worker."""
+        return self._free_at(settings, self.closed_until)
+
+    def opens_for_reads_at(self, settings: Settings) -> float | None:
+        """Its sources are read while it is down, since a good read is the first sign that it is back."""
+        return self._free_at(settings, max(self.blocked_until, self.reads_held_until))
+
+    def _free_at(self, settings: Settings, closed_until: float) -> float | None:
         if self.paused or (self.outage_since is not None and self.leases_out >= _TRIALS_AT_ONCE):
             return None
         if not (delay := self.delay_under(settings)):
-            return self.closed_until
+            return closed_until
         if self.leases_out >= settings.host_concurrency:
             return None
-        return max(self.closed_until, whole_microseconds(self.last_leased_at + delay))
-
-    def is_open(self, settings: Settings, now: float) -> bool:
-        opens_at = self.opens_at(settings)
-        return opens_at is not None and opens_at <= now
+        return max(closed_until, whole_microseconds(self.last_leased_at + delay))
 
 
 @dataclass(slots=True)
@@ -325,7 +350,7 @@ class Schedule:
     pending: bool = False
     """Takes part in the next update even without a new sample."""
 
-    # See `failures`. For an old address, `failures` counts the rechecks that did not bring it back.
+    # See `health`. For an old address, `failures` counts the rechecks that did not bring it back.
     failures: int = 0
     errors: int = 0
     """Failures in a row other than a 404 or 410."""

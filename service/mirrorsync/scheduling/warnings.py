@@ -11,6 +11,7 @@ from mirrorsync.units import DAY, format_time, say_duration, say_rate
 
 WarningCode: TypeAlias = Literal[
     "outage",
+    "retry_after",
     "many_failing",
     "first_pass",
     "always_changing",
@@ -55,6 +56,7 @@ class Findings:
 
     capped_hosts: Sequence[Host] = ()
     hosts_in_outage: Sequence[Host] = ()
+    blocked_hosts: Sequence[Host] = ()
     commonest_error: str | None = None
     first_pass_seconds: float = 0.0
     """How long the hosts' delays make the first pass, whatever the budget."""
@@ -75,14 +77,28 @@ def warnings_for(crawl: Crawl, found: Findings) -> list[CrawlWarning]:
     ]
 
 
-def _about_pages(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
-    for host in found.hosts_in_outage[:NAMED]:
-        yield CrawlWarning(
-            "outage",
-            f"{host.name} is in an outage since {_minute(host.outage_since or crawl.now)}: {host.failures:,} of its "
-            "URLs have failed since its last success. It is tried at least every 6 hours, and catches up when it "
-            "answers.",
+def why_held_back(crawl: Crawl, host: Host) -> str | None:
+    """Why the host gets no plays, and until when."""
+    if host.paused:
+        return f"{host.name} is paused until someone resumes it."
+    if host.outage_since is not None:
+        until = (
+            f"It is closed until {_minute(host.closed_until)}" if host.closed_until > crawl.now else "A trial is due"
         )
+        cause = f" ({host.last_error})" if host.last_error else ""
+        return (
+            f"{host.name} is in an outage since {_minute(host.outage_since)}: {host.failures:,} URLs from across it "
+            f"have failed since its last success{cause}. {until}, and it catches up when it answers."
+        )
+    if host.blocked_until > crawl.now + host.delay_under(crawl.settings):
+        return f"{host.name} has asked for a pause with Retry-After, and is closed until {_minute(host.blocked_until)}."
+    return None
+
+
+def _about_pages(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
+    for host in (*found.hosts_in_outage[:NAMED], *found.blocked_hosts):
+        if reason := why_held_back(crawl, host):
+            yield CrawlWarning("outage" if host.state == "down" else "retry_after", reason)
     if len(found.hosts_in_outage) > NAMED:
         yield CrawlWarning("outage", "More hosts are in an outage. List the failing hosts to see them.")
     broken = crawl.failing_count + crawl.gone_count

@@ -22,13 +22,20 @@ def between(
     newest_first: bool = False,
     kind: EventKind | None = None,
     url_id: int | None = None,
+    address: str | None = None,
 ) -> list[Event]:
-    """Reads the events in a range of ids, of any kind and URL unless one is given."""
+    """Reads the events in a range of ids, of any kind and URL unless one is given.
+
+    A URL is named by its id and by an address, which still finds it after it has been removed.
+    """
     sql = f"""
         SELECT {EVENTS.columns} FROM events t
-        WHERE crawl_id = ? AND id > ? AND id <= ? AND kind = coalesce(?, kind) AND url_id = coalesce(?, url_id)
+        WHERE crawl_id = ? AND id > ? AND id <= ? AND kind = coalesce(?, kind)
+            AND (url_id = coalesce(?, url_id) OR url = ? OR moved_from = ?)
         ORDER BY id {"DESC" if newest_first else "ASC"} LIMIT ?"""
-    return EVENTS.read(transaction, sql, crawl_id, after, through, kind, url_id, limit)
+    return EVENTS.read(
+        transaction, sql, crawl_id, after, through, kind, url_id, address, None if url_id else address, limit
+    )
 
 
 def drop_oldest(transaction: Transaction, crawl_id: int, after: int, before: float, limit: int) -> int:

@@ -8,7 +8,7 @@ from mirrorsync.scheduling.shares import NEARLY
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
-from mirrorsync.store.database import QueueIndex, Transaction
+from mirrorsync.store.database import QueueIndex, Row, Transaction
 
 HOSTS = Records(tables.hosts, Host)
 _READINESS = QueueIndex("hosts", "hosts_by_readiness", "lane", "ready_at")
@@ -26,11 +26,29 @@ def fronts(
 
 def retry_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Waiting]:
     """Reads the first `count` hosts to be ready for a retry."""
-    sql = f"""
-        SELECT id, retry_ready_at FROM {transaction.table("hosts", "hosts_by_retry")}
-        WHERE crawl_id = ? AND retry_ready_at <= ? ORDER BY retry_ready_at LIMIT ?"""
-    rows = transaction.rows(sql, crawl_id, ready_by, count)
+    rows = _first_ready(transaction, crawl_id, "retry", count, ready_by)
     return [Waiting(host_id * LANES + RETRY_LANE, host_id, ready_at) for host_id, ready_at in rows]
+
+
+def read_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Row]:
+    """Reads the id and the time of the first `count` hosts to be ready for a read of a source."""
+    return _first_ready(transaction, crawl_id, "read", count, ready_by)
+
+
+def _first_ready(transaction: Transaction, crawl_id: int, play: str, count: int, ready_by: float) -> list[Row]:
+    sql = f"""
+        SELECT id, {play}_ready_at FROM {transaction.table("hosts", f"hosts_by_{play}")}
+        WHERE crawl_id = ? AND {play}_ready_at <= ? ORDER BY {play}_ready_at LIMIT ?"""
+    return transaction.rows(sql, crawl_id, ready_by, count)
+
+
+def blocked(transaction: Transaction, crawl_id: int, now: float, limit: int) -> list[Host]:
+    """Reads the hosts that only their Retry-After holds back, the longest first."""
+    sql = f"""
+        SELECT {HOSTS.columns} FROM {transaction.table("hosts", "hosts_blocked")}
+        WHERE crawl_id = ? AND blocked_until > 0 AND blocked_until > ? AND outage_since IS NULL AND NOT paused
+        ORDER BY blocked_until DESC LIMIT ?"""
+    return HOSTS.read(transaction, sql, crawl_id, now, limit)
 
 
 def in_outage(transaction: Transaction, crawl_id: int, limit: int) -> list[Host]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.store import tables
 from mirrorsync.store.batches import Records
-from mirrorsync.store.database import Transaction
+from mirrorsync.store.database import QueueIndex, Row, Transaction
 
 
 @dataclass(slots=True)
@@ -31,6 +31,14 @@ class ListingPart:
 SOURCES = Records(tables.sources, Source)
 LISTINGS = Records(tables.listings, Listing)
 LISTING_PARTS = Records(tables.listing_parts, ListingPart)
+_BY_HOST = QueueIndex("sources", "sources_by_host", "host_id", "due_at")
+
+
+def fronts(
+    transaction: Transaction, crawl_id: int, host_ids: Sequence[int], count: int, by: float = 1e300
+) -> list[Row]:
+    """Reads the host, id and due time of the first `count` sources of each host."""
+    return _BY_HOST.fronts(transaction, crawl_id, host_ids, count, by)
 
 
 def due(transaction: Transaction, crawl_id: int, by: float, limit: int) -> list[Source]:
@@ -41,11 +49,12 @@ def due(transaction: Transaction, crawl_id: int, by: float, limit: int) -> list[
     return SOURCES.read(transaction, sql, crawl_id, by, limit)
 
 
-def with_expired_leases(transaction: Transaction, crawl_id: int, now: float) -> list[int]:
+def leased(transaction: Transaction, crawl_id: int, expiring_by: float, limit: int) -> list[Row]:
+    """Reads the id and the expiry of leased sources, in order of expiry."""
     sql = f"""
-        SELECT id FROM {transaction.table("sources", "sources_by_due_time")}
-        WHERE crawl_id = ? AND due_at <= ? AND lease IS NOT NULL"""
-    return [row[0] for row in transaction.rows(sql, crawl_id, now)]
+        SELECT id, due_at FROM {transaction.table("sources", "sources_leased")}
+        WHERE crawl_id = ? AND due_at <= ? AND lease IS NOT NULL ORDER BY due_at LIMIT ?"""
+    return transaction.rows(sql, crawl_id, expiring_by, limit)
 
 
 def page(transaction: Transaction, crawl_id: int, with_children: bool, after: int, limit: int) -> list[Source]:
@@ -70,21 +79,37 @@ def children(transaction: Transaction, crawl_id: int, parent_ids: Sequence[int])
     return SOURCES.fetch(transaction, crawl_id, parent_ids, by="parent_id")
 
 
-def family_totals(transaction: Transaction, crawl_id: int, root_id: int) -> tuple[int, int, int, float]:
-    """Counts the sources under a root, their URLs and their held removals, and says since when all have been read."""
-    ((count, url_count, held, read_at),) = transaction.rows(
-        f"""
-        SELECT count(*), sum(url_count), sum(held_removals),
-               min(CASE WHEN awaits_read THEN 0
-                        WHEN modified_at IS NULL OR date_has_lied THEN last_read_at
-                        ELSE 1e300 END)
-        FROM {transaction.table("sources", "sources_by_root")}
-        WHERE crawl_id = ? AND root_id = ?
-        """,
-        crawl_id,
-        root_id,
-    )
-    return count, int(url_count or 0), int(held or 0), float(read_at or 0)
+def family_totals(transaction: Transaction, crawl_id: int, root_id: int) -> tuple[int, int, int]:
+    """Counts the sources under a root, their URLs and their held removals."""
+    sql = f"""
+        SELECT count(*), sum(url_count), sum(held_removals) FROM {transaction.table("sources", "sources_by_root")}
+        WHERE crawl_id = ? AND root_id = ?"""
+    ((count, url_count, held),) = transaction.rows(sql, crawl_id, root_id)
+    return count, int(url_count or 0), int(held or 0)
+
+
+# A child whose index gives it a date has not changed while that date stands.
+_KNOWN_AS_OF = """
+    CASE WHEN awaits_read THEN 0 WHEN modified_at IS NULL OR date_has_lied THEN last_read_at ELSE 1e300 END"""
+
+
+def known_as_of(transaction: Transaction, crawl_id: int, now: float) -> tuple[float, float]:
+    """Finds the time as of which all listings are known. Also that time among the sources whose reads are at hand."""
+    sql = f"""
+        SELECT min({_KNOWN_AS_OF}),
+               min({_KNOWN_AS_OF}) FILTER (WHERE failures = 0 AND (lease IS NOT NULL OR due_at <= ?)
+                   AND NOT (SELECT h.paused FROM hosts h WHERE h.crawl_id = ? AND h.id = t.host_id))
+        FROM sources t WHERE crawl_id = ? AND id > 0"""
+    ((every, at_hand),) = transaction.rows(sql, now, crawl_id, crawl_id)
+    return 1e300 if every is None else float(every), 1e300 if at_hand is None else float(at_hand)
+
+
+def unread_since(transaction: Transaction, crawl_id: int, since: float, due_after: float, limit: int) -> list[int]:
+    """Reads the ids of working sources whose listings are older than `since`, and that are not due by `due_after`."""
+    sql = f"""
+        SELECT id FROM {transaction.table("sources", "sources_by_due_time")}
+        WHERE crawl_id = ? AND due_at > ? AND failures = 0 AND {_KNOWN_AS_OF} < ? LIMIT ?"""
+    return [row[0] for row in transaction.rows(sql, crawl_id, due_after, since, limit)]
 
 
 def listed_after(transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[tuple[int, bytes]]:

@@ -68,16 +68,23 @@ def ids_on_host(transaction: Transaction, crawl_id: int, host_id: int, after: in
     return [row[0] for row in transaction.rows(sql, crawl_id, host_id, after, limit)]
 
 
-def count_syncs(transaction: Transaction, crawl_id: int, host_id: int, enough: int) -> int:
-    """Counts the successful syncs of a host's first 1,000 URLs. It may stop once it has found `enough`."""
+def across_host(transaction: Transaction, crawl_id: int, host_id: int, count: int, offset: float) -> list[int]:
+    """Reads all ids of a small host. Of a large one, about `count` from evenly spaced places, and some that work."""
+    if len(first := ids_on_host(transaction, crawl_id, host_id, 0, count)) < count:
+        return first
+    on_host = f"{transaction.table('urls', 'urls_by_host')} WHERE t.crawl_id = ? AND t.host_id = ?"
+    ((last,),) = transaction.rows(f"SELECT t.id FROM {on_host} ORDER BY t.id DESC LIMIT 1", crawl_id, host_id)
+    places = [first[0] + int((step + offset) * (last + 1 - first[0]) / count) for step in range(count)]
     sql = f"""
-        SELECT syncs FROM (
-            SELECT (SELECT s.interval_number FROM schedules s WHERE s.crawl_id = ? AND s.id = t.id) AS syncs
-            FROM {transaction.table("urls", "urls_by_host")}
-            WHERE t.crawl_id = ? AND t.host_id = ? ORDER BY t.id LIMIT 1000
-        ) oldest
-        WHERE syncs > 0 LIMIT ?"""
-    return sum(row[0] for row in transaction.rows(sql, crawl_id, crawl_id, host_id, enough))
+        SELECT s.id FROM schedules s
+        WHERE s.crawl_id = ? AND s.id = (SELECT t.id FROM {on_host} AND t.id >= k.value ORDER BY t.id LIMIT 1)"""
+    spread = transaction.for_each_key(sql, places, crawl_id, crawl_id, host_id)
+    sql = f"""
+        SELECT t.id FROM {on_host}
+            AND (SELECT s.failures = 0 AND NOT s.paused FROM schedules s WHERE s.crawl_id = ? AND s.id = t.id)
+        ORDER BY t.id LIMIT ?"""
+    unfailed = transaction.rows(sql, crawl_id, host_id, crawl_id, count // 20)
+    return sorted({row[0] for row in spread + unfailed})
 
 
 def failing_on(transaction: Transaction, crawl_id: int, host_ids: Sequence[int]) -> list[int]:

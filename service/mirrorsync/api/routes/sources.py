@@ -10,7 +10,7 @@ from mirrorsync.api.answers import rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
-from mirrorsync.crawls.sources import listings, sources
+from mirrorsync.crawls.sources import listings, pruning, sources
 from mirrorsync.queries import sources as source_queries
 from mirrorsync.queries.sources import SourceView
 
@@ -31,6 +31,14 @@ def remove_sources(service: ServiceOf, crawl: CrawlName, body: requests.SourcesT
     """The URLs that they listed stay in the crawl."""
     batch = batch_of(body["sources"])
     return answer(answers.Removed(removed=sources.remove(service, crawl, batch), rejected=rejections(batch)))
+
+
+@admin.post(f"{CRAWL}/urls/prune", response_model=answers.Pruned)
+def prune_urls(service: ServiceOf, crawl: CrawlName, body: requests.UrlsToPrune) -> Response:
+    """Remove URLs that have left a list of your own, by the rule for sources. Send those that wait again later."""
+    batch, confirm = batch_of(body["urls"]), bool(body.get("confirm"))
+    urls, waiting = pruning.prune_by_request(service, crawl, batch, body["missing"], body["listed"], confirm)
+    return answer(answers.Pruned(removed=len(urls), urls=urls, waiting=waiting, rejected=rejections(batch)))
 
 
 @reader.get(f"{CRAWL}/sources", response_model=answers.Sources)

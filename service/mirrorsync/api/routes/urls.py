@@ -111,4 +111,6 @@ def _shown_host(view: hosts.HostView) -> answers.Host:
         "closed_until": stamp(view.closed_until),
         "outage_since": stamp(view.outage_since),
         "leases_out": view.leases_out,
+        "state": view.state,
+        "held_back": view.held_back,
     }

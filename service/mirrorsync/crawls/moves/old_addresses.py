@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.scheduling import failures, leases, moves, shares
+from mirrorsync.scheduling import health, leases, retries
 from mirrorsync.scheduling.observations import Observation
 from mirrorsync.scheduling.state import AliasKind, Availability, Schedule, SyncReason, Url
 
@@ -11,10 +11,10 @@ from mirrorsync.scheduling.state import AliasKind, Availability, Schedule, SyncR
 def schedule_rechecks(work: Workset, alias: Url, at: float, interval: float) -> Schedule:
     """Give an alias a schedule of its own. Its host must be loaded."""
     crawl = work.crawl
-    schedule = Schedule(alias.id, alias.host_id, crawl.importance_unit, crawl.mean_share, crawl.mean_learned_share, at)
-    schedule.availability = Availability.MOVED
+    shares = crawl.mean_share, crawl.mean_learned_share
+    schedule = Schedule(alias.id, alias.host_id, crawl.importance_unit, *shares, at, availability=Availability.MOVED)
     work.add(schedule)
-    moves.retire(crawl, work.hosts[alias.host_id], schedule, at, interval)
+    health.address_left(crawl, work.hosts[alias.host_id], schedule, at, interval)
     return schedule
 
 
@@ -25,7 +25,7 @@ def recheck_soon(work: Workset, aliases: Sequence[Url]) -> None:
     for alias in aliases:
         # The first release kept no schedule for an alias.
         schedule = work.schedules.get(alias.id) or schedule_rechecks(work, alias, work.crawl.now - 1, 0)
-        failures.recheck_soon(work.crawl, schedule)
+        retries.recheck_soon(work.crawl, schedule)
 
 
 def recheck_those_of(work: Workset, url_ids: Iterable[int]) -> None:
@@ -43,13 +43,13 @@ def has_returned(work: Workset, schedule: Schedule, seen: Observation) -> bool:
             return True
         (kept,) = work.load([target.id])
         if kept.failures and not seen.failed:
-            failures.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
+            retries.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
     elif not seen.failed:
         return True
     if seen.failed and not (seen.moves or seen.is_missing):
-        moves.note_error(crawl, schedule, seen.at)
+        health.recheck_failed(crawl, schedule, seen.at)
     else:
-        moves.confirm(crawl, schedule, seen.at)
+        health.move_confirmed(crawl, schedule, seen.at)
     return False
 
 
@@ -64,7 +64,7 @@ def take_back(work: Workset, alias: Url, at: float) -> Schedule:
         alias.alias_kind = AliasKind.UNDONE
         schedule.etag = schedule.last_modified = None
         return schedule
-    failures.clear(work.crawl, work.hosts[old.host_id], old)
+    health.revive(work.crawl, work.hosts[old.host_id], old)
     alias.alias_of, alias.alias_kind, old.pending = None, AliasKind.MERGED, True
     old.sync_at(at, SyncReason.CATCH_UP if old.last_sync_at else SyncReason.FIRST_FETCH)
     if old.last_sync_at is not None:
@@ -80,9 +80,7 @@ def change_address(work: Workset, url: Url, alias: Url, at: float) -> None:
     if url.host_id != schedule.host_id:
         work.load_hosts([url.host_id])
         leases.end(crawl, work.hosts[schedule.host_id], schedule)
-        shares.leave(crawl, work.hosts[schedule.host_id], schedule)
-        schedule.host_id, schedule.failure_run = url.host_id, 0
-        shares.enter(crawl, work.hosts[url.host_id], schedule)
+        health.change_host(crawl, work.hosts[schedule.host_id], work.hosts[url.host_id], schedule)
     work.regroup(url.id)
     if schedule.last_sync_at is not None and not schedule.gone:
         work.emit("moved", schedule, at)

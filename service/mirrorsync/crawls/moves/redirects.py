@@ -9,14 +9,14 @@ from collections.abc import Sequence
 from mirrorsync.addresses import host_of
 from mirrorsync.crawls.moves import old_addresses
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.scheduling import failures, leases, moves, outages, shares
+from mirrorsync.scheduling import health, leases, moves, retries, shares
 from mirrorsync.scheduling.observations import Observation
 from mirrorsync.scheduling.state import AliasKind, Schedule, Url
 from mirrorsync.store.redirects import REDIRECT_FAULTS, RedirectFault
 from mirrorsync.store.urls import hash_of
 
 
-def prepare(work: Workset, moving: Sequence[Observation]) -> None:
+def prepare(work: Workset, moving: Sequence[Observation], then: health.Consequences) -> None:
     """Load all that these redirects need, in a few statements, and turn those that are a site's fault into failures."""
     own, addresses = work.urls(each.url_id for each in moving), {each.moved_to or "" for each in moving}
     targets = work.find(addresses)
@@ -45,17 +45,17 @@ def prepare(work: Workset, moving: Sequence[Observation]) -> None:
             for each in group:
                 each.error = moves.FAULT_ERROR
             for alias in earlier:
-                _undo(work, alias)
+                _undo(work, alias, then)
     REDIRECT_FAULTS.put(work.transaction, work.crawl_id, faults)
 
 
-def follow(work: Workset, schedule: Schedule, seen: Observation) -> bool:
+def follow(work: Workset, schedule: Schedule, seen: Observation, then: health.Consequences) -> bool:
     """Move the URL to the address that it redirects to. Says whether it has merged into another, and so is no more."""
     assert seen.moved_to is not None
     url, row = work.urls([schedule.id])[schedule.id], work.url_rows.at([seen.moved_to]).get(seen.moved_to)
     if row is url:
         return False
-    outages.note_success(work.crawl, work.hosts[schedule.host_id], work.successes)
+    health.host_answered(work.crawl, work.hosts[schedule.host_id], then)
     target = work.find([seen.moved_to]).get(seen.moved_to)
     if row is None or target is None or target is url or row.alias_kind == AliasKind.UNDONE:
         if row is not None:
@@ -88,12 +88,12 @@ def _merge(work: Workset, url: Url, target: Url, seen: Observation) -> None:
     if old.importance > kept.importance:
         kept.importance, kept.pending = old.importance, True
     if kept.failures and not seen.failed:
-        failures.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
+        retries.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
     target.listed_only = target.listed_only and url.listed_only
     url.alias_of, url.alias_kind = target.id, AliasKind.MERGED
     host = work.hosts[old.host_id]
     leases.end(crawl, host, old)
-    moves.retire(crawl, host, old, seen.at, shares.interval_of(crawl, host, old))
+    health.address_left(crawl, host, old, seen.at, shares.interval_of(crawl, host, old))
 
 
 def _recent_arrivals(work: Workset, aliases: Sequence[Url]) -> list[Url]:
@@ -104,11 +104,9 @@ def _recent_arrivals(work: Workset, aliases: Sequence[Url]) -> list[Url]:
     return [alias for alias in recent if alias.alias_kind == AliasKind.MERGED] + renamed[-1:]
 
 
-def _undo(work: Workset, alias: Url) -> None:
+def _undo(work: Workset, alias: Url, then: health.Consequences) -> None:
     crawl = work.crawl
     if alias.alias_of is not None and alias.id in work.schedules:
         schedule = old_addresses.take_back(work, alias, crawl.now)
-        host = work.hosts[schedule.host_id]
-        outages.note_failure(crawl, host, schedule, crawl.now, work.successes)
-        failures.note_failure(crawl, schedule, crawl.now, moves.FAULT_ERROR, is_missing=False)
-        failures.schedule_retry(crawl, host, schedule, crawl.now)
+        failure = health.Failure(crawl.now, moves.FAULT_ERROR)
+        health.url_failed(crawl, work.hosts[schedule.host_id], schedule, failure, then)

@@ -1,6 +1,6 @@
 """Choosing the plays for one lease request. They go out in this order, as far as the budget allows:
 
-1. URLs with `sync_now`.
+1. Trials of hosts that are suspect, and URLs with `sync_now`.
 2. Reads of sources, up to half of the request.
 3. Retries and rechecks, as far as their own allowance goes.
 4. The other due plays, in the order of `scheduling.queues`.
@@ -15,17 +15,16 @@ from typing import NamedTuple
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing, queues
 from mirrorsync.scheduling.leases import LIST, SYNC, Lease
-from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE, Waiting
+from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE, TRIAL_LANE, Waiting
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import Timing
-from mirrorsync.store import hosts, urls
+from mirrorsync.store import hosts, sources, urls
 
 MOST_PASSED_OVER = 10_000
 
 _MOST_EARLY = 1_000
 _LOOK_AHEAD = 16
-_MOST_SOURCES_SEEN = 200
 
 
 class Grant(NamedTuple):
@@ -52,8 +51,8 @@ class Granting:
     def run(self, limit: int, with_sources: bool) -> None:
         crawl = self.work.crawl
         wanted, has_retries = min(limit, pacing.plays_allowed(crawl)), crawl.lanes >> RETRY_LANE & 1
-        if crawl.lanes >> REQUEST_LANE & 1:
-            self._due([REQUEST_LANE], wanted)
+        if leading := [lane for lane in (TRIAL_LANE, REQUEST_LANE) if crawl.lanes >> lane & 1]:
+            self._due(leading, wanted)
         if with_sources:
             self._reads(min(len(self.grants) + (wanted + crawl.last_lease % 2) // 2, wanted))
         if has_retries:
@@ -155,15 +154,13 @@ class Granting:
         work, crawl, settings = self.work, self.work.crawl, self.work.crawl.settings
         if len(self.grants) >= total or crawl.next_read_at is None or crawl.next_read_at > crawl.now:
             return
-        due = [each for each in work.sources.due(max(total, _MOST_SOURCES_SEEN)) if each.lease is None]
-        work.load_hosts(each.host_id for each in due)
-        for source in due:
+        count = total - len(self.grants)
+        host_ids = [row[0] for row in hosts.read_fronts(work.transaction, work.crawl_id, count, crawl.now)]
+        work.load_hosts(host_ids)
+        for source in work.sources.due_on(host_ids, -(-count // max(len(host_ids), 1))):
             host, due_at = work.hosts[source.host_id], source.due_at or crawl.now
-            if not host.is_open(settings, crawl.now):
-                # It goes behind the sources of the hosts that are open.
-                unknown = min(crawl.mean_interval, 3600) if host.paused else host.delay_under(settings) or 1
-                source.due_at = host.opens_at(settings) or crawl.now + unknown
-            elif len(self.grants) < total:
+            opens_at = host.opens_for_reads_at(settings)
+            if len(self.grants) < total and source.lease is None and opens_at is not None and opens_at <= crawl.now:
                 source.entries_received = 0
                 lease = leases.grant(crawl, host, source, LIST, self.expires_at)
                 self.grants.append(Grant(lease, source, due_at, host.delay_under(settings)))
@@ -182,5 +179,7 @@ def earliest_due(work: Workset, with_sources: bool = False) -> float | None:
         for each in fronts
     ]
     if with_sources and crawl.next_read_at is not None:
-        times.append(crawl.next_read_at)
+        times += [row[1] for row in hosts.read_fronts(work.transaction, work.crawl_id, 1)]
+    if crawl.leases_out and crawl.next_read_at is not None:
+        times += [row[1] for row in sources.leased(work.transaction, work.crawl_id, 1e300, 1)]
     return min(times, default=None)

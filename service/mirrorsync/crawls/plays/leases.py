@@ -136,7 +136,7 @@ def _take_back_expired(work: Workset) -> int:
         leases.expire(crawl, work.hosts[schedule.host_id], schedule)
     unfinished = []
     if crawl.next_read_at is not None and crawl.next_read_at <= crawl.now:
-        unfinished = sources.with_expired_leases(work.transaction, work.crawl_id, crawl.now)
+        unfinished = [row[0] for row in sources.leased(work.transaction, work.crawl_id, crawl.now, _MOST_EXPIRED)]
     for source in work.sources.by_id(unfinished).values():
         reads.abandon(work, source, expired=True)
     work.save()

@@ -8,18 +8,14 @@ from mirrorsync.crawls import repair, urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.items import NewObservation, NewUrl
 from mirrorsync.crawls.moves import old_addresses, redirects
-from mirrorsync.crawls.plays import identification
+from mirrorsync.crawls.plays import identification, outages
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import pruning, reads
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.patterns import matches_any
-from mirrorsync.scheduling import failures, leases, moves, observations, outages
+from mirrorsync.scheduling import health, leases, observations
 from mirrorsync.scheduling.observations import Effects, Observation
 from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
-from mirrorsync.store.urls import failing_on, ids_on_host
-
-_MOST_CAUGHT_UP = 10_000
-_MOST_HOSTS_TRIED, _PAGES_LOOKED_AT = 10, 200
 
 
 class Reported(NamedTuple):
@@ -47,9 +43,9 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
 
 
 def _apply_all(work: Workset, seen: Sequence[Observation]) -> list[StoredObservation]:
-    crawl, effects = work.crawl, Effects(partial(_emit, work), work.successes)
+    crawl, effects = work.crawl, Effects(emit=partial(_emit, work))
     if moving := _moving(work, seen):
-        redirects.prepare(work, moving)
+        redirects.prepare(work, moving, effects)
     if crawl.source_count:
         pruning.note_who_has_left(work, [each for each in seen if each.is_missing])
     crawl.costs_given = bool(crawl.costs_given) or any(each.cost for each in seen)
@@ -57,10 +53,7 @@ def _apply_all(work: Workset, seen: Sequence[Observation]) -> list[StoredObserva
     if crawl.moved_count:
         failing = [work.schedules.get(row.url_id) for row in stored if row.failed]
         old_addresses.recheck_those_of(work, [each.id for each in failing if each and not each.moved])
-    _catch_up(work, effects)
-    for host_id in sorted(effects.closed_by_first_fetches)[:_MOST_HOSTS_TRIED]:
-        oldest = work.load(ids_on_host(work.transaction, work.crawl_id, host_id, 0, _PAGES_LOOKED_AT))
-        outages.try_a_working_page(crawl, work.hosts[host_id], oldest)
+    outages.follow_up(work, effects)
     return stored
 
 
@@ -87,10 +80,10 @@ def _apply(work: Workset, seen: Observation, effects: Effects) -> StoredObservat
     if schedule.moved:
         if not (is_recheck and old_addresses.has_returned(work, schedule, seen)):
             return observations.record(crawl, seen)
-        effects.recoveries[host.id] = moves.MOVED_ERROR
+        effects.recoveries[host.id] = health.MOVED_ERROR
         schedule = old_addresses.take_back(work, work.urls([schedule.id])[schedule.id], seen.at)
         seen.url_id = schedule.id
-    if seen.moved_to and seen.moves and redirects.follow(work, schedule, seen):
+    if seen.moved_to and seen.moves and redirects.follow(work, schedule, seen, effects):
         return observations.record(crawl, seen)
     return observations.apply(crawl, work.hosts[schedule.host_id], schedule, seen, effects)
 
@@ -98,27 +91,6 @@ def _apply(work: Workset, seen: Observation, effects: Effects) -> StoredObservat
 def _emit(work: Workset, kind: EventKind, schedule: Schedule, seen: Observation) -> None:
     event = work.emit(kind, schedule, seen.at)
     event.title, event.diff = seen.title, seen.diff
-
-
-def _catch_up(work: Workset, effects: Effects) -> None:
-    """Bring forward the retries that an outage now paces, and those of pages whose like has just answered again."""
-    crawl, recoveries = work.crawl, {}
-    for host_id, error in effects.recoveries.items():
-        # A page that comes and goes must not have all the broken ones tried each time.
-        host = work.hosts[host_id]
-        if host.caught_up_at is None or abs(crawl.now - host.caught_up_at) >= crawl.mean_interval:
-            recoveries[host_id], host.caught_up_at = error, crawl.now
-    if not (host_ids := effects.outages_begun | recoveries.keys()):
-        return
-    work.load(failing_on(work.transaction, work.crawl_id, sorted(host_ids))[:_MOST_CAUGHT_UP])
-    for schedule in work.schedules.values():
-        if schedule.failures and schedule.host_id in host_ids:
-            host = work.hosts[schedule.host_id]
-            if host.outage_since is not None:
-                if schedule.failure_run == host.failure_run and not schedule.fails_alone:
-                    failures.put_down_to_outage(host, schedule)
-            elif host.id in recoveries and failures.is_alike(schedule.last_error, recoveries[host.id]):
-                failures.catch_up(schedule, crawl.now)
 
 
 def _follow_links(work: Workset, seen: Sequence[Observation]) -> int:

@@ -19,6 +19,9 @@ Table: TypeAlias = NDArray[Any]
 ENTRY = np.dtype([("hash", "<i8"), ("key", "<i8")])
 MISSING = np.dtype([("hash", "<i8"), ("since", "<f8")])
 
+CLIENTS_LIST = 0
+"""In place of a source's id, for the URLs that a client has asked to prune."""
+
 _READ_BATCH = 200
 
 
@@ -46,3 +49,11 @@ def listed_anywhere(work: Workset, hashes: Integers) -> Flags:
         found |= np.isin(hashes, unpack(entries for _, entries in rows)["hash"])
         after = rows[-1][0]
     return found
+
+
+def listed_by_client(work: Workset, addresses: Sequence[str]) -> None:
+    """A client has added these, which takes back its request to prune them."""
+    listing = listing_of(work, CLIENTS_LIST)
+    if len(missing := unpack([listing.missing], MISSING)):
+        listing.missing = missing[~np.isin(missing["hash"], list(map(hash_of, addresses)))].tobytes()
+        LISTINGS.put(work.transaction, work.crawl_id, [listing])

@@ -1,18 +1,21 @@
 """Removing the URLs that came from sources and that none lists any more. `scheduling.pruning` says when."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mirrorsync.crawls import urls
+from mirrorsync.crawls import repair, urls
+from mirrorsync.crawls.errors import Batch, Conflict
+from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import listed_urls
-from mirrorsync.crawls.sources.listed_urls import MISSING
+from mirrorsync.crawls.sources.listed_urls import CLIENTS_LIST, MISSING, Table
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Integers
-from mirrorsync.scheduling import failures, pruning
+from mirrorsync.scheduling import pruning, retries
 from mirrorsync.scheduling.observations import Observation
 from mirrorsync.scheduling.sources import Source, read_by
-from mirrorsync.scheduling.state import Url
+from mirrorsync.scheduling.state import AliasKind, Url
 from mirrorsync.store import sources
 from mirrorsync.store.sources import LISTINGS, Listing
 from mirrorsync.store.urls import hash_of
@@ -21,28 +24,84 @@ _MOST_AT_ONCE = 2_000
 _FEW_FAILURES = 2
 
 
+class Pruned(NamedTuple):
+    removed: list[str]
+    waiting: int
+
+
 def prune(work: Workset, source: Source, listing: Listing, dropped: Integers | None = None) -> None:
     """Note the URLs that the source has just dropped, and remove those that have been missing long enough."""
-    crawl, missing = work.crawl, listed_urls.unpack([listing.missing], MISSING)
-    newly = np.setdiff1d(np.empty(0, np.int64) if dropped is None else dropped, missing["hash"])
-    missing = np.concatenate([missing, np.array([(each, crawl.now) for each in newly.tolist()], MISSING)])
-    missing = missing[~listed_urls.listed_anywhere(work, missing["hash"])] if source.prune else missing[:0]
+    crawl = work.crawl
+    missing = _still_missing(work, listing, dropped) if source.prune else np.empty(0, MISSING)
     source.held_removals = 0
     if len(missing):
-        work.sources.save()
-        _, family_urls, _, all_read_at = sources.family_totals(work.transaction, work.crawl_id, source.root_id)
-        listed = family_urls if source.child_count else source.url_count
-        verdict = pruning.judge(missing["since"], listed, crawl.now, all_read_at, source.confirmed_at)
+        known = _listings(work)
+        listed = source.url_count
+        if source.child_count:
+            listed = sources.family_totals(work.transaction, work.crawl_id, source.root_id)[1]
+        verdict = pruning.judge(missing["since"], listed, crawl.now, known, source.confirmed_at)
         removable = np.flatnonzero(verdict.removable)
-        urls.delete(work, _unlisted(work, missing["hash"][removable[:_MOST_AT_ONCE]]))
+        unlisted = _unlisted(work, missing["hash"][removable[:_MOST_AT_ONCE]])
+        urls.delete(work, [url for url in unlisted if url.listed_only])
         source.held_removals, missing = verdict.held, np.delete(missing, removable[:_MOST_AT_ONCE])
-        if not verdict.held:
-            _check_soon(work, np.intersect1d(newly, missing["hash"])[:_MOST_AT_ONCE])
+        if not verdict.held and dropped is not None:
+            _check_soon(work, np.intersect1d(dropped, missing["hash"])[:_MOST_AT_ONCE])
         if len(missing):
+            _ask_others(work, float(missing["since"].max()), {source.host_id})
             read_by(source, crawl.now + (0 if len(removable) > _MOST_AT_ONCE else pruning.USUAL_WAIT))
+    _keep_missing(work, listing, missing)
+
+
+def prune_by_request(
+    service: Service, name: str, batch: Batch[str], missing: int, listed: int, confirm: bool
+) -> Pruned:
+    """Prune the URLs that have left a list which the client has read, as `mirrorsync add --prune` does.
+
+    The batch is a part of the `missing` ones. The client's list is the pruning source, and is not read a second time.
+    """
+    if pruning.is_large(max(missing, len(batch.items)), listed) and not confirm:
+        problem = f"{missing:,} of {missing + listed:,} URLs have left the list at once. If that is right, confirm it."
+        raise Conflict("prune_held", problem)
+    with service.writing(name) as work:
+        listing, hashes = listed_urls.listing_of(work, CLIENTS_LIST), np.array(list(map(hash_of, batch.items.values())))
+        absent = _still_missing(work, listing, hashes.astype(np.int64))
+        verdict = pruning.judge(absent["since"], 10**18, work.crawl.now, _listings(work), None, wait=0)
+        named = np.isin(absent["hash"], hashes)
+        doomed = _unlisted(work, absent["hash"][verdict.removable & named])
+        removed = [url.url for url in doomed]
+        repair.at_once(work, urls.delete(work, doomed))
+        if waiting := int((named & ~verdict.removable).sum()):
+            host_ids = {url.host_id for url in work.url_rows.at(batch.items.values()).values()}
+            _ask_others(work, float(absent["since"].max()), host_ids)
+        _keep_missing(work, listing, absent[~(verdict.removable & named)])
+    return Pruned(removed, waiting)
+
+
+def _still_missing(work: Workset, listing: Listing, dropped: Integers | None) -> Table:
+    missing = listed_urls.unpack([listing.missing], MISSING)
+    newly = np.setdiff1d(np.empty(0, np.int64) if dropped is None else dropped, missing["hash"])
+    missing = np.concatenate([missing, np.array([(each, work.crawl.now) for each in newly.tolist()], MISSING)])
+    unlisted: Table = missing[~listed_urls.listed_anywhere(work, missing["hash"])]
+    return unlisted
+
+
+def _keep_missing(work: Workset, listing: Listing, missing: Table) -> None:
     if missing.tobytes() != listing.missing:
         listing.missing = missing.tobytes()
         LISTINGS.put(work.transaction, work.crawl_id, [listing])
+
+
+def _listings(work: Workset) -> pruning.Listings:
+    work.sources.save()
+    return pruning.Listings(*sources.known_as_of(work.transaction, work.crawl_id, work.crawl.now))
+
+
+def _ask_others(work: Workset, since: float, near_host_ids: set[int]) -> None:
+    """Have the sources that were last read before `since` read again, while the missing URLs wait for them."""
+    near, far = since + pruning.USUAL_WAIT, since + pruning.FAR_SOURCES_WAIT
+    unread = sources.unread_since(work.transaction, work.crawl_id, since, max(near, work.crawl.now), _MOST_AT_ONCE)
+    for source in work.sources.by_id(unread).values():
+        read_by(source, near if source.host_id in near_host_ids else far)
 
 
 def note_who_has_left(work: Workset, missing: Sequence[Observation]) -> None:
@@ -64,11 +123,21 @@ def note_who_has_left(work: Workset, missing: Sequence[Observation]) -> None:
 
 
 def _unlisted(work: Workset, hashes: Integers) -> list[Url]:
-    """The URLs behind these addresses that came from sources alone, and are listed under no other address."""
-    rows = work.url_rows.follow({url.url: url for url in work.url_rows.with_hashes(hashes.tolist())})
-    candidates = {url.id: url for url in rows.values() if url.listed_only}
-    aliases = work.url_rows.aliases_of(candidates)
-    addresses = [(url.id, row.url_hash) for url in candidates.values() for row in (url, *aliases[url.id])]
+    """The URLs behind these addresses that are listed under no other address."""
+    stored = {url.url: url for url in work.url_rows.with_hashes(hashes.tolist())}
+    targets = work.url_rows.follow(stored)
+    listers = work.sources.by_id(url.root_source_id or 0 for url in targets.values())
+    candidates = {}
+    for address, url in targets.items():
+        # A page that a pruned address merely redirects to is not that source's to remove.
+        is_merged = stored[address] is not url and stored[address].alias_kind == AliasKind.MERGED
+        if not is_merged or (url.root_source_id in listers and listers[url.root_source_id].prune):
+            candidates[url.id] = url
+    addresses, generation = [], {url_id: (url_id, url) for url_id, url in candidates.items()}
+    while generation:
+        addresses += [(url_id, row.url_hash) for url_id, row in generation.values()]
+        aliases = work.url_rows.aliases_of(generation)
+        generation = {alias.id: (generation[key][0], alias) for key, found in aliases.items() for alias in found}
     listed = listed_urls.listed_anywhere(work, np.array([each for _, each in addresses], np.int64))
     kept = {url_id for (url_id, _), is_listed in zip(addresses, listed, strict=True) if is_listed}
     return [url for url in candidates.values() if url.id not in kept]
@@ -79,4 +148,4 @@ def _check_soon(work: Workset, hashes: Integers) -> None:
     crawl = work.crawl
     for schedule in work.load([url.id for url in work.url_rows.with_hashes(hashes.tolist())]):
         if not (schedule.gone or schedule.moved):
-            failures.catch_up(schedule, max(crawl.now, (schedule.last_observed_at or 0) + crawl.settings.min_interval))
+            retries.catch_up(schedule, max(crawl.now, (schedule.last_observed_at or 0) + crawl.settings.min_interval))

@@ -6,9 +6,9 @@ from mirrorsync.crawls.sources import listed_urls, pruning
 from mirrorsync.crawls.sources.signals import count_dates
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Integers
-from mirrorsync.scheduling import leases, observations, signals
+from mirrorsync.scheduling import health, leases, observations, signals
 from mirrorsync.scheduling.observations import Observation
-from mirrorsync.scheduling.sources import MOST_ENTRIES, Source, note_failed_read, note_read, read_by
+from mirrorsync.scheduling.sources import MOST_ENTRIES, Source, note_read, read_by
 from mirrorsync.scheduling.state import StoredObservation
 from mirrorsync.store import sources
 from mirrorsync.store.learned import SIGNAL_RECORDS
@@ -33,8 +33,9 @@ def finish(work: Workset, seen: Observation) -> StoredObservation | None:
         error = error if leases.is_live(source, lease, crawl.now) else _EXPIRED
         parts = _end_lease(work, source)
         if error:
-            note_failed_read(crawl, source, crawl.now, error)
+            health.source_failed(crawl, work.hosts[source.host_id], source, crawl.now, error)
         else:
+            health.source_answered(crawl, work.hosts[source.host_id], source)
             _complete(work, source, seen, parts, lease.leased_at)
     return observations.record(crawl, seen)
 
@@ -43,7 +44,7 @@ def abandon(work: Workset, source: Source, expired: bool) -> None:
     """End a lease that brought no observation. The read is due again at once, unless that keeps happening."""
     _end_lease(work, source)
     if expired:
-        note_failed_read(work.crawl, source, source.due_at or work.crawl.now, _EXPIRED)
+        health.source_failed(work.crawl, work.hosts[source.host_id], source, source.due_at or work.crawl.now, _EXPIRED)
     if not expired or source.failures == 1:
         source.due_at = work.crawl.now
 

@@ -8,7 +8,7 @@ import numpy as np
 from mirrorsync.crawls.sources.signal_statistics import UrlSignals
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.signals import DAY_END_SIGNAL, remaining_span
-from mirrorsync.scheduling import failures, signals
+from mirrorsync.scheduling import retries, signals
 from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.state import Schedule, Url
 from mirrorsync.scheduling.timing import column
@@ -33,14 +33,14 @@ def take_dates(work: Workset, dates: Sequence[tuple[Url, float]]) -> Signalled:
     work.load([url.id for url, _ in dates])
     for url, modified_at in dates:
         schedule = work.schedules[url.id]
-        if signals.is_signal(url, schedule, modified_at):
+        if signals.is_signal(crawl, url, schedule, modified_at):
             signalled[url.id] = schedule
         url.modified_at, url.day_ends_at, crawl.has_dates = modified_at, signals.day_end(modified_at, crawl.now), True
         if url.day_ends_at is not None:
             crawl.next_day_end = min(crawl.next_day_end or url.day_ends_at, url.day_ends_at)
     for schedule in signalled.values():
         if schedule.gone:
-            failures.recheck_soon(crawl, schedule)
+            retries.recheck_soon(crawl, schedule)
     due_before = sum(schedule.signal_worth >= 1 for schedule in signalled.values())
     gain = _weigh(work, list(signalled.values()), 1.0)
     return Signalled(len(signalled), gain, sum(each.signal_worth >= 1 for each in signalled.values()) - due_before)
@@ -86,11 +86,12 @@ def signals_of(work: Workset, ids: Sequence[int]) -> UrlSignals:
 def _weigh(work: Workset, schedules: Sequence[Schedule], size: float) -> float:
     """Add a signal to each, and move its sync by what its signals are now worth. Gives `Signalled.gain`."""
     crawl = work.crawl
-    schedules = [each for each in schedules if each.last_sync_at is not None and not each.moved]
+    schedules = [each for each in schedules if (each.last_sync_at is not None or each.lease) and not each.moved]
     if not schedules or crawl.settings.is_baseline:
         return 0.0
     for schedule in schedules:
-        schedule.signals, schedule.signalled_at = schedule.signals + size, crawl.now
+        # On a manual clock, a lease that is out may bear this very time.
+        schedule.signals, schedule.signalled_at = schedule.signals + size, crawl.now + 1e-6 * bool(schedule.lease)
     known = signals_of(work, [each.id for each in schedules])
     worth, span_before = known.worth(schedules), remaining_span(column(schedules, "signal_worth"))
     for schedule, each in zip(schedules, worth.tolist(), strict=True):

@@ -57,7 +57,10 @@ def follow_settings(work: Workset, before: Settings) -> None:
     """After the settings have changed: read sooner where they now allow it, and in full where more URLs may join."""
     crawl = work.crawl
     has_more_room = crawl.full_at is not None and crawl.settings.max_urls > before.max_urls
-    for source in work.sources.page(has_more_room, _MOST_REVISED) if crawl.source_count else ():
+    has_new_limits = crawl.settings.placement() != before.placement()
+    revised = work.sources.page(has_more_room or has_new_limits, _MOST_REVISED) if crawl.source_count else []
+    work.load_hosts(source.host_id for source in revised)  # Saving a host works out when it can take a read.
+    for source in revised:
         if has_more_room:
             _read_in_full(source, crawl.now)
         elif source.last_read_at is not None and not source.failures:

@@ -15,6 +15,7 @@ class SourceRows:
         self._transaction, self._crawl, self._crawl_id = transaction, crawl, crawl.crawl_id
         self._loaded: dict[int, Source] = {}
         self._stored: dict[int, Row] = {}
+        self._changed_hosts: set[int] = set()
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Source]:
         wanted = set(ids)
@@ -26,8 +27,10 @@ class SourceRows:
         found = self._keep(SOURCES.fetch(self._transaction, self._crawl_id, hashes, by="url_hash"))
         return {source.url: source for source in found}
 
-    def due(self, limit: int) -> list[Source]:
-        return self._keep(sources.due(self._transaction, self._crawl_id, self._crawl.now, limit))
+    def due_on(self, host_ids: Sequence[int], each: int) -> list[Source]:
+        """The first of each host that are due, in order of time."""
+        ids = [row[1] for row in sources.fronts(self._transaction, self._crawl_id, host_ids, each, self._crawl.now)]
+        return sorted(self.by_id(ids).values(), key=lambda source: (source.due_at, source.id))
 
     def page(self, with_children: bool, limit: int) -> list[Source]:
         return self._keep(sources.page(self._transaction, self._crawl_id, with_children, 0, limit))
@@ -47,6 +50,7 @@ class SourceRows:
 
     def delete(self, source: Source) -> None:
         del self._loaded[source.id]
+        self._changed_hosts.add(source.host_id)
 
     def save(self) -> None:
         """Write what has changed, and note on the crawl when the next read is due. The objects stay valid."""
@@ -55,9 +59,16 @@ class SourceRows:
             return
         SOURCES.delete(self._transaction, self._crawl_id, sorted(self._stored.keys() - rows.keys()))
         SOURCES.save(self._transaction, self._crawl_id, rows.values(), self._stored)
+        self._changed_hosts |= {self._loaded[key].host_id for key in rows if rows[key] != self._stored.get(key)}
         self._stored = rows
         first = sources.due(self._transaction, self._crawl_id, 1e300, 1)
         self._crawl.next_read_at = first[0].due_at if first else None
+
+    def take_next_reads(self) -> dict[int, float | None]:
+        """For each host whose sources have changed since the last call, when the first of them is due."""
+        host_ids, self._changed_hosts = sorted(self._changed_hosts), set()
+        fronts = sources.fronts(self._transaction, self._crawl_id, host_ids, 1)
+        return dict.fromkeys(host_ids) | {host_id: due_at for host_id, _, due_at in fronts}
 
     def _keep(self, found: Sequence[Source]) -> list[Source]:
         for source in found:

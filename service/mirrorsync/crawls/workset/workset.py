@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from mirrorsync.crawls.workset.source_rows import SourceRows
 from mirrorsync.crawls.workset.url_rows import UrlRows
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.scheduling import leases, queues, shares
-from mirrorsync.scheduling.outages import Successes
 from mirrorsync.scheduling.repair import is_in_place
 from mirrorsync.scheduling.state import Crawl, Event, EventKind, Host, Schedule, StoredObservation, Url
 from mirrorsync.scheduling.timing import Timing, column, rates_of
@@ -32,7 +30,6 @@ class Workset:
         self.hosts: dict[int, Host] = {}
         self.url_rows = UrlRows(transaction, crawl.crawl_id)
         self.sources = SourceRows(transaction, crawl)
-        self.successes = Successes(partial(urls.count_syncs, transaction, crawl.crawl_id))
         self._observations: list[StoredObservation] = []
         self._events: list[Event] = []
         self._hosts_by_name: dict[str, Host] = {}
@@ -135,13 +132,13 @@ class Workset:
         # PostgreSQL runs each write while the next is prepared, so the reads come first.
         self._save_deletions()
         self._describe_events()
+        self._save_sources()
         OBSERVATIONS.insert(self.transaction, self.crawl_id, self._observations)
         self._save_schedules(rates)
         self._save_hosts()
         EVENTS.insert(self.transaction, self.crawl_id, self._events)
         if self.url_rows.save():
             self._recent.texts = LeasedTexts()
-        self.sources.save()
         self._observations, self._events = [], []
         self.forget()
 
@@ -150,7 +147,6 @@ class Workset:
         self.schedules, self.hosts, self._stored_schedules, self._stored_hosts = {}, {}, {}, {}
         self._hosts_by_name = {}
         self.url_rows.forget()
-        self.successes.forget()
 
     def _save_deletions(self) -> None:
         transaction, crawl_id, dropped = self.transaction, self.crawl_id, set(self._dropped)
@@ -172,6 +168,13 @@ class Workset:
         found = self.urls(event.url_id for event in unknown)
         for event in unknown:
             _describe(event, found[event.url_id])
+
+    def _save_sources(self) -> None:
+        self.sources.save()
+        next_reads = self.sources.take_next_reads()
+        self.load_hosts(next_reads)
+        for host_id, due_at in next_reads.items():
+            self.hosts[host_id].read_due_at = due_at
 
     def _save_schedules(self, rates: Mapping[int, float] | None) -> None:
         if waiting := [each for each in self.schedules.values() if each.lease is None]:
@@ -215,6 +218,9 @@ class Workset:
         crawl = self.crawl
         limited = {host.id: host for host in self.hosts.values() if host.is_limited(crawl.settings, crawl.now)}
         lanes = queues.lanes_of(schedules, crawl.importance_unit).tolist()
+        if trials := {each for host in self.hosts.values() if host.trials for each in host.trial_ids}:
+            lanes = [queues.TRIAL_LANE if s.id in trials else lane for s, lane in zip(schedules, lanes, strict=True)]
+            crawl.lanes |= 1 << queues.USUAL_LANE
         for schedule, lane, due_at in zip(schedules, lanes, due_times.tolist(), strict=True):
             schedule.due_at = None if schedule.paused else due_at
             if host := limited.get(schedule.host_id):
@@ -228,6 +234,9 @@ class Workset:
     def _refresh_heads(self) -> None:
         settings, open_hosts = self.crawl.settings, []
         for host in self.hosts.values():
+            host.read_ready_at = None
+            if host.read_due_at is not None and (opens_at := host.opens_for_reads_at(settings)) is not None:
+                host.read_ready_at = max(host.read_due_at, opens_at)
             if host.lanes and host.opens_at(settings) is not None:
                 open_hosts.append(host)
             else:
