@@ -16,6 +16,7 @@ USER 10001
 WORKDIR /data
 VOLUME /data
 EXPOSE 8000
-HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
+# An upgrade migrates before it serves, for as long as the data needs. The start period ends at the first answer.
+HEALTHCHECK --interval=10s --timeout=5s --start-period=24h \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz', timeout=4)"]
 CMD ["mirrorsync", "serve", "--host", "0.0.0.0", "--port", "8000"]

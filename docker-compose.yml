@@ -12,6 +12,8 @@ services:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, mirrorsync]
       interval: 2s
       retries: 30
+      # After a crash it first replays its log. The period ends at the first answer.
+      start_period: 24h
     restart: unless-stopped
 
   service:

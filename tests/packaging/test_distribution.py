@@ -62,6 +62,12 @@ def test_compose_fits_its_schema_and_holds_no_secret():
     assert all(port.startswith("127.0.0.1:") for service in COMPOSE.values() for port in service.get("ports", []))
 
 
+def test_a_long_migration_leaves_the_container_starting_and_not_unhealthy():
+    """Docker counts no failed check in the start period, and Compose holds the worker back until it ends."""
+    assert "--start-period=24h" in arguments_of("HEALTHCHECK")[0] and "healthcheck" not in COMPOSE["service"]
+    assert COMPOSE["database"]["healthcheck"]["start_period"] == "24h"
+
+
 def test_the_images_commands_serve_postgres_and_the_simulator(installed, tmp_path):
     port = free_port()
 
