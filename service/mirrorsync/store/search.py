@@ -5,8 +5,12 @@ Filters and orders combine in too many ways to write each statement out, so SQLA
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from string import punctuation
 from typing import Any, Literal, TypeAlias
+from unicodedata import normalize
+from urllib.parse import quote
 
 from sqlalchemy import (
     ColumnElement,
@@ -19,6 +23,7 @@ from sqlalchemy import (
     select,
 )
 
+from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.scheduling.state import Availability, UrlState
 from mirrorsync.store import tables
 from mirrorsync.store.database import Row, Transaction
@@ -90,8 +95,20 @@ def _addresses(transaction: Transaction, crawl_id: int, wanted: UrlFilter) -> Se
         query = query.where(_URL.host_id == wanted.host_id)
     if wanted.search is not None:
         text = transaction.ignoring_case(_URL.url)  # Stored URLs are ASCII.
-        query = query.where(text.contains(wanted.search.lower(), autoescape=True))
+        query = query.where(or_(*(text.contains(each, autoescape=True) for each in _spellings(wanted.search))))
     return query
+
+
+def _spellings(search: str) -> list[str]:
+    """How the text may stand in a stored URL: "café" is caf%c3%a9 in a path, and xn--caf-dma in a host."""
+    if search.isascii() and " " not in search:
+        return [search.lower()]
+    cases = {search, search.lower(), search.title(), search.upper()}
+    found = {quote(normalize(form, case), punctuation, errors="replace") for case in cases for form in ("NFC", "NFD")}
+    with suppress(BadUrl):
+        scheme, _, rest = search.rpartition("://")
+        found.add(normalise(f"{scheme or 'https'}://{rest}").partition("://")[2].removesuffix("/"))
+    return sorted({each.lower() for each in found})
 
 
 def _in_order(
