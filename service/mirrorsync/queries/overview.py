@@ -11,10 +11,11 @@ from mirrorsync.learning.arrays import Floats
 from mirrorsync.queries.lists import UrlView, view_urls
 from mirrorsync.scheduling import queues
 from mirrorsync.scheduling.queues import LEASED, SHARED
+from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store import hosts, updates, urls
 from mirrorsync.store.updates import Update
 
-_SILENCE = 120.0  # Twice the longest that a long poll waits.
+SILENCE = 120.0  # Twice the longest that a long poll waits.
 _LEAST_UPDATES, _MOST_UPDATES = 7, 200
 _BURSTS, _LEAST_FETCHES = 10, 10
 
@@ -33,7 +34,7 @@ class Activity:
 
 def activity(service: Service, name: str) -> Activity:
     with service.reading(name) as work:
-        crawl, due_at = work.crawl, earliest_due(work)
+        crawl, due_at = work.crawl, earliest_due(work, with_sources=True)
         log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
         fetches = crawl.last_observation_id - updates.updater_of(work.transaction, work.crawl_id).used_through
     since = log[0].ran_at if log else crawl.started_at
@@ -45,8 +46,8 @@ def activity(service: Service, name: str) -> Activity:
             break
         fetches += update.fetches
         allowed += (update.ran_at - update.since) * update.budget
-    seen_at = max((at for at in (crawl.allowance_at, crawl.last_report_at) if at is not None), default=None)
-    is_silent = seen_at is None or crawl.now - seen_at > _SILENCE
+    seen_at = worker_seen_at(crawl)
+    is_silent = seen_at is None or crawl.now - seen_at > SILENCE
     return Activity(
         log[0].staleness if log else None,
         log[0].round_robin_staleness if log else None,
@@ -54,6 +55,10 @@ def activity(service: Service, name: str) -> Activity:
         seen_at,
         is_silent and due_at is not None and due_at <= crawl.now,
     )
+
+
+def worker_seen_at(crawl: Crawl) -> float | None:
+    return max((at for at in (crawl.allowance_at, crawl.last_report_at) if at is not None), default=None)
 
 
 def history(service: Service, name: str, limit: int) -> Sequence[Update]:
