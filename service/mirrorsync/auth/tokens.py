@@ -8,11 +8,14 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.store import tokens
 from mirrorsync.store.tokens import Role, Token
+from mirrorsync.units import say_count
 
 __all__ = ["FIRST_ADMIN", "Role", "Token", "any_exist", "create", "digest_of", "find", "page", "revoke"]
 
 FIRST_ADMIN = Token("environment", "admin")
 """The holder of MIRRORSYNC_ADMIN_TOKEN, which is not stored."""
+
+_NAMED = 5
 
 
 def digest_of(secret: str) -> str:
@@ -59,3 +62,28 @@ def revoke(service: Service, token_id: str) -> None:
     with service.database.write() as transaction:
         if not tokens.revoke(transaction, token_id):
             raise NotFound("unknown_token", "There is no token with that id. List the tokens to see their ids.")
+
+
+def limited_to(service: Service, crawl: str) -> list[Token]:
+    with service.database.read() as transaction:
+        return tokens.limited_to(transaction, crawl)
+
+
+def revoke_those_of(service: Service, crawl: str) -> int:
+    """Revokes the tokens that are limited to a crawl, which must exist. A token names its crawl, and so outlives it."""
+    with service.reading(crawl):
+        pass
+    with service.database.write() as transaction:
+        return tokens.revoke_limited_to(transaction, crawl)
+
+
+def warning_for_new(service: Service, crawl: str, creator: Token | None) -> str | None:
+    """Says so if tokens that are older than a new crawl open it."""
+    older = [token for token in limited_to(service, crawl) if token != creator]
+    if not older:
+        return None
+    named = ", ".join(f"{(token.name or token.id)[:40]} ({token.role})" for token in older[:_NAMED])
+    return (
+        f"This crawl is open to {say_count(len(older), 'token')} made earlier for its name: {named}"
+        f"{' and more' * (len(older) > _NAMED)}. Revoke any that belonged to a deleted crawl."
+    )

@@ -26,6 +26,7 @@ WarningCode: TypeAlias = Literal[
     "update_failed",
     "receiver_failing",
     "events_missed",
+    "older_tokens",
 ]
 
 NAMED = 5

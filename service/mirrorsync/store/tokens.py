@@ -40,3 +40,12 @@ def page(transaction: Transaction, after: str, limit: int) -> list[Token]:
 def revoke(transaction: Transaction, token_id: str) -> bool:
     """Deletes a token, and says whether it existed."""
     return bool(transaction.rows("DELETE FROM tokens WHERE id = ? RETURNING id", token_id))
+
+
+def limited_to(transaction: Transaction, crawl: str) -> list[Token]:
+    sql = "SELECT id, role, crawl, name, created_at FROM tokens WHERE crawl = ? ORDER BY created_at, id"
+    return [Token(*row) for row in transaction.rows(sql, crawl)]
+
+
+def revoke_limited_to(transaction: Transaction, crawl: str) -> int:
+    return len(transaction.rows("DELETE FROM tokens WHERE crawl = ? RETURNING id", crawl))

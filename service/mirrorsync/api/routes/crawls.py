@@ -8,6 +8,7 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import stamp
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
+from mirrorsync.auth import tokens
 from mirrorsync.background import manual_clock
 from mirrorsync.crawls import lifecycle
 from mirrorsync.queries import crawl_status, lists
@@ -25,10 +26,14 @@ def list_crawls(request: Request, service: ServiceOf, limit: Limit = 100, cursor
 
 
 @admin.put(CRAWL, response_model=answers.Crawl, responses={201: {"model": answers.Crawl}})
-def put_crawl(service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
+def put_crawl(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
     """Create a crawl, or replace all of its settings."""
     created = lifecycle.put(service, crawl, body)
-    return answer(_shown(crawl_status.status(service, crawl)), 201 if created else 200)
+    shown = _shown(crawl_status.status(service, crawl))
+    if created and (warning := tokens.warning_for_new(service, crawl, request.state.token)):
+        shown["warnings"].append(warning)
+        shown["warning_codes"].append("older_tokens")
+    return answer(shown, 201 if created else 200)
 
 
 @admin.patch(CRAWL, response_model=answers.Crawl)
@@ -44,7 +49,10 @@ def read_crawl(service: ServiceOf, crawl: CrawlName) -> Response:
 
 
 @admin.delete(CRAWL, response_model=answers.Deleted)
-def delete_crawl(service: ServiceOf, crawl: CrawlName) -> Response:
+def delete_crawl(service: ServiceOf, crawl: CrawlName, revoke_tokens: bool = False) -> Response:
+    """Tokens that are limited to the crawl open the next one of its name, unless `revoke_tokens` is set."""
+    if revoke_tokens:
+        tokens.revoke_those_of(service, crawl)
     lifecycle.delete(service, crawl)
     return answer(answers.Deleted(deleted=True))
 
