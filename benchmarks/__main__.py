@@ -6,7 +6,7 @@ import sys
 from benchmarks.rig import parse_options
 
 options = parse_options(__doc__)
-ON_EACH_ENGINE = ("cycle", "hosts", "listing", "update", "footprint", "soak", "scale")
+ON_EACH_ENGINE = ("cycle", "hosts", "listing", "update", "imports", "footprint", "soak", "scale")
 for name in ("step", "forecast", *ON_EACH_ENGINE, "dashboard", "readers", "worker"):
     print(f"\n## {name}", flush=True)
     size = ["--large"] * (options.large and name not in ("step", "forecast"))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from resource import struct_rusage
 
 from sqlalchemy import make_url
 
@@ -73,7 +74,8 @@ def measure_each_engine(measure: Callable[[Options, str], None], description: st
 class Replica:
     address: str
     peak_mebibytes: float = 0.0
-    """Known once it has stopped."""
+    cpu_seconds: float = 0.0
+    """Both are known once it has stopped."""
 
 
 @contextmanager
@@ -89,9 +91,13 @@ def replica(database_url: str, *flags: str) -> Iterator[Replica]:
         finally:
             process.terminate()
             sys.stderr.writelines(line for line in process.stderr if " INFO " not in line)
-            served.peak_mebibytes = os.wait4(process.pid, 0)[2].ru_maxrss / (
-                2**20 if sys.platform == "darwin" else 1024
-            )
+            usage = os.wait4(process.pid, 0)[2]
+            served.peak_mebibytes, served.cpu_seconds = mebibytes(usage), usage.ru_utime + usage.ru_stime
+
+
+def mebibytes(usage: struct_rusage) -> float:
+    """A process's peak memory."""
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
 
 
 def show(engine: str, work: str, result: str) -> None:

@@ -15,6 +15,7 @@ from mirrorsync.api.routes import (
     crawls,
     estimates,
     events,
+    imports,
     observations,
     operation,
     plays,
@@ -46,7 +47,8 @@ def create_app(access: Access) -> FastAPI:
     problems.answer_with_problems(app)
     app.add_middleware(_Timing, access.service.metrics)
     app.add_middleware(_HeadAsGet)
-    for part in (crawls, urls, sources, plays, observations, events, subscriptions, estimates, tokens, operation):
+    parts = crawls, urls, sources, plays, observations, imports, events, subscriptions, estimates, tokens, operation
+    for part in parts:
         for router in part.routers:
             app.include_router(router)
     page = {"tryItOutEnabled": True, "validatorUrl": None}

@@ -34,7 +34,7 @@ class _BadItem:
     message: str
 
 
-def _set_aside(whole: str) -> WrapValidator:
+def set_aside(whole: str) -> WrapValidator:
     def validate(value: object, handler: ValidatorFunctionWrapHandler) -> object:
         try:
             return handler(value)
@@ -58,14 +58,14 @@ def batch_of(items: Sequence[object], first_index: int = 0) -> Batch[Any]:
     return batch
 
 
-def _closed(*examples: Any) -> ConfigDict:
+def closed(*examples: Any) -> ConfigDict:
     return ConfigDict(extra="forbid", json_schema_extra={"examples": list(examples)} if examples else None)
 
 
 _A_BATCH = Field(max_length=MAX_ITEMS)
 
 
-@with_config(_closed({"budget": "500/day", "max_interval": "30d"}))
+@with_config(closed({"budget": "500/day", "max_interval": "30d"}))
 class CrawlSettings(TypedDict, total=False):
     """`budget` is required to create a crawl. null stands for the default."""
 
@@ -91,12 +91,12 @@ class CrawlSettings(TypedDict, total=False):
     manual_clock: Time | None
 
 
-@with_config(_closed({"now": "2026-01-06T00:00:00Z"}))
+@with_config(closed({"now": "2026-01-06T00:00:00Z"}))
 class ClockMove(TypedDict):
     now: Time
 
 
-@with_config(_closed())
+@with_config(closed())
 class NewUrl(TypedDict, total=False):
     url: Required[Address]
     importance: Weight | None
@@ -114,15 +114,15 @@ def _or_address(item: Any) -> WrapValidator:
     return WrapValidator(_as_object, json_schema_input_type=Address | item)
 
 
-@with_config(_closed({"urls": [_PAGE, {"url": "https://example.org/prices", "importance": 5}]}))
+@with_config(closed({"urls": [_PAGE, {"url": "https://example.org/prices", "importance": 5}]}))
 class NewUrls(TypedDict):
     urls: Annotated[
-        list[Annotated[NewUrl, _or_address(NewUrl), _set_aside("item")]],
+        list[Annotated[NewUrl, _or_address(NewUrl), set_aside("item")]],
         _A_BATCH,
     ]
 
 
-@with_config(_closed())
+@with_config(closed())
 class UrlChange(TypedDict, total=False):
     url: Required[Address]
     importance: Weight | None
@@ -131,17 +131,17 @@ class UrlChange(TypedDict, total=False):
     metadata: Metadata | None
 
 
-@with_config(_closed({"urls": [{"url": _PAGE, "sync_now": True}]}))
+@with_config(closed({"urls": [{"url": _PAGE, "sync_now": True}]}))
 class UrlChanges(TypedDict):
-    urls: Annotated[list[Annotated[UrlChange, _set_aside("item")]], _A_BATCH]
+    urls: Annotated[list[Annotated[UrlChange, set_aside("item")]], _A_BATCH]
 
 
-@with_config(_closed({"urls": [_PAGE]}))
+@with_config(closed({"urls": [_PAGE]}))
 class UrlsToRemove(TypedDict):
-    urls: Annotated[list[Annotated[Address, _set_aside("url")]], _A_BATCH]
+    urls: Annotated[list[Annotated[Address, set_aside("url")]], _A_BATCH]
 
 
-@with_config(_closed({"urls": [_PAGE], "missing": 1, "listed": 99}))
+@with_config(closed({"urls": [_PAGE], "missing": 1, "listed": 99}))
 class UrlsToPrune(UrlsToRemove, total=False):
     """`urls` is a batch of the `missing` URLs, which have left a list that still holds `listed` of its earlier ones."""
 
@@ -150,7 +150,7 @@ class UrlsToPrune(UrlsToRemove, total=False):
     confirm: Flag | None
 
 
-@with_config(_closed({"delay": "10s"}))
+@with_config(closed({"delay": "10s"}))
 class HostChange(TypedDict, total=False):
     """A null `delay` returns the host to the crawl's `host_delay`."""
 
@@ -159,7 +159,7 @@ class HostChange(TypedDict, total=False):
     sync_now: Flag
 
 
-@with_config(_closed({"limit": 10, "worker": "fetcher-1"}))
+@with_config(closed({"limit": 10, "worker": "fetcher-1"}))
 class LeaseRequest(TypedDict, total=False):
     """With `wait`, an empty answer is held back for up to that long, until a play is due."""
 
@@ -169,17 +169,17 @@ class LeaseRequest(TypedDict, total=False):
     sources: Flag | None
 
 
-@with_config(_closed({"leases": [_LEASE]}))
+@with_config(closed({"leases": [_LEASE]}))
 class Leases(TypedDict):
-    leases: Annotated[list[Annotated[Label, _set_aside("lease")]], _A_BATCH]
+    leases: Annotated[list[Annotated[Label, set_aside("lease")]], _A_BATCH]
 
 
-@with_config(_closed({"leases": [_LEASE], "duration": "10m"}))
+@with_config(closed({"leases": [_LEASE], "duration": "10m"}))
 class Extension(Leases, total=False):
     duration: Interval | None
 
 
-@with_config(_closed())
+@with_config(closed())
 class NewObservation(TypedDict, total=False):
     """Name the play by `lease`, or by `url`, `mode` and `observed_at`."""
 
@@ -202,12 +202,12 @@ class NewObservation(TypedDict, total=False):
     links: values.Links | None
 
 
-@with_config(_closed({"observations": [{"url": _PAGE, "mode": "sync", "observed_at": 1767571200, "cost": 1}]}))
+@with_config(closed({"observations": [{"url": _PAGE, "mode": "sync", "observed_at": 1767571200, "cost": 1}]}))
 class NewObservations(TypedDict):
-    observations: Annotated[list[Annotated[NewObservation, _set_aside("item")]], _A_BATCH]
+    observations: Annotated[list[Annotated[NewObservation, set_aside("item")]], _A_BATCH]
 
 
-@with_config(_closed())
+@with_config(closed())
 class NewSource(TypedDict, total=False):
     """`confirm_prune` removes the URLs that are held back because so many left the source at once."""
 
@@ -218,35 +218,35 @@ class NewSource(TypedDict, total=False):
     confirm_prune: Flag | None
 
 
-@with_config(_closed({"sources": [{"url": _SITEMAP, "prune": True}]}))
+@with_config(closed({"sources": [{"url": _SITEMAP, "prune": True}]}))
 class NewSources(TypedDict):
-    sources: Annotated[list[Annotated[NewSource, _or_address(NewSource), _set_aside("item")]], _A_BATCH]
+    sources: Annotated[list[Annotated[NewSource, _or_address(NewSource), set_aside("item")]], _A_BATCH]
 
 
-@with_config(_closed({"sources": [_SITEMAP]}))
+@with_config(closed({"sources": [_SITEMAP]}))
 class SourcesToRemove(TypedDict):
-    sources: Annotated[list[Annotated[Address, _set_aside("source")]], _A_BATCH]
+    sources: Annotated[list[Annotated[Address, set_aside("source")]], _A_BATCH]
 
 
-@with_config(_closed())
+@with_config(closed())
 class ListedSource(TypedDict, total=False):
     url: Required[Address]
     modified_at: values.Date | None
 
 
-@with_config(_closed())
+@with_config(closed())
 class ListedUrl(ListedSource, total=False):
     importance: Weight | None
 
 
-@with_config(_closed({"lease": _LEASE, "urls": [{"url": _PAGE, "modified_at": "2026-01-05"}]}))
+@with_config(closed({"lease": _LEASE, "urls": [{"url": _PAGE, "modified_at": "2026-01-05"}]}))
 class Listing(TypedDict, total=False):
     lease: Required[Label]
-    urls: Annotated[list[Annotated[ListedUrl, _or_address(ListedUrl), _set_aside("item")]], _A_BATCH] | None
-    sources: Annotated[list[Annotated[ListedSource, _or_address(ListedSource), _set_aside("item")]], _A_BATCH] | None
+    urls: Annotated[list[Annotated[ListedUrl, _or_address(ListedUrl), set_aside("item")]], _A_BATCH] | None
+    sources: Annotated[list[Annotated[ListedSource, _or_address(ListedSource), set_aside("item")]], _A_BATCH] | None
 
 
-@with_config(_closed({"receiver": "https://example.org/hook", "kinds": ["changed"], "patterns": ["*/pricing*"]}))
+@with_config(closed({"receiver": "https://example.org/hook", "kinds": ["changed"], "patterns": ["*/pricing*"]}))
 class NewSubscription(TypedDict, total=False):
     """`receiver` is a webhook's URL or an Apprise address. With no `kinds` or `patterns`, every event is sent."""
 
@@ -257,7 +257,7 @@ class NewSubscription(TypedDict, total=False):
     secret: Label | None
 
 
-@with_config(_closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))
+@with_config(closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))
 class NewToken(TypedDict, total=False):
     role: Required[Role]
     crawl: values.Name | None

@@ -17,6 +17,7 @@ from mirrorsync.cli.commands.estimates import explain, forecast
 from mirrorsync.cli.commands.events import events
 from mirrorsync.cli.commands.export import export
 from mirrorsync.cli.commands.fetch import fetch
+from mirrorsync.cli.commands.import_fetches import import_fetches
 from mirrorsync.cli.commands.rules import rules
 from mirrorsync.cli.commands.serve import serve
 from mirrorsync.cli.commands.sources import sources
@@ -51,6 +52,7 @@ for command in (
     distribute,
 ):
     app.command()(command)
+app.command("import")(import_fetches)
 for name, change in CHANGES.items():
     app.command(name)(change)
 app.add_typer(crawls.app, name="crawls")

@@ -2,5 +2,6 @@
 
 from mirrorsync.client.clients import AsyncClient, Client
 from mirrorsync.client.errors import MirrorSyncError, ServiceError, Unreachable
+from mirrorsync.client.past_fetches import PastFetch
 
-__all__ = ["AsyncClient", "Client", "MirrorSyncError", "ServiceError", "Unreachable"]
+__all__ = ["AsyncClient", "Client", "MirrorSyncError", "PastFetch", "ServiceError", "Unreachable"]

@@ -1,7 +1,7 @@
 """Each method of the clients, written once."""
 
-from collections.abc import Iterable, Sequence
-from typing import Literal, Unpack, cast
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, Unpack, cast
 from urllib.parse import quote
 
 from mirrorsync.client import shapes
@@ -18,6 +18,7 @@ from mirrorsync.client.calls import (
     to_wire,
 )
 from mirrorsync.client.errors import MirrorSyncError
+from mirrorsync.client.past_fetches import PastFetch, batches_of, by_url
 from mirrorsync.client.shapes import Duration, Time
 from mirrorsync.units import parse_duration
 
@@ -180,6 +181,35 @@ def send_listing(
 def report(crawl: str, observations: Iterable[shapes.Observation]) -> Steps[shapes.Reported]:
     """Say what fetches found. Sending one twice is safe."""
     return in_batches("POST", _path(crawl, "/observations"), "observations", observations)
+
+
+def import_fetches(
+    crawl: str,
+    fetches: Iterable[PastFetch],
+    *,
+    known_only: bool = False,
+    on_progress: Callable[[Literal["sent", "learned"], int], None] = lambda stage, count: None,
+) -> Steps[shapes.Imported]:
+    """Learn from any number of past fetches, in any order. All are read before the first is sent.
+
+    `on_progress` is told how many more fetches were sent, and then how many more URLs have learned their rates.
+    A rejection's `index` counts URLs in sorted order, so its message names the URL.
+    """
+    total: dict[str, Any] = {"rejected": []}
+    path, sent = _path(crawl, "/imports"), 0
+    for batch in batches_of(by_url(fetches)):
+        answer = yield from in_batches("POST", path, "urls", batch, known_only=known_only or None)
+        for rejection in answer["rejected"]:
+            rejection["message"] = f"{batch[rejection['index']]['url']}: {rejection['message']}"
+        add_answer(total, answer, sent)
+        sent += len(batch)
+        on_progress("sent", answer["fetches"])
+    cursor, is_finished = None, not sent
+    while not is_finished:
+        answer = yield Call("POST", f"{path}/finish", encode({"cursor": cursor}), wait=600)
+        on_progress("learned", answer["urls"])
+        is_finished = (cursor := answer["next_cursor"]) is None
+    return cast(shapes.Imported, total)
 
 
 def observations(

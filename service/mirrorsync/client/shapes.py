@@ -341,6 +341,17 @@ class Listed(_Batch):
     signals: int
 
 
+class Imported(Added):
+    left_out: int
+    fetches: int
+    failures: int
+    samples: int
+    changes: int
+    duplicate: int
+    noisy: int
+    noisy_urls: list[str]
+
+
 class Changed(_Batch):
     changed: int
 

@@ -261,6 +261,8 @@ signal_records = _crawl_table(
     *_required(LargeBinary, "prior"),
 )
 
+imported = _crawl_table("imported", "crawl_id id", *_required(LargeBinary, "spans"))
+
 redirect_faults = _crawl_table("redirect_faults", "crawl_id id", *_required(Double, "seen_at"))
 
 events = _crawl_table(

@@ -18,6 +18,7 @@ from mirrorsync.store import learned, urls
 from mirrorsync.store.database import Row, Transaction
 from mirrorsync.store.events import EVENTS
 from mirrorsync.store.hosts import HOSTS
+from mirrorsync.store.imported import IMPORTED
 from mirrorsync.store.observations import OBSERVATIONS
 from mirrorsync.store.urls import SCHEDULES
 
@@ -151,6 +152,7 @@ class Workset:
     def _save_deletions(self) -> None:
         transaction, crawl_id, dropped = self.transaction, self.crawl_id, set(self._dropped)
         SCHEDULES.delete(transaction, crawl_id, self._dropped)
+        IMPORTED.delete(transaction, crawl_id, self._dropped)
         forgotten = learned.forget(transaction, crawl_id, sorted(dropped | self._regrouped))
         kept = [replace(each, directory=0, namesakes=0) for each in forgotten if each.id not in dropped]
         learned.STATISTICS.insert(transaction, crawl_id, kept)

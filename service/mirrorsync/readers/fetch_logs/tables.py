@@ -13,7 +13,7 @@ from mirrorsync.client.past_fetches import PastFetch
 from mirrorsync.readers.columns import SAMPLE_ROWS, Row, named_column, text_of
 from mirrorsync.readers.fetch_logs.columns import LogColumns, NoLog, Places, places_in, what_is_missing
 from mirrorsync.readers.fetch_logs.fields import FetchMaker
-from mirrorsync.readers.fetch_logs.warc import FETCH_RECORDS
+from mirrorsync.readers.fetch_logs.warc import is_of_a_fetch
 from mirrorsync.readers.items import Problem, quoted
 from mirrorsync.readers.json_scanner import JsonScanner
 from mirrorsync.readers.typed_json import parse_typed_json
@@ -93,7 +93,8 @@ def read_records(
     for each in chain(first, records):
         if isinstance(each, Problem):
             yield each
-        elif each[1].get("warc-type", "response") in FETCH_RECORDS:  # `warcio index` also lists the requests.
+        # `warcio index` lists all of an archive's records.
+        elif "warc-type" not in each[1] or is_of_a_fetch(each[1]["warc-type"], each[1].get("warc-target-uri")):
             yield maker.fetch(each[0], *map(each[1].get, keys_among(tuple(each[1]))))
 
 

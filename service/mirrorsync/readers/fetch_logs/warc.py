@@ -13,7 +13,9 @@ from mirrorsync.readers.items import Problem
 from mirrorsync.readers.streams import CHUNK
 from mirrorsync.readers.url_text import has_scheme
 
-FETCH_RECORDS = ("response", "revisit", "resource")
+
+def is_of_a_fetch(record_type: object, url: object) -> bool:
+    return record_type in ("response", "revisit", "resource") and has_scheme(str(url))
 
 
 def read_warc(stream: IO[bytes], maker: FetchMaker) -> Iterator[PastFetch | Problem]:
@@ -41,7 +43,7 @@ def _fetch(record: Any, maker: FetchMaker) -> PastFetch | Problem | None:
     if not (header("Content-Length") or "").isdecimal():
         raise EOFError
     url, digest = header("WARC-Target-URI") or "", header("WARC-Payload-Digest")
-    is_fetch, is_revisit = record.rec_type in FETCH_RECORDS and has_scheme(url), record.rec_type == "revisit"
+    is_fetch, is_revisit = is_of_a_fetch(record.rec_type, url), record.rec_type == "revisit"
     payload = hashlib.sha1(usedforsecurity=False)
     while chunk := record.raw_stream.read(CHUNK):
         if is_fetch and not digest:
