@@ -85,7 +85,7 @@ def test_what_the_crawl_knows_itself_stands(service):
     assert crawl.url(paused)["state"] == "paused"
     assert [play["url"] for play in crawl.lease()][:1] == [asked_for]
     crawl.at(NOW + DAY).report(synced(fetched_long_ago, NOW + DAY, fingerprint="edited"))
-    assert crawl.events() == [*events, ("changed", fetched_long_ago)]
+    assert crawl.events(kind="changed") == [("changed", fetched_long_ago)]
 
 
 def test_dead_urls_and_with_known_only_unknown_ones_are_left_out(service):

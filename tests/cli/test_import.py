@@ -54,6 +54,7 @@ def test_a_live_crawl_learns_and_the_summary_says_what(api, run):
     ]
     assert "Forecast: copies are stale" in outcome.out
     assert "log.csv, line 242: the time" in outcome.err
+    api.change_crawl("docs", host_delay=0)
     assert {play["url"] for play in api.lease("docs", 100)["plays"]} == set(URLS[:3])
     assert "216 samples imported before" in run("import", "docs", "log.csv").out
 

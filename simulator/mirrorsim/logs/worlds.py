@@ -33,7 +33,7 @@ def apart(log: FetchLog, random: np.random.Generator) -> Changes:
     count, changes, watched = (np.bincount(log.arm, each) for each in (np.ones(len(gaps)), log.changed, gaps))
     # The estimator of Cho and Garcia-Molina, "Estimating Frequency of Change", 2003.
     rate = (-np.log((count - changes + 0.5) / (count + 0.5)) * count / watched)[log.arm]
-    arm, since, gaps, rate = (each[log.changed] for each in (log.arm, log.since, gaps, rate))
+    arm, since, gaps, rate = log.arm[log.changed], log.since[log.changed], gaps[log.changed], rate[log.changed]
     wait = -np.log1p(random.random(len(arm)) * np.expm1(-rate * gaps)) / rate
     later = np.repeat(np.arange(len(arm)), random.poisson(np.minimum(rate * (gaps - wait), 100)))
     times = since[later] + random.uniform(wait[later], gaps[later])
@@ -58,7 +58,7 @@ def world_of(log: FetchLog, assumption: str, seed: int) -> tuple[History, Outcom
     interval = float((died - born).sum()) / fetches
     settings = Settings(fetches / log.duration, min(DAY / 4, interval / 28), max(90 * DAY, 13 * interval))
     world = History(Pages(log.urls, np.ones(arms), born, died), changes, log.duration, settings)
-    accrued = np.bincount(log.arm, world.accrued(log.arm, log.since, log.at))
+    accrued = np.bincount(log.arm, world.accrued(log.arm, log.since, log.at)).astype(np.float64)
     return world, Outcome(world.staleness(accrued), fetches)
 
 
