@@ -25,7 +25,8 @@ from tests.support.site import Site
 from tests.support.waiting import eventually
 
 _PUBLIC_NAMES = {
-    "mirrorsync.client": "AsyncClient Client MirrorSyncError ServiceError Unreachable",
+    "mirrorsync.client": "AsyncClient Client MirrorSyncError PastFetch ServiceError Unreachable",
+    "mirrorsync.client.crawlee": "Leases",
     "mirrorsync.client.scrapy": "Addon",
     "mirrorsync.content": "BadSelector fingerprint",
     "mirrorsync.fetcher.content": "BadSelector fingerprint",

@@ -91,7 +91,7 @@ def compare_log(
         if shortest > min(longest, world.population / settings.budget):
             raise SimulatorError("--min-interval must be below --max-interval and the log's mean interval")
     tasks = [(world, multiple) for multiple in multiples for world, _ in worlds.values()]
-    outcomes = pool.map("Simulating", partial(_play, seed, by_plan), tasks)
+    outcomes = pool.map("Simulating", partial(play, seed, by_plan), tasks)
     results = {}
     for place, (name, (_, own)) in enumerate(worlds.items()):
         ours = outcomes[place :: len(worlds)]
@@ -100,7 +100,7 @@ def compare_log(
     return Gain(settings.budget * log.url_total / len(log.urls), results)
 
 
-def _play(seed: int, by_plan: bool, task: tuple[World, float]) -> Outcome:
+def play(seed: int, by_plan: bool, task: tuple[World, float]) -> Outcome:
     world, multiple = task
     settings = replace(world.settings, budget=multiple * world.settings.budget)
     interval = world.population / settings.budget
