@@ -36,6 +36,7 @@ def read(tmp_path):
     "content",
     [
         CSV,
+        f"url,date,time,status,md5\n{URL},2025-01-15T13:05:09Z,0.35,200,{HEX}\n",
         f"Crawl log\r\n\r\nContent Hash;HTTP Status;Timestamp;Page URL\r\n{HEX.upper()};200 OK;{AT:.0f};{URL}#x\r\n",
         f"uri\tdate\ttime\tcode\tsha1\n{URL}\t2025-01-15\t14:05:09+01:00\t200.0\t{HEX}\n",
         json.dumps({"url": URL, "crawledAt": AT * 1000, "status_code": 200, "digest": f"sha1:{BASE32}"}),
@@ -47,7 +48,7 @@ def read(tmp_path):
         json.dumps([["timestamp", "original", "statuscode", "digest"], ["20250115130509", URL, "200", BASE32]]),
         warc([(URL, AT, 200, b"one")]),
     ],
-    ids=["csv", "saved", "tsv", "jsonl", "wayback", "wget", "legend", "cdxj", "json", "json rows", "warc"],
+    ids=["csv", "duration", "saved", "tsv", "jsonl", "wayback", "wget", "legend", "cdxj", "json", "json rows", "warc"],
 )
 def test_every_format_gives_the_same_fetch(read, content, pack):
     assert read(pack(content.encode() if isinstance(content, str) else content)) == ([FETCH], [])

@@ -17,7 +17,7 @@ from mirrorsync.readers.fetch_logs import LogColumns, read_log
 from mirrorsync.scheduling.past_fetches import PastFetches, UrlHistory, leave_out_noise
 from mirrorsync.units import DAY
 
-MAX_URLS = 2_000
+MAX_URLS, MAX_FETCHES = 2_000, 1_500_000
 MAX_PASSES = 104
 """The newest part of a log is used, up to this many mean intervals."""
 
@@ -86,13 +86,17 @@ def _fetches(
 
 def _sample(histories: Iterator[dict[str, object]]) -> tuple[list[PastFetches], int]:
     """An even draw of the URLs that were fetched more than once, and the number of those."""
-    total = 0
-
-    def rank(history: dict[str, object]) -> bytes:
-        nonlocal total
+    heap: list[tuple[int, str, UrlHistory]] = []  # The lowest rank is the first to make room.
+    total, held, least = 0, 0, 0
+    for history in cast(Iterator[UrlHistory], histories):
+        if len(history["fetched_at"]) < 2:
+            continue
         total += 1
-        return blake2b(str(history["url"]).encode(), digest_size=8).digest()
-
-    repeated = (each for each in histories if len(cast(UrlHistory, each)["fetched_at"]) > 1)
-    drawn = [PastFetches.of(cast(UrlHistory, each)) for each in heapq.nsmallest(MAX_URLS, repeated, rank)]
+        if (rank := int.from_bytes(blake2b(history["url"].encode(), digest_size=8).digest())) >= least:
+            heapq.heappush(heap, (rank, history["url"], history))
+            held += len(history["fetched_at"])
+        while len(heap) > MAX_URLS or held > MAX_FETCHES:
+            least, _, dropped = heapq.heappop(heap)
+            held -= len(dropped["fetched_at"])
+    drawn = [PastFetches.of(history) for _, _, history in sorted(heap)]
     return sorted((each for each in drawn if each.comparisons), key=lambda each: each.comparisons[0].since), total

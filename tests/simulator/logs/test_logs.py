@@ -99,6 +99,9 @@ def test_a_large_log_is_sampled_and_its_newest_part_is_played(path, monkeypatch)
     log = read(path)
     assert (len(log.urls), log.url_total) == (80, 120)
     assert 19 * WEEK < log.duration <= 20 * WEEK
+    monkeypatch.setattr(fetch_log, "MAX_FETCHES", 70 * 26)
+    assert set(read(path).urls) < set(log.urls)
+    assert len(read(path).urls) == 70
 
 
 def test_a_log_that_can_tell_nothing_is_refused(path):

@@ -30,7 +30,7 @@ _USUAL_NAMES = LogColumns(
     time=(
         "fetchedat fetchtime fetchdate fetchtimestamp crawledat crawltime crawldate crawltimestamp observedat "
         "scrapedat downloadedat retrievedat checkedat visitedat capturedat syncedat warcdate timestamp datetime ts "
-        "time date fetched crawled lastfetched lastcrawled at when createdat"
+        "date time fetched crawled lastfetched lastcrawled at when createdat"
     ),
     hash=(
         "fingerprint texthash contenthash hash bodyhash pagehash htmlhash digest contentdigest payloaddigest "
