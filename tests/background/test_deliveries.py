@@ -160,6 +160,26 @@ def test_batches_shrink_to_what_the_receiver_takes(crawl, site):
     assert max(len(hit.body) for hit in hook.hits()) < 2**20
 
 
+@pytest.mark.parametrize("status", [400, 413, 500])
+def test_the_event_that_a_webhook_refuses_is_named_and_can_be_skipped(crawl, site, clock, status):
+    crawl.add(urls := pages(40))
+    hook = Hook(site, crawl, answer=lambda hit: Reply(status=status) if f'{urls[26]}"'.encode() in hit.body else OK)
+    sync(crawl, urls)
+
+    def refused_event():
+        clock.ahead += 2
+        return state_of(crawl, hook)["refused_event"]
+
+    assert eventually(refused_event) == 27
+    assert state_of(crawl, hook)["error"] == f"answered {status} to event 27 (new: {urls[26]})"
+    assert [event["id"] for event in hook.events()] == list(range(1, 27))
+    assert crawl.send("POST", f"/subscriptions/{hook.name}/skip", event=28).json()["code"] == "not_refused"
+    assert "Event 27 was skipped" in crawl.call("POST", f"/subscriptions/{hook.name}/skip", event=27)["note"]
+    eventually(lambda: refused_event() is None and not state_of(crawl, hook)["pending"])
+    assert [event["id"] for event in hook.events()] == [*range(1, 27), *range(28, 41)]
+    assert "receiver_failing" not in codes(crawl)
+
+
 def test_a_subscription_that_retention_has_overtaken_is_told_so_once(crawl, site, clock):
     crawl.call("PATCH", retention="1h")
     hook = Hook(site, crawl, answer=Reply(status=503, headers={"Retry-After": "600"}))

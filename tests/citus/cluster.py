@@ -8,7 +8,7 @@ from sqlalchemy import make_url
 
 from mirrorsync.store import tables
 
-ON_THE_COORDINATOR = {"crawl_names", "tokens", "logins"}
+ON_THE_COORDINATOR = {"crawl_names", "tokens", "logins", "submissions"}
 CRAWL_TABLES = set(tables.metadata.tables) - ON_THE_COORDINATOR
 
 

@@ -3,7 +3,7 @@
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
-from mirrorsync.dashboard.diffs import diff_lines
+from mirrorsync.diff_display import diff_lines
 from mirrorsync.queries import changed_pages
 from tests.dashboard.reading import linked, opened, said
 from tests.support.remote import pages, synced
@@ -81,6 +81,7 @@ def test_the_linked_feed_holds_the_same_events(service):
     [
         ("- It costs 10.50 a month.\n+ It costs 12.50 a month.", ["10.50", "12.50"]),
         ("- a a\n+ a a a", ["", " a"]),
+        ("- 1 for tea and 2 for jam\n+ 3 for tea and 4 for jam", ["1|2", "3|4"]),
         ("- One\n+ Two", ["", ""]),
         ("- a 1\n- a 2\n+ a 3", ["", "", ""]),
         ("- Gone now\n- It costs 10 euros\n+ A new line\n+ It costs 12 euros", ["", "10", "", "12"]),
@@ -89,5 +90,5 @@ def test_the_linked_feed_holds_the_same_events(service):
 )
 def test_the_words_that_differ_are_marked(diff, marked):
     lines = diff_lines(diff)
-    assert [line.edit for line in lines] == marked
-    assert ["".join(line[1:]) for line in lines] == [line[2:] for line in diff.splitlines()]
+    assert ["|".join(piece for piece, is_edit in line.pieces() if is_edit) for line in lines] == marked
+    assert ["".join(piece for piece, _ in line.pieces()) for line in lines] == [line[2:] for line in diff.splitlines()]

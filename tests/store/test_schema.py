@@ -41,7 +41,8 @@ def test_the_migrations_build_exactly_the_declared_schema(database_url):
 
 def test_every_key_and_index_of_a_crawls_data_starts_with_the_crawl():
     """Citus distributes a table only if each of its unique keys holds the distribution column."""
-    for table in set(tables.metadata.tables.values()) - {tables.crawl_names, tables.tokens, tables.logins}:
+    apart = {tables.crawl_names, tables.tokens, tables.logins, tables.submissions}
+    for table in set(tables.metadata.tables.values()) - apart:
         assert {next(iter(key.columns)).name for key in (table.primary_key, *table.indexes)} == {"crawl_id"}
         assert not table.foreign_keys
         assert not any(column.autoincrement is True for column in table.columns)

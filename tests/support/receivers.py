@@ -1,12 +1,8 @@
 """Receivers of notifications on loopback, and a crawl whose pages a test can make events for."""
 
-import email
-import email.policy
 import json
-import threading
 import time
 from itertools import count
-from socketserver import StreamRequestHandler, TCPServer
 
 from standardwebhooks import Webhook
 
@@ -58,31 +54,6 @@ def chat_address(site, path="/chat"):
 
 def messages(site, path="/chat"):
     return [json.loads(hit.body) for hit in site.hits(path) if hit.status == 200]
-
-
-class _Smtp(StreamRequestHandler):
-    def handle(self):
-        self.wfile.write(b"220 ready\r\n")
-        for command in self.rfile:
-            if command.upper().startswith(b"DATA"):
-                self.wfile.write(b"354 go on\r\n")
-                lines = iter(self.rfile.readline, b".\r\n")
-                self.server.mails.append(email.message_from_bytes(b"".join(lines), policy=email.policy.default))
-            self.wfile.write(b"221 bye\r\n" if command.upper().startswith(b"QUIT") else b"250 ok\r\n")
-
-
-class MailServer(TCPServer):
-    """Takes every mail that Apprise sends to `address`."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Smtp)
-        self.mails = []
-        self.address = f"mailto://127.0.0.1:{self.server_address[1]}?from=watch@a.test&to=me@a.test"
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
-
-    def __exit__(self, *exception):
-        self.shutdown()
-        self.server_close()
 
 
 _seconds = count(1)

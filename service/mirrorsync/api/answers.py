@@ -279,6 +279,11 @@ class Subscription(TypedDict):
     failing_since: Stamp | None
     retry_at: Stamp | None
     missed_at: Stamp | None
+    destination: str | None
+    alert_after: float | None
+    refused_event: int | None
+    note: str | None
+    noted_at: Stamp | None
 
 
 class SubscriptionWithSecret(Subscription):

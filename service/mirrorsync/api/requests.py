@@ -255,6 +255,21 @@ class NewSubscription(TypedDict, total=False):
     kinds: Annotated[list[EventKind], Field(max_length=100)] | None
     patterns: values.Patterns | None
     secret: Label | None
+    alert_after: values.Interval | None
+
+
+@with_config(closed({"alert_after": "6h"}))
+class SubscriptionChange(TypedDict, total=False):
+    """A null `kinds` or `patterns` lets every event through, and a null `alert_after` ends the alerts."""
+
+    kinds: Annotated[list[EventKind], Field(max_length=100)] | None
+    patterns: values.Patterns | None
+    alert_after: values.Interval | None
+
+
+@with_config(closed({"event": 812}))
+class EventToSkip(TypedDict):
+    event: Annotated[int, Field(strict=True, ge=1, lt=2**53)]
 
 
 @with_config(closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))

@@ -51,9 +51,9 @@ def get_crawl(crawl: str) -> Steps[shapes.Crawl]:
     return ask(Call("GET", _path(crawl)))
 
 
-def delete_crawl(crawl: str) -> Steps[None]:
-    """Delete a crawl with all that it learned."""
-    yield Call("DELETE", _path(crawl), done_if="unknown_crawl")
+def delete_crawl(crawl: str, *, revoke_tokens: bool = False) -> Steps[None]:
+    """Delete a crawl with all that it learned. Tokens that are not revoked open the next crawl of its name."""
+    yield Call("DELETE", _path(crawl), query={"revoke_tokens": revoke_tokens or None}, done_if="unknown_crawl")
 
 
 def crawls(*, page_size: int = _PAGE) -> PagedList[shapes.Crawl]:
@@ -246,13 +246,27 @@ def subscribe(
     patterns: Sequence[str] | None = None,
     name: str | None = None,
     secret: str | None = None,
+    alert_after: Duration | None = None,
 ) -> Steps[shapes.Subscription]:
     """Send the crawl's events to a webhook or an Apprise address. Only this answer holds a secret that was made.
 
     The same receiver or `name` again changes that subscription, which keeps its position.
     """
-    body = encode(given(receiver=receiver, kinds=kinds, patterns=patterns, name=name, secret=secret))
-    return ask(Call("POST", _path(crawl, "/subscriptions"), body))
+    body = given(receiver=receiver, kinds=kinds, patterns=patterns, name=name, secret=secret, alert_after=alert_after)
+    return ask(Call("POST", _path(crawl, "/subscriptions"), encode(body)))
+
+
+def change_subscription(
+    crawl: str, name: str, **changes: Unpack[shapes.SubscriptionChanges]
+) -> Steps[shapes.Subscription]:
+    """Change the given fields of a subscription, and keep the others."""
+    return ask(Call("PATCH", _path(crawl, f"/subscriptions/{_segment(name)}"), encode(changes)))
+
+
+def skip_event(crawl: str, name: str, event: int) -> Steps[None]:
+    """Let a webhook go on without its `refused_event`."""
+    path = _path(crawl, f"/subscriptions/{_segment(name)}/skip")
+    yield Call("POST", path, encode({"event": event}), done_if="not_refused")
 
 
 def subscriptions(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Subscription]:
@@ -262,7 +276,7 @@ def subscriptions(crawl: str, *, page_size: int = _PAGE) -> PagedList[shapes.Sub
 
 def test_subscription(crawl: str, name: str) -> Steps[None]:
     """Send a test message now. If the receiver does not take it, the error says why."""
-    yield Call("POST", _path(crawl, f"/subscriptions/{_segment(name)}/test"), wait=20)
+    yield Call("POST", _path(crawl, f"/subscriptions/{_segment(name)}/test"), wait=120)
 
 
 def unsubscribe(crawl: str, name: str) -> Steps[None]:

@@ -280,7 +280,18 @@ class Subscription(TypedDict):
     failing_since: str | None
     retry_at: str | None
     missed_at: str | None
+    destination: str | None
+    alert_after: float | None
+    refused_event: int | None
+    note: str | None
+    noted_at: str | None
     secret: NotRequired[str | None]
+
+
+class SubscriptionChanges(TypedDict, total=False):
+    kinds: Sequence[str] | None
+    patterns: Sequence[str] | None
+    alert_after: Duration | None
 
 
 class ForecastPoint(TypedDict):

@@ -8,7 +8,8 @@ from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mirrorsync.dashboard import diffs, formatting
+from mirrorsync.dashboard import formatting
+from mirrorsync.diff_display import diff_lines
 from mirrorsync.units import format_time, say_count, say_duration
 
 STATIC = Path(__file__).with_name("static")
@@ -41,7 +42,7 @@ _templates.globals.update(path_of=path_of, feed_path=_feed_path, asset=_asset, m
 _templates.filters.update(
     counted=say_count,
     date=formatting.date,
-    diff_lines=diffs.diff_lines,
+    diff_lines=diff_lines,
     from_json=json.loads,
     duration=say_duration,
     rate=formatting.rate_in_words,

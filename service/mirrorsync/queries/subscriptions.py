@@ -28,6 +28,13 @@ class SubscriptionView:
     failing_since: float | None
     retry_at: float | None
     missed_at: float | None
+    is_webhook: bool
+    destination: str | None
+    """Only for admins, since it names the recipients."""
+    alert_after: float | None
+    refused_event: int | None
+    note: str | None
+    noted_at: float | None
 
 
 def page(
@@ -48,6 +55,7 @@ def one(service: Service, crawl: str, name: str) -> SubscriptionView:
 def _view(crawl: Crawl, stored: Subscription) -> SubscriptionView:
     receiver = stored.receiver
     collected = sum(orjson.loads(stored.digest)["counts"].values()) if stored.digest else 0
+    backlog_times = [each["retry_at"] for each in orjson.loads(stored.backlogs or "{}").values() if stored.error]
     return SubscriptionView(
         name=stored.name,
         receiver=f"{webhooks.origin_of(receiver)}/…" if stored.secret else f"{receiver.partition(':')[0]}://…",
@@ -58,6 +66,12 @@ def _view(crawl: Crawl, stored: Subscription) -> SubscriptionView:
         last_sent_at=stored.last_sent_at,
         error=stored.error,
         failing_since=stored.failing_since,
-        retry_at=(stored.next_try_at or None) if stored.failures else None,
+        retry_at=(stored.next_try_at or None) if stored.failures else min(backlog_times, default=None),
         missed_at=stored.missed_at,
+        is_webhook=stored.secret is not None,
+        destination=stored.destination,
+        alert_after=stored.alert_after,
+        refused_event=stored.refused_event,
+        note=stored.note,
+        noted_at=stored.noted_at,
     )

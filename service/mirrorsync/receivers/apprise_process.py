@@ -1,35 +1,46 @@
-"""The child process that runs Apprise. It reads a request as JSON, and prints the problem, or null, as JSON."""
+"""The child process that runs Apprise. It reads a request as JSON, and prints each result as a line of JSON.
+
+The first line says how the address was understood. Each later one is the `Outcome` for one recipient.
+"""
 
 import json
-import logging
 import re
 import socket
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import Any
+from hashlib import blake2b
+from typing import Any, NamedTuple
 
+import apprise
+from apprise.plugins.email import NotifyEmail
+
+from mirrorsync.receivers import wording
+from mirrorsync.receivers.answers import Failure, Observer, RateLimited, masked
+from mirrorsync.receivers.chat_formats import ChatFormat
+from mirrorsync.receivers.digests import Digest
 from mirrorsync.receivers.errors import PRIVATE
+from mirrorsync.receivers.wording import Message
 from mirrorsync.web.guard import is_public, look_up
 
 _SOCKET_EVENTS = ("socket.connect", "socket.sendto", "socket.sendmsg")
 _LOCAL_EVENTS = ("subprocess.Popen", "os.system", "syslog.syslog")
-_STATUS = re.compile(r"error=([1-5]\d\d)\b")
+_RECIPIENT_LISTS = ("targets", "topics", "channels")
+_SECURITY = {"ssl": "TLS", "starttls": "STARTTLS", "insecure": "no encryption"}
+_UNKNOWN = "is neither an http(s) URL nor an address that Apprise can use, such as tgram://BOT_TOKEN/CHAT_ID"
 
 
-class _Findings(logging.Handler):
-    """Learns why a call failed. Apprise's log may hold secrets, so only an HTTP status is taken from it."""
+class _Recipient(NamedTuple):
+    key: str
+    label: str
+    attributes: dict[str, Any]
+    """Set on Apprise's plugin, they make it send to this recipient alone."""
 
-    problem = "could not be reached, or refused the message; try the address with `apprise -vv -b test ADDRESS`"
 
-    def emit(self, record: logging.LogRecord) -> None:
-        if self.problem != PRIVATE and (status := _STATUS.search(record.getMessage())):
-            self.problem = f"answered {status[1]}"
-
-    def refuse_private(self, event: str, arguments: tuple[Any, ...]) -> None:
-        """An audit hook. It sees each connection as it is made, whichever library makes it."""
-        if event in _LOCAL_EVENTS or (event in _SOCKET_EVENTS and not _leads_to_public(*arguments)):
-            self.problem = PRIVATE
-            raise PermissionError(PRIVATE)
+def _refuse_private(event: str, arguments: tuple[Any, ...]) -> None:
+    """An audit hook. It sees each connection as it is made, whichever library makes it."""
+    if event in _LOCAL_EVENTS or (event in _SOCKET_EVENTS and not _leads_to_public(*arguments)):
+        raise PermissionError(PRIVATE)
 
 
 def _leads_to_public(sender: socket.socket, address: Any) -> bool:
@@ -45,27 +56,92 @@ def _is_plainly_private(host: str) -> bool:
     return host.lower() == "localhost"
 
 
-def _handle(receiver: str, allow_private: bool, title: str = "", body: str | None = None) -> str | None:
-    import apprise
+def _mailboxes(plugin: Any) -> list[tuple[Any, str]]:
+    copies = [(plugin.names.get(address), address) for address in sorted(plugin.cc | plugin.bcc)]
+    return list({address: (name, address) for name, address in [*plugin.targets, *copies]}.values())
 
-    findings = _Findings(logging.WARNING)
-    logging.getLogger("apprise").addHandler(findings)
+
+def _recipients(plugin: Any) -> list[_Recipient]:
+    def key(target: object) -> str:
+        return blake2b(repr(target).encode(), digest_size=8).hexdigest()
+
+    if isinstance(plugin, NotifyEmail) and (mailboxes := _mailboxes(plugin)):
+        alone: dict[str, Any] = {"cc": set(), "bcc": set()}
+        return [_Recipient(key(each[1]), masked(each[1]), {**alone, "targets": [each]}) for each in mailboxes]
+    for name in _RECIPIENT_LISTS:
+        if isinstance(targets := vars(plugin).get(name), list) and targets:
+            # A topic's name may be all that protects it, so it is not shown.
+            return [_Recipient(key(each), f"recipient {n}", {name: [each]}) for n, each in enumerate(targets, 1)]
+    return [_Recipient("", "", {})]
+
+
+def _destination(plugin: Any) -> str:
+    if not isinstance(plugin, NotifyEmail):
+        return str(plugin.service_name)
+    server = f"{plugin.smtp_host}, port {plugin.port}, with {_SECURITY[str(plugin.secure_mode)]}"
+    return f"{', '.join(address for _, address in _mailboxes(plugin))} through {server}"
+
+
+def _secrets(plugin: Any, receiver: str) -> list[str]:
+    """In a chat's address, any part but the scheme and the names of options may be a key."""
+    parts = [] if isinstance(plugin, NotifyEmail) else re.split(r"[?&][\w-]+=|[/:@?&]", receiver.partition("://")[2])
+    return [plugin.password or "", *(part for part in parts if len(part) > 3)]
+
+
+def _send(plugin: Any, observer: Observer, versions: Iterable[Message], has_failed_long: bool) -> dict[str, Any]:
+    """Tries shorter versions while the text may be the cause. If all are refused, it is not."""
+    chat_format, first = ChatFormat(plugin), None
+    for message in versions:
+        observer.forget()
+        with suppress(RateLimited):
+            if plugin.notify(**chat_format.arguments(message)):
+                return {"shortened": first and first.problem}
+        failure = observer.failure()
+        first = first or failure
+        if failure.retry_after or not (failure.is_refusal or (failure.may_be_refusal and has_failed_long)):
+            break
+    return _failed(failure)
+
+
+def _failed(failure: Failure) -> dict[str, Any]:
+    return {name: getattr(failure, name) for name in ("problem", "retry_after", "is_unanswered", "hits_everyone")}
+
+
+def _handle(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
     asset = apprise.AppriseAsset(app_id="MirrorSync", app_desc="MirrorSync", async_mode=False, interpret_emojis=False)
-    plugin = apprise.Apprise.instantiate(receiver, asset)
+    plugin: Any = apprise.Apprise.instantiate(request["receiver"], asset)
     if plugin is None:
-        return "is neither an http(s) URL nor an address that Apprise can use; see Apprise's list of services"
-    if not allow_private:
-        if _is_plainly_private(plugin.host or ""):
-            return PRIVATE
-        sys.addaudithook(findings.refuse_private)
-    if body is None:
-        return None
+        yield {"problem": _UNKNOWN}
+        return
+    if not request["allow_private"]:
+        if _is_plainly_private(getattr(plugin, "smtp_host", None) or plugin.host or ""):
+            yield {"problem": PRIVATE}
+            return
+        sys.addaudithook(_refuse_private)
+    recipients = _recipients(plugin)
+    yield {"destination": _destination(plugin), "recipients": {each.key: each.label for each in recipients}}
+
     plugin.redirects = False
-    sender = apprise.Apprise(asset=asset)
-    sender.add(plugin)
-    # Told that the body is text, Apprise escapes it for the services that take HTML or Markdown.
-    return None if sender.notify(body, title, body_format=apprise.NotifyFormat.TEXT) else findings.problem
+    plugin.socket_connect_timeout = plugin.socket_read_timeout = request["timeout"]
+    observer, fits = Observer(_secrets(plugin, request["receiver"]), request["timeout"]), ChatFormat(plugin).fits
+    observer.install()
+    outcome: dict[str, Any] = {}
+    for recipient in recipients:
+        if (order := request["own"].get(recipient.key, request["common"])) is None:
+            continue
+        vars(plugin).update(recipient.attributes)
+        if not outcome.get("hits_everyone"):
+            versions: Iterable[Message] = (
+                wording.versions(Digest.from_fields(order["digest"]), request["crawl"], fits)
+                if "digest" in order
+                else [Message(*order["message"])]
+            )
+            outcome = _send(plugin, observer, versions, order.get("has_failed_long", False))
+        yield {"recipient": recipient.key, **outcome}
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(_handle(**json.load(sys.stdin))))
+    # Some of Apprise's services print.
+    results, sys.stdout = sys.stdout, sys.stderr
+    for result in _handle(json.load(sys.stdin.buffer)):
+        print(json.dumps(result), file=results, flush=True)

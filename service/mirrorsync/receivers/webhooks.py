@@ -13,7 +13,7 @@ from hashlib import sha256
 import httpx
 
 from mirrorsync import __version__
-from mirrorsync.receivers.errors import PRIVATE, BadReceiver, NotDelivered
+from mirrorsync.receivers.errors import PRIVATE, BadReceiver, NotDelivered, seconds_to_wait
 from mirrorsync.web.guard import AsyncGuardedTransport, Guard, PrivateAddress
 
 TIMEOUT = 15.0
@@ -80,7 +80,7 @@ def post(receiver: str, secret: str, body: bytes, guard: Guard) -> None:
     if not response.is_success:
         status, wait = response.status_code, response.headers.get("retry-after", "")
         advice = ", and redirects are not followed" if response.is_redirect else ""
-        raise NotDelivered(f"answered {status}{advice}", status, float(wait) if wait.isdecimal() else 0.0)
+        raise NotDelivered(f"answered {status}{advice}", status, seconds_to_wait(wait))
 
 
 async def _exchange(request: httpx.Request, guard: Guard) -> httpx.Response:

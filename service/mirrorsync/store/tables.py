@@ -1,7 +1,7 @@
 """The schema. `scheduling.state` says what the columns mean.
 
 Every table of a crawl's data has a key that starts with `crawl_id`, and no foreign keys, which is the shape that Citus
-distributes. `crawl_names`, `tokens` and `logins` are the small tables that stand apart.
+distributes. `crawl_names`, `tokens`, `logins` and `submissions` are the small tables that stand apart.
 """
 
 from typing import Any
@@ -77,6 +77,15 @@ logins = Table(
     *_required(Text, "token_id"),
     *_optional(Text, "seal"),
     *_required(Double, "expires_at"),
+)
+
+submissions = Table(
+    "submissions",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    *_required(Text, "token_id"),
+    *_required(Double, "expires_at"),
+    *_optional(Text, "outcome"),
 )
 
 crawls = _crawl_table(
@@ -284,6 +293,11 @@ subscriptions = _crawl_table(
     *_required(Text, "name receiver kinds patterns"),
     *_optional(Double, "last_sent_at failing_since missed_at"),
     *_optional(Text, "secret holder digest error"),
+    *_optional(Text, "destination backlogs note alerts"),
+    *_optional(Double, "noted_at alert_after"),
+    *_optional(BigInteger, "refused_event"),
+    *_defaulted(Double, "0", "check_at"),
+    *_defaulted(Boolean, "false", "has_lost"),
 )
 
 CRAWL_DATA = tuple(

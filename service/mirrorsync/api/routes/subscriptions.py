@@ -1,9 +1,11 @@
 """Subscriptions, which send a crawl's events to webhooks, chat and mail."""
 
+from typing import Any
+
 from fastapi import Request, Response
 
 from mirrorsync.api import answers, requests
-from mirrorsync.api.access import permit
+from mirrorsync.api.access import may, permit
 from mirrorsync.api.answers import stamp
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Label, Limit
@@ -21,20 +23,39 @@ routers = admin, reader
 def subscribe(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.NewSubscription) -> Response:
     """Needs an admin of the whole service. A secret that is made for a webhook is shown this once."""
     permit(request.state.token, "admin", None)
-    kinds, patterns = body.get("kinds") or (), body.get("patterns") or ()
-    name, secret = subscriptions.subscribe(
-        service, crawl, body["receiver"], kinds, patterns, body.get("name"), body.get("secret")
-    )
-    shown = _shown(subscription_queries.one(service, crawl, name))
+    given: Any = body
+    name, secret = subscriptions.subscribe(service, crawl, given, body.get("name"), body.get("secret"))
+    shown = _shown(subscription_queries.one(service, crawl, name), is_for_admin=True)
     response = answer(answers.SubscriptionWithSecret(**shown, secret=secret))
     response.headers["Cache-Control"] = "no-store"
     return response
 
 
 @reader.get(f"{CRAWL}/subscriptions", response_model=answers.Subscriptions)
-def list_subscriptions(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000, cursor: Cursor = None) -> Response:
+def list_subscriptions(
+    request: Request, service: ServiceOf, crawl: CrawlName, limit: Limit = 1000, cursor: Cursor = None
+) -> Response:
     page = subscription_queries.page(service, crawl, limit, cursor)
-    return answer(answers.Subscriptions(subscriptions=list(map(_shown, page.items)), next_cursor=page.next_cursor))
+    shown = [_shown(view, may(request.state.token, "admin", crawl)) for view in page.items]
+    return answer(answers.Subscriptions(subscriptions=shown, next_cursor=page.next_cursor))
+
+
+@admin.patch(f"{CRAWL}/subscriptions/{{name}}", response_model=answers.Subscription)
+def change_subscription(
+    request: Request, service: ServiceOf, crawl: CrawlName, name: Label, body: requests.SubscriptionChange
+) -> Response:
+    """Changes the fields given, and keeps the others. Needs an admin of the whole service."""
+    permit(request.state.token, "admin", None)
+    given: Any = body
+    subscriptions.change(service, crawl, name, given)
+    return answer(_shown(subscription_queries.one(service, crawl, name), is_for_admin=True))
+
+
+@admin.post(f"{CRAWL}/subscriptions/{{name}}/skip", response_model=answers.Subscription)
+def skip_event(service: ServiceOf, crawl: CrawlName, name: Label, body: requests.EventToSkip) -> Response:
+    """Lets a webhook go on without its `refused_event`. For any other event the answer is 409."""
+    subscriptions.skip_event(service, crawl, name, body["event"])
+    return answer(_shown(subscription_queries.one(service, crawl, name), is_for_admin=True))
 
 
 @admin.delete(f"{CRAWL}/subscriptions/{{name}}", response_model=answers.Deleted)
@@ -50,7 +71,7 @@ def test_subscription(service: ServiceOf, crawl: CrawlName, name: Label) -> Resp
     return answer(answers.Delivered(delivered=True))
 
 
-def _shown(view: SubscriptionView) -> answers.Subscription:
+def _shown(view: SubscriptionView, is_for_admin: bool) -> answers.Subscription:
     return {
         "name": view.name,
         "receiver": view.receiver,
@@ -63,4 +84,9 @@ def _shown(view: SubscriptionView) -> answers.Subscription:
         "failing_since": stamp(view.failing_since),
         "retry_at": stamp(view.retry_at),
         "missed_at": stamp(view.missed_at),
+        "destination": view.destination if is_for_admin else None,
+        "alert_after": view.alert_after,
+        "refused_event": view.refused_event,
+        "note": view.note,
+        "noted_at": stamp(view.noted_at),
     }

@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-from mirrorsync.cli.options.common import AsJson, CrawlName, Server, Token, connect
+from mirrorsync.cli.options.common import AsJson, CrawlName, Server, Token, connect, parsed
 from mirrorsync.cli.output import moment, safe, say, show_json, show_result, show_table
+from mirrorsync.cli.receivers import AlertAfter, alert_change, described
+from mirrorsync.receivers.pasted import receiver_of
 
 app = typer.Typer(no_args_is_help=True, help="Send a crawl's events to webhooks, chat and mail.")
 
@@ -18,7 +20,7 @@ def add(
     crawl: CrawlName,
     receiver: Annotated[
         str,
-        typer.Argument(metavar="RECEIVER", help="A webhook's URL or an Apprise address. - reads it from the input."),
+        typer.Argument(metavar="RECEIVER", help="A chat's or webhook's URL, or an Apprise address. - reads it in."),
     ],
     kind: Annotated[
         list[str] | None, typer.Option(help="Only new, changed, moved, gone, back or removed. Repeat it for several.")
@@ -31,18 +33,22 @@ def add(
         str | None,
         typer.Option(envvar="MIRRORSYNC_WEBHOOK_SECRET", metavar="whsec_…", help="A webhook's signing secret."),
     ] = None,
+    alert_after: AlertAfter = None,
     as_json: AsJson = False,
     server: Server = None,
     token: Token = None,
 ) -> None:
     """Subscribe a receiver to the events from now on. A secret that is made for a webhook is printed this once."""
     address = sys.stdin.readline().strip() if receiver == "-" else receiver
+    address, alerts = parsed("the receiver", address, receiver_of), alert_change(alert_after)
     with connect(server, token) as client:
         added = client.subscribe(crawl, address, kinds=kind, patterns=match, name=name, secret=secret)
+        if alerts:
+            added |= client.change_subscription(crawl, added["name"], **alerts)
     if as_json:
         show_json(added)
         return
-    say(f"Subscribed {added['receiver']} as {added['name']}. Try it: mirrorsync notify test {crawl} {added['name']}")
+    say(f"Subscribed {described(added)} as {added['name']}. Try it: mirrorsync notify test {crawl} {added['name']}")
     if made := added.get("secret"):
         say("Keep the secret that signs its requests. It is not shown again.")
         print(made)
@@ -59,7 +65,7 @@ def list_subscriptions(crawl: CrawlName, as_json: AsJson = False, server: Server
     rows = [
         (
             each["name"],
-            each["receiver"],
+            each.get("destination") or each["receiver"],
             ",".join(each["kinds"]) or "all",
             " ".join(each["patterns"]) or "*",
             f"{each['pending']:,}",
@@ -69,6 +75,26 @@ def list_subscriptions(crawl: CrawlName, as_json: AsJson = False, server: Server
         for each in found
     ]
     show_table(("NAME", "RECEIVER", "KINDS", "URLS", "PENDING", "LAST SENT (UTC)", "ERROR"), rows)
+    for each in found:
+        if note := each.get("note"):
+            say(f"{each['name']}, {moment(each['noted_at'])}: {safe(note)}")
+        if event := each.get("refused_event"):
+            say(f"To go on without that event: mirrorsync notify skip {crawl} {each['name']} {event}")
+
+
+@app.command()
+def skip(
+    crawl: CrawlName,
+    name: Name,
+    event: Annotated[int, typer.Argument(metavar="EVENT", help="Its id, from `mirrorsync notify list`.")],
+    as_json: AsJson = False,
+    server: Server = None,
+    token: Token = None,
+) -> None:
+    """Let a webhook go on without the event that it refuses."""
+    with connect(server, token) as client:
+        client.skip_event(crawl, name, event)
+    show_result({"skipped": event}, f"Skipped event {event}.", as_json)
 
 
 @app.command()

@@ -1,0 +1,128 @@
+"""Prepares a worker's diff for a person: its lines, the words that differ within them, and excerpts for messages."""
+
+import re
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import accumulate, groupby, pairwise, takewhile, zip_longest
+from typing import Literal, NamedTuple
+
+# Chinese and Japanese have no spaces, so each of their characters counts as a word.
+_WORD = re.compile(r"[^\W\u3040-\u9fff]+(?:[.,]\d+)*|.", re.DOTALL)
+_SIGNS = {"removed": "- ", "added": "+ ", "other": ""}
+_MOST_LINES, _LINES_AHEAD = 200, 8
+_MOST_WORDS_ALIGNED = 500  # Aligning takes quadratic time.
+
+
+class DiffLine(NamedTuple):
+    kind: Literal["removed", "added", "other"]
+    text: str
+    """Without its sign."""
+    edits: Sequence[tuple[int, int]] = ()
+    """Where an edited line differs from its other version, as ranges of characters."""
+
+    def pieces(self) -> Iterator[tuple[str, bool]]:
+        """The text in pieces, and whether each one changed."""
+        bounds = [0, *(bound for edit in self.edits for bound in edit), len(self.text)]
+        return ((self.text[start:end], n % 2 == 1) for n, (start, end) in enumerate(pairwise(bounds)) if start < end)
+
+
+@lru_cache(64)  # A message is worded several times, until it fits.
+def diff_lines(diff: str) -> Sequence[DiffLine]:
+    """Split a diff into lines. A worker may send any text as a diff, so a line with no sign is shown as it is."""
+    texts = diff.splitlines()
+    lines = list(map(_line, texts[:_MOST_LINES]))
+    for old, new in _edited_pairs(lines):
+        lines[old], lines[new] = _with_edits(lines[old], lines[new])
+    if len(texts) > _MOST_LINES:
+        lines.append(DiffLine("other", f"... and {len(texts) - _MOST_LINES:,} more lines"))
+    return lines
+
+
+def excerpt(diff: str, most_lines: int, width: int) -> list[str]:
+    """The first lines of a diff, from both of its sides. A line over `width` is cut down to the words that changed."""
+    lines = diff_lines(diff)
+    kept = set(range(len(lines)))
+    if len(lines) > most_lines:
+        # Taking the sides in turn keeps a long removal from hiding what replaced it.
+        sides = ([n for n, line in enumerate(lines) if line.kind == kind] for kind in ("removed", "added"))
+        in_turn = [n for pair in zip_longest(*sides) for n in pair if n is not None] or sorted(kept)
+        headings = [n for n, line in enumerate(lines) if line.kind == "other" and line.text.startswith("@ ")]
+        kept = set(in_turn[:most_lines])
+        kept |= {headings[above - 1] for n in kept if (above := bisect(headings, n))}
+    shown = [_SIGNS[lines[n].kind] + _around_edits(lines[n], width) for n in sorted(kept)]
+    return shown + ["…"] * (len(kept) < len(lines))
+
+
+def cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _around_edits(line: DiffLine, width: int) -> str:
+    """Keeps each edit with some of its surroundings, and the line's start, which often names what it is about."""
+    if len(line.text) <= width or not line.edits:
+        return cut(line.text, width)
+    spare = width - sum(end - start for start, end in line.edits)
+    context = max(spare // (2 * len(line.edits) + 1), 8)
+    pieces = [[0, context]]
+    for start, end in line.edits:
+        if start - context <= pieces[-1][1] + 1:
+            pieces[-1][1] = end + context
+        else:
+            pieces.append([start - context, end + context])
+    text = "…".join(line.text[start:end] for start, end in pieces) + "…" * (pieces[-1][1] < len(line.text))
+    return cut(text, width + len(pieces))
+
+
+def _edited_pairs(lines: Sequence[DiffLine]) -> list[tuple[int, int]]:
+    runs = [(kind, list(places)) for kind, places in groupby(range(len(lines)), lambda place: lines[place].kind)]
+    return [
+        pair
+        for (first, removed), (second, added) in pairwise(runs)
+        if (first, second) == ("removed", "added")
+        for pair in _pairs(lines, removed, added)
+    ]
+
+
+def _line(text: str) -> DiffLine:
+    if text.startswith(("-", "+")):
+        return DiffLine("removed" if text[0] == "-" else "added", text[1:].removeprefix(" "))
+    return DiffLine("other", text)
+
+
+def _pairs(lines: Sequence[DiffLine], removed: list[int], added: list[int]) -> list[tuple[int, int]]:
+    """Match removed lines, in order, with the added lines that share most of their words. All are given by index."""
+    if len(removed) == len(added) == 1:
+        return [(removed[0], added[0])]
+    words = {place: set(lines[place].text.split()) for place in removed + added}
+    pairs = []
+    for old in removed:
+        for new in added[:_LINES_AHEAD]:
+            if 2 * len(words[old] & words[new]) > max(len(words[old]), len(words[new])):
+                pairs.append((old, new))
+                added = added[added.index(new) + 1 :]
+                break
+    return pairs
+
+
+def _with_edits(removed: DiffLine, added: DiffLine) -> list[DiffLine]:
+    old, new = _WORD.findall(removed.text), _WORD.findall(added.text)
+    start = _common_length(old, new)
+    end = _common_length(old[start:][::-1], new[start:][::-1])
+    middles = old[start : len(old) - end], new[start : len(new) - end]
+    spans = [(0, len(middles[0]), 0, len(middles[1]))]
+    if max(map(len, middles)) <= _MOST_WORDS_ALIGNED:
+        opcodes = SequenceMatcher(str.isspace, *middles, autojunk=False).get_opcodes()
+        spans = [opcode[1:] for opcode in opcodes if opcode[0] != "equal"]
+    if spans == [(0, len(old), 0, len(new))]:
+        return [removed, added]
+    lines = []
+    for line, words, side in ((removed, old, 0), (added, new, 2)):
+        offsets = list(accumulate(map(len, words), initial=0))[start:]
+        lines.append(line._replace(edits=[(offsets[span[side]], offsets[span[side + 1]]) for span in spans]))
+    return lines
+
+
+def _common_length(old: Sequence[str], new: Sequence[str]) -> int:
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False)))
