@@ -18,7 +18,10 @@ def linked(html, region):
 
 
 def send(crawl, page, files=None, **fields):
-    return crawl.http.post(f"/crawls/{crawl.name}/{page}", data=fields, files=files and {"files": files})
+    """Gives the page that the form made, or else the redirect after its action."""
+    answer = crawl.http.post(f"/crawls/{crawl.name}/{page}", data=fields, files=files and {"files": files})
+    location = answer.headers.get("location", "")
+    return crawl.http.get(location) if "outcome=" in location else answer
 
 
 def errors(answer):

@@ -9,39 +9,14 @@ import pytest
 from playwright.sync_api import expect
 
 from mirrorsync.server import running
+from tests.dashboard.acting import follow, log_in, press, refused, told
 from tests.support.commands import started
 from tests.support.remote import RemoteCrawl, RemoteService, pages, synced
 from tests.support.site import Site
 from tests.support.waiting import eventually
 
-expect.set_options(timeout=30_000)
-
 NEWS = "https://example.test/news?a=1&b=%20"
 MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>"
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).click()
-
-
-def told(page, text):
-    expect(page.get_by_role("status")).to_contain_text(text)
-
-
-def refused(page, status, text):
-    expect(page.locator("main")).to_contain_text(text)
-    assert f"status of {status}" in page.errors.pop()
-
-
-def log_in(page, service, token):
-    page.goto(service.address + "/login")
-    page.get_by_label("Token").fill(token)
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("button", name="Log out")).to_be_visible()
 
 
 def url_page(service, crawl, url):
@@ -93,7 +68,8 @@ def test_from_an_empty_service_through_every_action(page, guarded):
     page.get_by_label(f"Tick {NEWS}").uncheck()
     page.get_by_label("Action").select_option("Set the importance")
     page.get_by_role("textbox", name="Importance").fill("2")
-    press(page, "Apply")
+    press(page, "Apply…")
+    press(page, "Give 2 URLs the importance 2")
     told(page, "2 URLs given the importance 2.")
     assert [url["importance"] for url in crawl.listed("urls")] == [1, 2, 2]
 
@@ -307,7 +283,7 @@ def test_no_page_is_wider_than_the_screen(page, guarded, learn, width):
     log_in(page, guarded, guarded.token)
     own = ["", "/urls", "/urls?search=ppp", "/hosts", "/hosts?state=paused", "/settings", "/add", "/delete"]
     own += [f"/url?url={long}", f"/url?url={pages(1)[0]}", f"/url/remove?url={long}", "/delay?host=site0.test"]
-    own += ["/changes", "/sources", "/rules", "/notifications"]
+    own += ["/changes", "/sources", "/rules", "/notifications", "/notifications?by=mail"]
     own += [f"/{each}?url={long}" for each in ("url/changes", "rules", "source", "source/remove")]
     for path in ["/", "/start", "/new", "/crawls/" + "n" * 100, *(crawl.page + each for each in own)]:
         page.goto(guarded.address + path)

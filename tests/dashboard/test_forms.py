@@ -118,7 +118,7 @@ def test_an_empty_form_adds_nothing(service):
     assert "Paste some URLs" in errors(send(service.crawl(), "add", urls=" \n"))["urls"]
 
 
-@pytest.mark.parametrize("text", ["", "0", "-1", "inf", "1,5", "9" * 400])
+@pytest.mark.parametrize("text", ["", "0", "-1", "inf", "1,5,2", "9" * 400])
 def test_a_bad_importance_is_refused(service, text):
     crawl, (url,) = service.crawl(), pages(1)
     crawl.add([url])

@@ -37,7 +37,8 @@ def test_a_subscription_is_added_tested_and_removed(crawl, receiver):
     assert send(crawl, "notifications/test", name="team").status_code == 303
     assert json.loads(receiver.hits("/hook/private")[0].body)["type"].endswith("test")
     receiver.pages["*"] = Reply(status=500)
-    assert "500" in said(LexborHTMLParser(send(crawl, "notifications/test", name="team").text), "[role=alert]")
+    failed = crawl.http.get(send(crawl, "notifications/test", name="team").headers["location"])
+    assert "500" in said(LexborHTMLParser(failed.text), "[role=alert]")
     assert "team" in said(opened(crawl, "/notifications/remove", name="team"), "main h2")
     send(crawl, "notifications/remove?name=team")
     assert crawl.listed("subscriptions") == []

@@ -88,7 +88,7 @@ def test_a_worker_reads_a_pasted_sitemap_and_compares_by_the_saved_rules(service
         save(crawl, ignore_text=r"\d+ views")
         save(crawl, exact, without_ignore_text="on")
         fetch(1)
-        send(crawl, "urls", scope="matching", action="sync")
+        send(crawl, "urls", action="sync", confirmed=f"{quiet}\n{exact}")
         fetch(2)
         assert len(site.hits("/quiet")) == 2
     assert sorted(crawl.events()) == [("changed", exact), ("new", exact), ("new", quiet)]

@@ -20,11 +20,12 @@ def test_urls_show_and_sort_by_their_last_change(any_service):
 def test_ticked_urls_are_acted_on(service):
     crawl, urls = service.crawl(budget="4/day"), pages(4)
     crawl.add(urls, synced_at=START)
-    send(crawl, "urls", action="pause", url=urls[:3])
-    send(crawl, "urls", action="resume", url=urls[:2])
-    send(crawl, "urls", action="sync", url=urls[1:2])
+    send(crawl, "urls", action="pause", confirmed="\n".join(urls[:3]))
+    send(crawl, "urls", action="resume", confirmed="\n".join(urls[:2]))
+    send(crawl, "urls", action="sync", confirmed=urls[1])
     assert [play["url"] for play in crawl.lease()] == urls[1:2]
-    answer = send(crawl, "urls?order=-rate", action="importance", importance="3", url=[urls[3], "https://absent.test/"])
+    chosen = f"{urls[3]}\nhttps://absent.test/"
+    answer = send(crawl, "urls?order=-rate", action="importance", importance="3", confirmed=chosen)
     assert answer.headers["location"].endswith("/urls?order=-rate")
     assert said(opened(crawl), "[role=status]") == "1 URL given the importance 3. 1 had already left the crawl."
     assert [(each["paused"], each["importance"]) for each in crawl.listed("urls")] == [(0, 1), (0, 1), (1, 1), (0, 3)]

@@ -1,8 +1,9 @@
-"""Checks the name of a new crawl."""
+"""Checks the name of a new crawl, and says which tokens it is open to."""
 
 from pydantic import ValidationError
 
 from mirrorsync.api.access import may
+from mirrorsync.auth import tokens
 from mirrorsync.dashboard.page_request import NAME, PageRequest
 from mirrorsync.queries import crawl_status
 
@@ -21,3 +22,8 @@ def problem_with(request: PageRequest, name: str) -> str | None:
 
 def is_taken(request: PageRequest, name: str) -> bool:
     return bool(crawl_status.page(request.service, 1, None, only=name).items)
+
+
+def creation_notice(request: PageRequest, name: str) -> str:
+    warning = tokens.warning_for_new(request.service, name, request.token)
+    return f"The crawl {name} is created. {warning or ''}".strip()

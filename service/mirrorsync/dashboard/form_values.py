@@ -1,15 +1,6 @@
 """Converts between the text of form fields and the values that the API's validators take."""
 
 import re
-from contextlib import suppress
-
-
-def number_or_text(text: str) -> object:
-    """Convert a field to a number if it holds one, since the API takes none as text. An empty field gives None."""
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    return text.strip() or None
 
 
 def lines(text: str, strip: bool = True) -> list[str]:

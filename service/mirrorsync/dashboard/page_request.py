@@ -24,6 +24,9 @@ from mirrorsync.scheduling.state import Crawl
 
 Value = TypeVar("Value")
 
+OUTCOME = "outcome"
+"""The parameter that names the page which a form made. It is no part of a page's own query."""
+
 NAME: TypeAdapter[str] = TypeAdapter(values.Name)
 _ADDRESS: TypeAdapter[str] = TypeAdapter(values.Address)
 
@@ -54,7 +57,8 @@ class PageRequest:
     @property
     def query(self) -> dict[str, str]:
         """The query's parameters, without the empty ones that a form sends."""
-        return {key: value.strip() for key, value in self.http.query_params.items() if value.strip()}
+        given = self.http.query_params.items()
+        return {key: value.strip() for key, value in given if value.strip() and key != OUTCOME}
 
     @property
     def fields(self) -> dict[str, str]:

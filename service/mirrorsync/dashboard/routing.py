@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeAlias
+from urllib.parse import urlsplit
 
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
@@ -14,7 +16,7 @@ from mirrorsync.api.problems import HttpProblem, problem_of
 from mirrorsync.api.routing import access_of
 from mirrorsync.auth import logins
 from mirrorsync.auth.tokens import Role, Token
-from mirrorsync.dashboard import cookies
+from mirrorsync.dashboard import cookies, submissions
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import MAX_UPLOAD
 
@@ -59,6 +61,7 @@ class PageRouter:
                     response = await _handle(request, handler, role, limit)
                 except Exception as error:
                     response = _error_page(request, error)
+                submissions.add_keys(response)
                 response.headers.update(_HEADERS)
                 return response
 
@@ -77,9 +80,9 @@ async def _handle(request: PageRequest, handler: Handler, role: Role | None, lim
         # A page with no crawl in its path shows only the token's own crawl.
         permit(request.token, role, http.path_params.get("crawl", request.token.crawl))
     if http.method != "POST":
-        return await run_in_threadpool(handler, request)
+        return await run_in_threadpool(lambda: submissions.kept_page(request) or handler(request))
     async with _with_size_limit(http, limit).form(max_files=100, max_fields=100, max_part_size=limit) as request.form:
-        return await run_in_threadpool(handler, request)
+        return await run_in_threadpool(submissions.act_once, request, handler)
 
 
 def _identify(http: Request) -> Token:
@@ -112,11 +115,20 @@ def _error_page(request: PageRequest, error: Exception) -> Response:
     http, (problem, headers) = request.http, problem_of(error)
     if problem["status"] >= 500:
         log.error("A page failed: %s", error, exc_info=error if problem["status"] == 500 else None)
+    is_form = http.method == "POST"
     if problem["status"] == 401:
         ended = "Your login has ended. Log in again." if cookies.LOGIN in http.cookies else None
-        wanted = f"{http.url.path}?{http.url.query}".removesuffix("?") if http.method == "GET" else "/"
-        response = request.render("login.html", 401, wanted=wanted, error=ended)
+        if is_form:
+            ended = "Your login has ended, so nothing was done, and what you typed is lost. Log in, and enter it again."
+        response = request.render("login.html", 401, wanted=_page_to_return_to(http), error=ended)
     else:
-        response = request.render("problem.html", problem["status"], problem=problem)
+        response = request.render("problem.html", problem["status"], problem=problem, is_form=is_form)
     response.headers.update(headers)
     return response
+
+
+def _page_to_return_to(http: Request) -> str:
+    with suppress(ValueError):
+        url = urlsplit(http.headers.get("referer", "/") if http.method == "POST" else str(http.url))
+        return f"{url.path}?{url.query}".removesuffix("?")
+    return "/"

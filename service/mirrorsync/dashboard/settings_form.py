@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from mirrorsync.api.problems import describe
 from mirrorsync.api.requests import CrawlSettings
-from mirrorsync.dashboard import form_values
+from mirrorsync.dashboard import form_values, quantities
 from mirrorsync.dashboard.formatting import exact_duration, exact_rate
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.settings import Settings
@@ -26,6 +26,13 @@ class Field(NamedTuple):
     to_text: Callable[[Any], str] = _plain
     choices: tuple[str, ...] = ()
     is_list: bool = False
+
+    def read(self, text: str) -> object:
+        if self.is_list:
+            return form_values.lines(text)
+        if self.to_text is exact_duration:
+            return quantities.short_duration(text) if self.name == "host_delay" else quantities.duration(text)
+        return quantities.rate(text) if self.to_text is exact_rate else quantities.number(text)
 
 
 GROUPS = {
@@ -76,17 +83,19 @@ def edited_fields(fields: dict[str, str]) -> dict[str, str]:
 
 def parse(texts: Mapping[str, str]) -> tuple[Mapping[str, Any], dict[str, str]]:
     """Return the settings, or else an error for each bad field. An empty field asks for the default."""
-    values = {
-        name: form_values.lines(text) if _FIELDS[name].is_list else form_values.number_or_text(text)
-        for name, text in texts.items()
-    }
+    values, errors = {}, {}
+    for name, text in texts.items():
+        try:
+            values[name] = _FIELDS[name].read(text)
+        except quantities.Unclear as question:
+            errors[name] = str(question)
     try:
         settings = _SETTINGS.validate_python(values)
     except ValidationError as error:
-        return {}, field_errors(error)
+        return {}, errors | field_errors(error)
     if problem := pattern_problem(settings.get("follow") or []):
-        return {}, {"follow": problem}
-    return settings, {}
+        errors["follow"] = problem
+    return {} if errors else settings, errors
 
 
 def field_errors(error: ValidationError) -> dict[str, str]:
@@ -112,5 +121,7 @@ def pattern_problem(patterns: list[str]) -> str | None:
 
 def retention_to_confirm(present: Settings, given: Mapping[str, Any], fields: Mapping[str, str]) -> float | None:
     """Return a shorter retention that the user has not yet agreed to, since it deletes history."""
-    retention = given.get("retention", present.retention) or Settings.retention
+    retention = given.get("retention", present.retention)
+    if retention is None:
+        retention = Settings.retention
     return retention if retention < present.retention and fields.get("agreed_retention") != str(retention) else None

@@ -13,11 +13,12 @@ from mirrorsync.api.requests import NewUrls, batch_of
 from mirrorsync.api.values import MAX_ITEMS
 from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch
-from mirrorsync.crawls.items import NewSource
+from mirrorsync.crawls.items import NewSource, NewUrl
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import address_kinds
 from mirrorsync.dashboard.page_request import PageRequest
+from mirrorsync.queries import url_lookup
 from mirrorsync.readers import Entry, ReadOptions, SourceError, read_stream
 
 MAX_ROWS = 250_000
@@ -44,6 +45,8 @@ class Upload:
     added: int = 0
     existing: int = 0
     added_sources: int = 0
+    differing: int = 0
+    """The URLs that were already there, with another importance or other metadata."""
 
     @property
     def is_empty(self) -> bool:
@@ -58,10 +61,11 @@ class Upload:
         if len(self.notes) < _PROBLEMS_KEPT:
             self.notes.append(problem)
 
-    def add_to(self, service: Service, name: str) -> None:
+    def add_to(self, service: Service, name: str, replaces: bool) -> None:
         for start in range(0, len(self.entries), MAX_ITEMS):
             entries = self.entries[start : start + MAX_ITEMS]
             batch = batch_of(_NEW_URLS.validate_python({"urls": [entry.as_item() for entry in entries]})["urls"])
+            self._compare(service, name, batch, replaces)
             added, existing = urls.add(service, name, batch)
             self.added, self.existing = self.added + added, self.existing + existing
             for rejected in batch.rejected:
@@ -71,6 +75,17 @@ class Upload:
             items = {place: NewSource(url=url) for place, url in enumerate(self.sources[start : start + MAX_ITEMS])}
             added, existing = sources.add(service, name, Batch(items))
             self.added_sources, self.existing = self.added_sources + added, self.existing + existing
+
+    def _compare(self, service: Service, name: str, batch: Batch[NewUrl], replaces: bool) -> None:
+        """Count the items that would change a URL that is already there, and keep them from it unless `replaces`."""
+        items: list[Any] = [item for item in batch.items.values() if item.get("importance") or "metadata" in item]
+        known = url_lookup.views_of(service, name, [item["url"] for item in items])
+        for item in items:
+            if view := known.get(item["url"]):
+                present = {"importance": view.schedule.importance, "metadata": view.url.metadata}
+                self.differing += any(item.get(field, value) != value for field, value in present.items())
+                if not replaces:
+                    item.update(present)
 
 
 def read(request: PageRequest) -> Upload:

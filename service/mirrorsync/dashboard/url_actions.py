@@ -7,7 +7,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.dashboard import form_values
+from mirrorsync.dashboard import quantities
+from mirrorsync.queries.lists import UrlView
 
 _IMPORTANCE: TypeAdapter[float] = TypeAdapter(values.Weight)
 
@@ -17,14 +18,21 @@ class Action(NamedTuple):
     """The fields of an item of `PATCH …/urls`."""
     notice: str
     """For one URL."""
+    request: str
+    """Asks for it, with a place for a number of URLs."""
     past_tense: str
     """Follows a number of URLs."""
 
+    def is_futile_for(self, view: UrlView) -> bool:
+        """No worker gets a URL that is paused, or whose host is."""
+        return "sync_now" in self.change and view.next_play_at is None
 
+
+REMOVAL = Action({}, "", "Remove {}", "removed")
 _ACTIONS = {
-    "sync": Action({"sync_now": True}, "It is first in line for the next worker.", "put first in line"),
-    "pause": Action({"paused": True}, "It is paused, and its budget goes to the other URLs.", "paused"),
-    "resume": Action({"paused": False}, "It is resumed.", "resumed"),
+    "sync": Action({"sync_now": True}, "It is first in line for the next worker.", "Sync {} now", "put first in line"),
+    "pause": Action({"paused": True}, "It is paused, and its budget goes to the other URLs.", "Pause {}", "paused"),
+    "resume": Action({"paused": False}, "It is resumed.", "Resume {}", "resumed"),
 }
 
 
@@ -33,8 +41,12 @@ def parse(fields: Mapping[str, str]) -> Action:
     if fields.get("action") in _ACTIONS:
         return _ACTIONS[fields["action"]]
     try:
-        importance = _IMPORTANCE.validate_python(form_values.number_or_text(fields.get("importance", "")))
+        importance = _IMPORTANCE.validate_python(quantities.number(fields.get("importance", "")))
+    except quantities.Unclear as question:
+        raise HttpProblem(422, "invalid", str(question)) from None
     except ValidationError:
         raise HttpProblem(422, "invalid", "Give an importance above 0, such as 2 or 0.5, and at most 1e12.") from None
-    notice = "The importance is saved. The interval follows from the next update on."
-    return Action({"importance": importance}, notice, f"given the importance {importance:g}")
+    notice, given = "The importance is saved. The interval follows from the next update on.", f"{importance:.12g}"
+    return Action(
+        {"importance": importance}, notice, f"Give {{}} the importance {given}", f"given the importance {given}"
+    )

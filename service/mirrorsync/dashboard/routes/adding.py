@@ -29,7 +29,7 @@ def create_from_page(request: PageRequest) -> Response:
     if errors:
         return request.render("new.html", 422, fields=request.fields, errors=errors)
     lifecycle.put(request.service, name, given)
-    return _add(request, name, upload, "")
+    return _add(request, name, upload, "", crawl_names.creation_notice(request, name))
 
 
 @pages.get(f"{CRAWL}/add", role="admin")
@@ -55,13 +55,18 @@ def _read(request: PageRequest, errors: dict[str, str]) -> Upload:
         return Upload()
 
 
-def _add(request: PageRequest, name: str, upload: Upload, next_page: str) -> Response:
-    upload.add_to(request.service, name)
+def _add(request: PageRequest, name: str, upload: Upload, next_page: str, created: str = "") -> Response:
+    replaces = "replace" in request.fields
+    upload.add_to(request.service, name, replaces)
     if upload.is_empty:
-        return request.redirect(path_of(name, next_page), f"The crawl {name} is created.")
+        return request.redirect(path_of(name, next_page), created)
     kinds = [say_count(upload.added, "URL")] * bool(upload.entries)
     kinds += [say_count(upload.added_sources, "source")] * bool(upload.sources)
     summary = f"{' and '.join(kinds)} added" + f", {upload.existing:,} already there" * bool(upload.existing)
+    remark = created
+    if upload.differing:
+        fate = "Those are now the list's" if replaces else 'They keep their own, as "Replace" was not ticked'
+        remark = f"For {upload.differing:,} of them the list gives another importance or metadata. {fate}."
     if upload.skipped or upload.notes:
-        return request.render("skipped.html", name=name, upload=upload, summary=summary)
-    return request.redirect(path_of(name, next_page), f"{summary}.")
+        return request.render("skipped.html", name=name, upload=upload, summary=summary, remark=remark)
+    return request.redirect(path_of(name, next_page), f"{summary}. {remark}".strip())

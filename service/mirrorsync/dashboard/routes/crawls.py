@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from fastapi import Response
 
+from mirrorsync.auth import tokens
 from mirrorsync.crawls import hosts, lifecycle
 from mirrorsync.crawls.errors import Invalid, NotFound
 from mirrorsync.crawls.service import Service
@@ -14,6 +15,7 @@ from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
 from mirrorsync.queries import changed_pages, crawl_status, forecast, lists, overview
 from mirrorsync.store.hosts import HostState
+from mirrorsync.units import say_count
 
 _PAGE_SIZE, _ROWS, _UPDATES = 25, 8, 1000
 _HELD_BACK: tuple[HostState, ...] = ("failing", "paused", "capped")
@@ -60,13 +62,17 @@ def crawl_page(request: PageRequest) -> Response:
     )
 
 
-def _latest_changes(service: Service, name: str) -> dict[str, float]:
-    """The time of each page's latest change. Changes from before an upgrade have observations, but no events."""
-    changed = changed_pages.page(service, name, "changed", _ROWS, None).items
-    times = {each.url: each.events[0].at for each in changed if each.url}
+def _latest_changes(service: Service, name: str) -> dict[str, tuple[str, float, bool]]:
+    """The kind and time of each page's latest event, and whether the page is still in the crawl.
+
+    Changes from before an upgrade have observations, but no events.
+    """
+    latest: dict[str, tuple[str, float, bool]] = {}
+    for page in changed_pages.page(service, name, None, _ROWS, None).items:
+        latest.setdefault(page.url or page.events[0].url, (str(page.events[0].kind), page.events[0].at, bool(page.url)))
     for fetch in lists.latest_changes(service, name, _ROWS):
-        times.setdefault(fetch.url.url, fetch.observation.observed_at)
-    return dict(list(times.items())[:_ROWS])
+        latest.setdefault(fetch.url.url, ("changed", fetch.observation.observed_at, True))
+    return dict(list(latest.items())[:_ROWS])
 
 
 @pages.get(f"{CRAWL}/settings")
@@ -79,7 +85,8 @@ def change_settings(request: PageRequest) -> Response:
     given, errors = settings_form.parse(settings_form.edited_fields(request.fields))
     if errors:
         return _render_settings(request, request.fields, errors)
-    if shorter := settings_form.retention_to_confirm(request.crawl().settings, given, request.fields):
+    shorter = settings_form.retention_to_confirm(request.crawl().settings, given, request.fields)
+    if shorter is not None:
         return _render_settings(request, request.fields, {}, shorter)
     try:
         lifecycle.change(request.service, request.crawl_name, given)
@@ -97,13 +104,19 @@ def _render_settings(
 
 @pages.get(f"{CRAWL}/delete", role="admin")
 def deletion_page(request: PageRequest) -> Response:
-    return request.render("delete.html", crawl=request.crawl(), fields={}, errors={})
+    return _render_deletion(request, {})
 
 
 @pages.post(f"{CRAWL}/delete")
 def delete_from_page(request: PageRequest) -> Response:
     if request.fields.get("name", "").strip() != request.crawl_name:
-        errors = {"name": f"Type {request.crawl_name} to delete it."}
-        return request.render("delete.html", 422, crawl=request.crawl(), fields=request.fields, errors=errors)
+        return _render_deletion(request, {"name": f"Type {request.crawl_name} to delete it."})
+    revoked = tokens.revoke_those_of(request.service, request.crawl_name)
     lifecycle.delete(request.service, request.crawl_name)
-    return request.redirect("/", f"The crawl {request.crawl_name} is deleted.")
+    also = f", and its {say_count(revoked, 'token')} revoked" if revoked else ""
+    return request.redirect("/", f"The crawl {request.crawl_name} is deleted{also}.")
+
+
+def _render_deletion(request: PageRequest, errors: Mapping[str, str]) -> Response:
+    content = {"crawl": request.crawl(), "tokens": tokens.limited_to(request.service, request.crawl_name)}
+    return request.render("delete.html", 422 if errors else 200, fields=request.fields, errors=errors, **content)

@@ -6,11 +6,13 @@ from pydantic import TypeAdapter
 from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.crawls import hosts
-from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.errors import Conflict, NotFound
 from mirrorsync.crawls.items import HostChange
+from mirrorsync.dashboard import quantities
 from mirrorsync.dashboard.formatting import exact_duration
 from mirrorsync.dashboard.page_request import PageRequest, validated
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
+from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store.hosts import HostState
 
 _PAGE_SIZE = 50
@@ -18,7 +20,7 @@ _STATE: TypeAdapter[HostState | None] = TypeAdapter(HostState | None)
 _HOST: TypeAdapter[str] = TypeAdapter(values.Header)
 _DELAY: TypeAdapter[float] = TypeAdapter(values.Duration)
 _ACTIONS: dict[str, tuple[HostChange, str]] = {
-    "sync": ({"sync_now": True}, "The URLs of {} are first in line. They go out as the budget and its delay allow."),
+    "sync": ({"sync_now": True}, "The URLs of {} that are not paused are first in line, as its delay allows."),
     "pause": ({"paused": True}, "{} is paused."),
     "resume": ({"paused": False}, "{} is resumed."),
 }
@@ -39,6 +41,8 @@ def act_on_host(request: PageRequest) -> Response:
     action = next((each for each in _ACTIONS if each in request.fields), "resume")
     change, notice = _ACTIONS[action]
     name = validated(_HOST, request.fields.get(action), "The host")
+    if action == "sync" and _find(request, name)[1].paused:
+        raise Conflict("paused", "The host is paused, so no worker would get its URLs. Resume it first.")
     host = hosts.change(request.service, request.crawl_name, name, change)
     return request.redirect(request.path_with_query(), notice.format(host.host))
 
@@ -52,7 +56,9 @@ def delay_page(request: PageRequest) -> Response:
 def change_delay(request: PageRequest) -> Response:
     text = request.fields.get("delay", "").strip()
     try:
-        delay = validated(_DELAY, text, "The delay") if text else None
+        delay = validated(_DELAY, quantities.short_duration(text), "The delay") if text else None
+    except quantities.Unclear as question:
+        return _render_delay(request, {"delay": str(question)})
     except HttpProblem as problem:
         return _render_delay(request, {"delay": problem.detail})
     host = hosts.change(request.service, request.crawl_name, _named_host(request), {"delay": delay})
@@ -63,12 +69,15 @@ def _named_host(request: PageRequest) -> str:
     return validated(_HOST, request.query.get("host"), "host")
 
 
-def _render_delay(request: PageRequest, errors: dict[str, str]) -> Response:
+def _find(request: PageRequest, name: str) -> tuple[Crawl, Host]:
     with request.service.reading(request.crawl_name) as work:
-        host = hosts.find(work, _named_host(request))
+        host = hosts.find(work, name)
     if host is None:
         raise NotFound("unknown_host", "No URL of this crawl is on that host.")
+    return work.crawl, host
+
+
+def _render_delay(request: PageRequest, errors: dict[str, str]) -> Response:
+    crawl, host = _find(request, _named_host(request))
     fields = request.fields or {"delay": "" if host.delay is None else exact_duration(host.delay)}
-    return request.render(
-        "delay.html", 422 if errors else 200, crawl=work.crawl, host=host, fields=fields, errors=errors
-    )
+    return request.render("delay.html", 422 if errors else 200, crawl=crawl, host=host, fields=fields, errors=errors)

@@ -33,11 +33,15 @@ def add_source(request: PageRequest) -> Response:
     item, errors = _parse(form_values.full_address(request.fields.get("url", "")), request.fields)
     if errors:
         return _render_list(request, errors)
-    # An empty field must not clear an option of a source that is already there.
+    if _named(request, item["url"]):
+        return _render_list(request, {"url": 'This source is already here, and was left as it is. See its "Options".'})
+    # An empty field must not clear an option that the child of an index has inherited.
     given: Any = {name: value for name, value in item.items() if value}
     added = sources.add(request.service, request.crawl_name, Batch({0: given})).added
-    notice = "The source is added. The next worker reads it." if added else "That source is already here."
-    return request.redirect_to_crawl(notice, "sources")
+    notice = (
+        "The source is added." if added else "An index listed this source. It now stands alone, with its own options."
+    )
+    return request.redirect_to_crawl(f"{notice} The next worker reads it.", "sources")
 
 
 @pages.get(f"{CRAWL}/source", role="admin")
@@ -95,15 +99,20 @@ def _parse(url: str, fields: dict[str, str]) -> tuple[Any, dict[str, str]]:
 
 
 def _find(request: PageRequest) -> SourceView:
-    """Find the source that the query names. The child of an index is managed through its index, and is not found."""
-    url, cursor = request.named_url, None
+    """Find the source that the query names."""
+    if view := _named(request, request.named_url):
+        return view
+    raise NotFound("unknown_source", "That is not a source of this crawl. It may have been removed.")
+
+
+def _named(request: PageRequest, url: str) -> SourceView | None:
+    """The child of an index is managed through its index, and is not found."""
+    cursor = None
     while True:
         page = source_lists.page(request.service, request.crawl_name, False, _SEARCH_BATCH, cursor)
-        for view in page.items:
-            if view.source.url == url:
-                return view
-        if (cursor := page.next_cursor) is None:
-            raise NotFound("unknown_source", "That is not a source of this crawl. It may have been removed.")
+        found = next((view for view in page.items if view.source.url == url), None)
+        if found or (cursor := page.next_cursor) is None:
+            return found
 
 
 def _render_list(request: PageRequest, errors: dict[str, str]) -> Response:

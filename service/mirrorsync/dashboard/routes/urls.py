@@ -8,7 +8,7 @@ from fastapi import Response
 from mirrorsync.addresses import host_of
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.crawls import urls
-from mirrorsync.crawls.errors import Batch
+from mirrorsync.crawls.errors import Batch, Conflict
 from mirrorsync.dashboard import axes, charts, rules_form, url_actions
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
@@ -26,14 +26,19 @@ def url_page(request: PageRequest) -> Response:
 
 @pages.post(f"{CRAWL}/url")
 def change_url(request: PageRequest) -> Response:
-    address = request.url_view().url.url
+    view = request.url_view()
+    address = view.url.url
     try:
         action = url_actions.parse(request.fields)
     except HttpProblem as problem:
         return _render(request, {"importance": problem.detail})
+    if action.is_futile_for(view):
+        raise Conflict("paused", "The URL or its host is paused, so no worker would get it. Resume it first.")
     item: Any = {"url": address, **action.change}
     urls.change(request.service, request.crawl_name, Batch({0: item}))
-    return request.redirect_to_crawl(action.notice, "url", url=address)
+    is_held = action.change.get("paused") is False and request.url_view().next_play_at is None
+    notice = "It is resumed, but its host is still paused. Resume that under Hosts." if is_held else action.notice
+    return request.redirect_to_crawl(notice, "url", url=address)
 
 
 @pages.get(f"{CRAWL}/url/remove", role="admin")
