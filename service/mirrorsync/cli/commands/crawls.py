@@ -27,8 +27,10 @@ def find_crawl(client: Client, name: str) -> Crawl | None:
 def set_budget(client: Client, name: str, budget: float | None, *, is_new: bool) -> None:
     """Create the crawl with this budget, or change its budget. Without one, nothing happens."""
     if budget:
-        (client.put_crawl if is_new else client.change_crawl)(name, budget=budget)
+        crawl = (client.put_crawl if is_new else client.change_crawl)(name, budget=budget)
         say(f"{'Created' if is_new else 'Changed'} {name}, with a budget of {say_rate(budget)}.")
+        if "older_tokens" in crawl.get("warning_codes", ()):  # Only this answer has it.
+            warn(crawl)
 
 
 def warn(crawl: Crawl) -> None:
@@ -107,6 +109,9 @@ def _row(crawl: Crawl) -> tuple[object, ...]:
 def delete(
     crawl: CrawlName,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    revoke_tokens: Annotated[
+        bool, typer.Option("--revoke-tokens", help="Also revoke its tokens, which would open a new crawl of its name.")
+    ] = False,
     as_json: AsJson = False,
     server: Server = None,
     token: Token = None,
@@ -118,7 +123,7 @@ def delete(
             if not sys.stdin.isatty():
                 raise CommandError(f"this would delete {what} for good; add --yes to do so")
             typer.confirm(f"Delete {what} for good?", abort=True, err=True)
-        client.delete_crawl(crawl)
+        client.delete_crawl(crawl, revoke_tokens=revoke_tokens)
     if as_json:
         show_json({"deleted": True})
     else:
