@@ -2,6 +2,8 @@
 
 The site and the service (on SQLite) run in processes of their own, on loopback. The two sides take turns, and the
 median of the rounds' ratios counts. The worker's time includes robots.txt, leases and reports.
+
+With --release, the command `fetch` takes turns with an earlier release's, and their CPU times are compared.
 """
 
 import argparse
@@ -9,6 +11,7 @@ import asyncio
 import logging
 import multiprocessing
 import random
+import resource
 import socket
 import statistics
 import subprocess
@@ -28,6 +31,7 @@ from mirrorsync.fetcher.worker import Worker
 from mirrorsync.web.guard import Guard
 
 TARGET = 0.7
+RELEASE_TARGET = 0.85
 CONCURRENCY = 32
 
 
@@ -114,19 +118,55 @@ def _speed(pages: int, work: Coroutine[None, None, None]) -> float:
     return pages / (time.perf_counter() - began)
 
 
-def _round(client: Client, urls: list[str]) -> tuple[float, float]:
+def _fill(client: Client, urls: list[str]) -> None:
     client.put_crawl("benchmark", budget=100_000, burst=len(urls), host_delay=0, min_interval="1d", update_every="1d")
     client.add_urls("benchmark", urls)
+
+
+def _round(client: Client, urls: list[str]) -> tuple[float, float]:
+    _fill(client, urls)
     speeds = _speed(len(urls), _bare_loop(urls)), _speed(len(urls), _worker(client.server, len(urls)))
     client.delete_crawl("benchmark")
     return speeds
 
 
+def _pages_a_cpu_second(client: Client, urls: list[str], command: Path, flags: list[str]) -> float:
+    _fill(client, urls)
+    words = [str(command), "fetch", "benchmark", "--once", "--allow-private", "--server", client.server, *flags]
+    with tempfile.TemporaryDirectory() as folder:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        lines = subprocess.run(words, cwd=folder, capture_output=True, check=True).stdout.splitlines()
+        seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    client.delete_crawl("benchmark")
+    if len(lines) != len(urls):
+        raise SystemExit(f"{command} told of {len(lines)} of {len(urls)} pages.")
+    return len(urls) / seconds
+
+
+def _against_release(release: Path, pages: int) -> None:
+    ratios = []
+    commands = release.absolute(), Path(sys.executable).with_name("mirrorsync")
+    with _service() as client, _site(0.0) as origin:
+        urls = [f"{origin}/{number}" for number in range(pages)]
+        for flags in ([], ["--out", "pages", "--as", "markdown"]):
+            rounds = [[_pages_a_cpu_second(client, urls, each, flags) for each in commands] for _ in range(3)]
+            old, new = map(statistics.median, zip(*rounds, strict=True))
+            ratios.append(statistics.median(ours / theirs for theirs, ours in rounds))
+            print(f"{' '.join(flags) or 'no copies'}: release {old:.0f}/s, now {new:.0f}/s, ratio {ratios[-1]:.2f}")
+    if min(ratios) < RELEASE_TARGET:
+        raise SystemExit(f"A ratio is below {RELEASE_TARGET}.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="10,000 pages a round, and not 1,000")
-    pages = 10_000 if parser.parse_args().large else 1_000
+    parser.add_argument("--release", type=Path, help="the `mirrorsync` command of an earlier release")
+    options = parser.parse_args()
+    pages = 10_000 if options.large else 1_000
     print(f"{pages:,} pages of {len(_page()) // 1000} kB, {CONCURRENCY} at once, median of 3 rounds")
+    if options.release:
+        _against_release(options.release, pages)
+        return
     logging.getLogger("mirrorsync.worker").setLevel(logging.ERROR)  # The budget is far too large on purpose.
     ratios = []
     with _service() as client:

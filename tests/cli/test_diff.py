@@ -7,6 +7,7 @@ import typer
 from typer.testing import CliRunner
 
 from mirrorsync.cli.commands.diff import diff
+from tests.support.copies import diff_of
 
 
 @pytest.fixture
@@ -58,3 +59,20 @@ def test_a_missing_file_is_named(tmp_path, capsys):
     with pytest.raises(typer.Exit):
         diff(tmp_path / "gone.html", tmp_path / "gone.html")
     assert "gone.html: No such file" in capsys.readouterr().err
+
+
+def test_a_long_diff_is_that_of_the_event_unless_all_is_asked_for(run):
+    pair = ["".join(f"<p>{word} note {number} on the router" for number in range(300)) for word in ("Old", "New")]
+    assert run(*pair).stdout == f"{diff_of(*pair)}\nCompared text: changed. Cost:\n1\n"
+    assert len(run(*pair, "--full").stdout.splitlines()) == 602
+
+
+def test_one_field_of_json_can_be_watched(run):
+    result = run('{"fee": 1, "at": 1}', '{"fee": 2, "at": 2}', "--keep-field", "fee", names=("old", "new"))
+    assert result.stdout.startswith('- "fee": 1\n+ "fee": 2\nCompared')
+
+
+def test_a_page_past_a_limit_is_an_error_with_its_cause(run):
+    result = run("<p>a", "<div>" * 40_000)
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "new.html cannot be read: it leaves thousands of tags open" in result.stderr

@@ -64,7 +64,7 @@ def test_selectors_choose_what_is_saved():
 
 def test_a_table_that_lays_out_the_page_is_not_one_row():
     html = "<table><tr><td><h1>Title</h1><p>Text<td><table><tr><td>a<td>b</table></table>"
-    assert copy(html)[1] == "# Title\n\nText\n\n| a | b |\n| --- | --- |\n"
+    assert copy(html)[1] == "# Title\n\nText\n\n|  |  |\n| --- | --- |\n| a | b |\n"
 
 
 @pytest.mark.parametrize("depth", [70, 1000])

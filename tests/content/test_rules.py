@@ -9,6 +9,7 @@ from tests.support.fingerprints import differ
     [
         *({"ignore_text": pattern} for pattern in ["(", r"\d*", "(?=a)b", r"(a)\1", r"a\C", "a" * 1001, 3, "\udcff"]),
         *({"ignore_fields": field} for field in ["a..b", "items[0].id", "/meta/time", "$", [""]]),
+        {"keep_fields": "plans[name].price"},
         {"links": ">>"},
         {"links": 1},
     ],
@@ -72,3 +73,34 @@ def test_a_keep_selector_that_matches_nothing_is_named():
     rules = parse_rules({"selectors": {"keep": ".price"}})
     assert ".price" in view_of(b"<p>New design", "text/html", rules).warning
     assert view_of(b"<p class=price>10", "text/html", rules).warning is None
+
+
+@pytest.mark.parametrize(
+    ("selectors", "watched"),
+    [
+        ({"keep_fields": "price"}, "bcd"),
+        ({"keep_fields": ["$.price", "at"]}, "ab"),
+        ({"keep_fields": "plans.price"}, "cd"),
+        ({"keep_fields": "plans[name=Team v1.0].price"}, "d"),
+        ({"keep_fields": "plans[id=7]"}, "ce"),
+        ({"keep_fields": "plans", "ignore_fields": "stock"}, "cd"),
+        ({"ignore_fields": "plans[id=7]"}, "abd"),
+        ({"keep_fields": "renamed"}, "abcde"),
+    ],
+)
+def test_only_the_kept_fields_are_compared(selectors, watched):
+    plans = '{"id": 7, "price": "c1", "stock": "e1"}, {"name": "Team v1.0", "price": "d1"}'
+    text = f'{{"at": "a1", "price": "b1", "plans": [{plans}]}}'
+    assert (
+        "".join(name for name in "abcde" if differ(text, text.replace(f"{name}1", "2"), None, **selectors)) == watched
+    )
+
+
+def test_a_kept_item_may_move_in_its_list_and_is_missed_if_it_goes():
+    rules = parse_rules({"selectors": {"keep_fields": "[id=7].price"}})
+    old, moved, gone = (
+        view_of(text, None, rules)
+        for text in (b'[{"id": 7, "price": 1}]', b'[{"id": 8, "price": 2}, {"id": 7, "price": 1.0}]', b'[{"id": 8}]')
+    )
+    assert old.fingerprint == moved.fingerprint != gone.fingerprint
+    assert (old.warning, "keep_fields matches nothing" in gone.warning) == (None, True)

@@ -34,7 +34,7 @@ def test_markdown_copies_have_a_manifest_and_a_diff_and_the_folder_remembers_the
     site.pages["/v2/fees"] = GUIDE.format(12, "")
     sync_again(api)
     (changed,) = work()
-    assert (changed["path"], changed["diff"]) == (new["path"], "- Pay 10 at the desk.\n+ Pay 12 at the desk.")
+    assert (changed["path"], changed["diff"]) == (new["path"], "@ Fees\n- Pay 10 at the desk.\n+ Pay 12 at the desk.")
     assert [event["title"] for event in api.events("docs")["events"]] == ["Guide", "Guide"]
 
     sync_again(api)
@@ -61,7 +61,7 @@ def test_new_rules_are_no_change(api, site, format, caplog):
         assert (work(), last(api, site.url("/"))["cost"]) == ([], 0)
     assert '".price" matches nothing' in caplog.text
     api.change_urls("docs", [{"url": site.url("/"), "metadata": {"selectors": {"ignore": []}}, "sync_now": True}])
-    assert [change["diff"] for change in work()] == ["- Buy\n+ Sell"]
+    assert [change["diff"] for change in work()] == ["@ Fees\n  Pay 10 at the desk.\n- Buy\n+ Sell"]
 
 
 @pytest.mark.parametrize(("text", "expected"), [("Café", []), ("Tea", [("", "changed")])])

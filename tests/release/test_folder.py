@@ -34,7 +34,10 @@ def test_watch_goes_on_in_the_folder_and_tells_the_one_edit(recording, site, run
     assert (change["url"], change["change"]) == (f"{ORIGIN}/fees", "changed")
     assert [line[-2:] for line in change["diff"].split("\n") if line[0] in "-+"] == ["12", "14"]
     assert released_lines[0].keys() <= change.keys()
-    assert kinds(lines) == [("fees", "changed")]
+    # Converted copies are made again. That is no change of their pages, so the history below has none.
+    converted = [("limits", "new"), ("plain", "new"), ("terms.pdf", "new")] * ("markdown" in recording.stem)
+    assert kinds(lines) == [("fees", "changed"), *converted]
+    assert not converted or "10^6" in next(FOLDER.glob("manual.test/limits-*")).read_text()
     assert files <= set(FOLDER.rglob("*.*")) and manifest() == listed
     assert history()[-1] == ("changed", f"{ORIGIN}/fees")
     assert {url for kind, url in history() if kind == "changed"} == {f"{ORIGIN}/fees"}

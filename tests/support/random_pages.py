@@ -27,8 +27,8 @@ _TEXTS = [
 ]
 
 
-def random_page(seed):
-    """Markup that is nested at random, with some tags left open."""
+def random_page(seed, depth=0):
+    """Markup that is nested at random, with some tags left open. From a depth of 6 on, it is only text."""
     draw = random.Random(seed)
 
     def nodes(depth):
@@ -44,4 +44,4 @@ def random_page(seed):
             inside = "".join("<tr>" * (draw.random() < 0.4) + cell for cell in cells)
         return f"<{tag} {attributes}>{inside}" + f"</{tag}>" * (draw.random() < 0.9)
 
-    return nodes(0).encode()
+    return nodes(depth).encode()

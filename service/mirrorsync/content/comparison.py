@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import sha256
 from typing import Literal
 
@@ -16,7 +16,8 @@ from mirrorsync.content.errors import Unreadable
 from mirrorsync.content.feeds import read_feed
 from mirrorsync.content.formats import Format, formats_of
 from mirrorsync.content.html_tree import BREAK
-from mirrorsync.content.json_values import json_text
+from mirrorsync.content.json_values import JsonValue, read_json
+from mirrorsync.content.lines import Line, page_lines
 from mirrorsync.content.links import without_tracking
 from mirrorsync.content.main_content import MainContent, main_content
 from mirrorsync.content.pdfs import read_pdf
@@ -28,6 +29,7 @@ _IDLE_SPACE = re.compile(r" (?:(?!\w)|(?<!\w ))")
 _INVISIBLE = ("\u00ad", "\u200b", "\u2060", "\ufeff")
 _PROSE = ("text", "PDF text")
 _MAX_TITLE = 300
+_FEW_WORDS = 200  # Characters.
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,11 @@ class View:
     """The bytes that are compared, where the kind is "bytes"."""
     title: str | None = None
     warning: str | None = None
-    """Says that the rule `keep` matched nothing."""
+    """Says that the rule `keep` or `keep_fields` matched nothing."""
     refusal: str | None = None
     """Says why the download was too heavy to read, so that only its bytes can be compared."""
+    placed_lines: Callable[[], Iterator[Line]] | None = field(default=None, repr=False, compare=False)
+    """Works out where each line stands, which only a diff needs."""
 
     @cached_property
     def _canonical(self) -> str:
@@ -61,11 +65,11 @@ class View:
         """The number of characters of compared text, which is 0 for a binary file."""
         return len(self._canonical)
 
-    def lines(self) -> list[str]:
+    def lines(self) -> list[Line]:
         """The compared text as people read it, with a line for each paragraph, cell or field."""
-        if self.kind not in _PROSE:
-            return self.text.splitlines()
-        return list(filter(None, map(shown_line, self.text.split(BREAK))))
+        if self.placed_lines:
+            return list(self.placed_lines())
+        return list(map(Line, _shown_lines(self.text) if self.kind in _PROSE else self.text.splitlines()))
 
 
 def fingerprint(body: bytes, content_type: str | None, metadata: Mapping[str, object] | None) -> str:
@@ -77,10 +81,10 @@ def fingerprint(body: bytes, content_type: str | None, metadata: Mapping[str, ob
     return view_of(body, content_type, parse_rules(metadata)).fingerprint
 
 
-def view_of(body: bytes, content_type: str | None, rules: Rules = NO_RULES) -> View:
-    """Reduce a download to what is compared. Any bytes are taken."""
+def view_of(body: bytes, content_type: str | None, rules: Rules = NO_RULES, *, as_written: bool = False) -> View:
+    """Reduce a download to what is compared. Any bytes are taken. `as_written` gives the view of release 0.2.0."""
     header = content_type or ""
-    views = (_view_as(format, body, header, rules) for format in formats_of(body, header))
+    views = (_view_as(format, body, header, rules, as_written) for format in formats_of(body, header))
     try:
         return next(view for view in views if view is not None)
     except Unreadable as error:
@@ -93,7 +97,7 @@ def clean_title(title: str) -> str | None:
     return " ".join(words)[:_MAX_TITLE] or None
 
 
-def _view_as(format: Format, body: bytes, header: str, rules: Rules) -> View | None:
+def _view_as(format: Format, body: bytes, header: str, rules: Rules, as_written: bool) -> View | None:
     """Gives None if the body turns out not to be in this format."""
     if format == "binary":
         return View("bytes", body=body)
@@ -105,29 +109,67 @@ def _view_as(format: Format, body: bytes, header: str, rules: Rules) -> View | N
         return None
     text = decode(body, header)
     if format == "html":
-        return _page_view(text, body, rules)
+        return _page_view(text, body, rules, as_written)
     if format == "json":
-        value = json_text(text, rules.ignore_fields)
-        return View("JSON value", _without_ignored_text(value, rules)) if value else None
+        return (value := read_json(text, rules)) and _json_view(value, rules)
     if format == "feed":
-        feed = read_feed(text)
-        return feed and View("feed entries", _without_ignored_text(feed.entries, rules), b"", clean_title(feed.title))
+        if not (feed := read_feed(text)):
+            return None
+        entries = _without_ignored_text(feed.entries, rules)
+        return View("feed entries", entries, b"", clean_title(feed.title), placed_lines=partial(_feed_lines, entries))
     text = _without_ignored_text(text, rules)
     return View("bytes", text, text.encode(errors="surrogatepass") if rules.ignore_text else body)
 
 
-def _page_view(html: str, body: bytes, rules: Rules) -> View | None:
-    if (content := main_content(html, rules)) is None:
-        return None
+def _json_view(value: JsonValue, rules: Rules) -> View:
+    text = _without_ignored_text(value.text, rules)
+
+    def lines() -> Iterator[Line]:
+        for line, path in zip(text.split("\n"), value.paths(), strict=True):
+            if (shown := line.strip().removesuffix(",")) not in ("", "{", "}", "[", "]"):
+                yield Line(shown, path)
+
+    warning = None
+    if rules.keep_fields and not value.keep_matched:
+        warning = "the rule keep_fields matches nothing, so the whole value is compared"
+    return View("JSON value", text, warning=warning, placed_lines=lines)
+
+
+def _feed_lines(entries: str) -> Iterator[Line]:
+    for fields in (entry.split("\n") for entry in entries.split("\n\n")):
+        title = next((each.removeprefix("title: ") for each in fields if each.startswith("title: ")), "")
+        yield from (Line(each, title[:_MAX_TITLE]) for each in fields if each not in ("", "item:", "entry:"))
+
+
+def _page_view(html: str, body: bytes, rules: Rules, as_written: bool) -> View:
+    content = main_content(html, rules, as_written=as_written)
     title = clean_title(content.title)
     warning = None
     if rules.keep and not content.keep_matched:
         warning = f'the keep selector "{rules.keep}" matches nothing, so the whole main text is compared'
     targets = _link_targets(content, rules)
     text = visible_text(content.roots)
-    if not (text.strip() or targets or content.keep_matched):
+    if not (targets or content.keep_matched or _has_own_text(text, html, rules, as_written)):
         return View("bytes", "", body, title, warning)
-    return View("text", _prose(BREAK.join([text, *targets]), rules), b"", title, warning)
+
+    def lines() -> Iterator[Line]:
+        roots = main_content(html, rules, as_written=as_written).roots
+        yield from page_lines(roots, lambda stretch: _shown_lines(_prose(stretch, rules)))
+        yield from map(Line, _shown_lines(_prose(BREAK.join(targets), rules)))
+
+    return View("text", _prose(BREAK.join([text, *targets]), rules), b"", title, warning, placed_lines=lines)
+
+
+def _has_own_text(text: str, html: str, rules: Rules, as_written: bool) -> bool:
+    """An app's empty shell may have a few words in a <noscript> or an icon. They must not hide changes to the app."""
+    words = "".join(text[: 50 * _FEW_WORDS].split())
+    if words and len(words) < _FEW_WORDS and not as_written and any(tag in html for tag in ("<noscript", "<svg", "<i")):
+        text = visible_text(main_content(html, rules, as_written=True).roots)
+    return bool(text.strip())
+
+
+def _shown_lines(text: str) -> list[str]:
+    return list(filter(None, map(shown_line, text.split(BREAK))))
 
 
 def _link_targets(content: MainContent, rules: Rules) -> list[str]:

@@ -9,8 +9,12 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
+from mirrorsync.content.errors import Unreadable
 from mirrorsync.content.html_tree import UNSEEN_TAGS, ancestors, detach, is_within, parse_html
 from mirrorsync.content.rules import Rules
+from mirrorsync.content.simplify import simplify
+from mirrorsync.content.simplify.formulas import loads_typesetter
+from mirrorsync.content.simplify.unscripted import reveal
 
 # React streams a page's late parts in hidden blocks, which a script then moves into place.
 _STREAMED = 'body > div[hidden][id^="S:"]'
@@ -46,27 +50,40 @@ class MainContent(NamedTuple):
     keep_matched: bool
     chosen_links: list[LexborNode]
     """What the CSS selector of the rule `links` matched, anywhere on the page."""
+    typesets_tex: bool
 
 
-def main_content(html: str, rules: Rules) -> MainContent | None:
-    """Select what counts on a page. Gives None if it cannot be parsed."""
-    found = _select(html, rules, use_main=True)
-    if found is None or found.keep_matched or not any(map(_is_main, found.roots)):
+def main_content(html: str, rules: Rules, *, as_written: bool = False) -> MainContent:
+    """Select what counts on a page, and simplify it. Raises Unreadable.
+
+    `as_written` leaves the markup as it is, which is how release 0.2.0 read it.
+    """
+    found = _main_or_body(html, rules, as_written)
+    for root in () if as_written else found.roots:
+        simplify(root, found.page, found.typesets_tex)
+    return found
+
+
+def _main_or_body(html: str, rules: Rules, as_written: bool) -> MainContent:
+    found = _select(html, rules, as_written, use_main=True)
+    if found.keep_matched or not any(map(_is_main, found.roots)):
         return found
     # Some themes close <main> after the heading, and put the text beside it.
     if (in_main := _text_length(found.roots, _NOT_BODY_TEXT, enough=_SHORT_MAIN)) < _SHORT_MAIN:
         beside = max(_OUTWEIGHED * in_main, _SHORT_MAIN) if in_main else 1
         needed = _text_length(found.roots, _NOT_PROSE, enough=_SHORT_MAIN) + beside
-        whole = _select(html, rules, use_main=False)
-        if whole and _text_length(whole.roots, _NOT_PROSE, enough=needed) >= needed:
+        whole = _select(html, rules, as_written, use_main=False)
+        if _text_length(whole.roots, _NOT_PROSE, enough=needed) >= needed:
             return whole
     return found
 
 
-def _select(html: str, rules: Rules, *, use_main: bool) -> MainContent | None:
+def _select(html: str, rules: Rules, as_written: bool, *, use_main: bool) -> MainContent:
     if (page := parse_html(html)) is None:
-        return None
-    title = _title(page)
+        raise Unreadable("it leaves thousands of tags open")
+    if page.body and not as_written:
+        reveal(page, page.body, ignored={node.mem_id for node in page.css(rules.ignore)} if rules.ignore else ())
+    title, typesets_tex = _title(page), loads_typesetter(page)
     base = element.attrs.get("href") if page.head and (element := page.head.css_first("base[href]")) else None
     if rules.ignore:
         detach(page.css(rules.ignore))
@@ -75,7 +92,7 @@ def _select(html: str, rules: Rules, *, use_main: bool) -> MainContent | None:
     roots = kept or (_Landmarks(page.body).roots(use_main) if page.body else [])
     roots = list({root.mem_id: root for root in roots}.values())
     detach(root for root in roots if root.tag != "html")  # So that a root inside another is read once.
-    return MainContent(roots, page, title, base, bool(kept), links)
+    return MainContent(roots, page, title, base, bool(kept), links, typesets_tex)
 
 
 def _title(page: LexborHTMLParser) -> str:

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 _MAX_LENGTH = 1000
 _EXAMPLE = '{"selectors": {"keep": "article", "ignore": [".advert"]}}'
 _ANY_ITEM = re.compile(r"\[\*?\]")
-_FIELD = re.compile(r"(?!/)[^.\[\]]+(?:\.[^.\[\]]+)*")
+_STEP = re.compile(r"([^.\[\]]+)(?:\[([^=\[\]]+)=([^\[\]]*)\])?")
+_FIELD = re.compile(rf"(?!/){_STEP.pattern}(?:\.{_STEP.pattern})*")
 
 
 class BadSelector(ValueError):
@@ -23,6 +24,18 @@ class TextPattern(Protocol):
     def search(self, text: str, /) -> object: ...
 
 
+class Step(NamedTuple):
+    """A key in a JSON field's path. With a `field`, it leads only to the items that have this `value` in it."""
+
+    key: str
+    field: str = ""
+    value: str = ""
+
+
+FieldPath: TypeAlias = tuple[Step, ...]
+"""The last keys of a path. A first key of "$" stands for the top level."""
+
+
 class Rules(NamedTuple):
     """Checked comparison rules. Each field has the name of its key in `metadata.selectors`."""
 
@@ -32,10 +45,12 @@ class Rules(NamedTuple):
     """A CSS selector of elements to leave out."""
     ignore_text: tuple[TextPattern, ...] = ()
     """Patterns of text to leave out."""
-    ignore_fields: tuple[tuple[str, ...], ...] = ()
-    """JSON fields to leave out, each as the last keys of its path. A first key of "$" stands for the top level."""
+    ignore_fields: tuple[FieldPath, ...] = ()
+    """JSON fields to leave out."""
     links: str | bool = False
     """A CSS selector of links whose targets count, or True for every link in the compared text."""
+    keep_fields: tuple[FieldPath, ...] = ()
+    """The only JSON fields to compare."""
 
 
 NO_RULES = Rules()
@@ -54,7 +69,8 @@ def parse_rules(metadata: Mapping[str, object] | None, crawl_metadata: Mapping[s
         keep=_css("keep", given.get("keep")),
         ignore=_css("ignore", given.get("ignore")),
         ignore_text=tuple(map(_text_pattern, _strings("ignore_text", given.get("ignore_text")))),
-        ignore_fields=tuple(map(_field_path, _strings("ignore_fields", given.get("ignore_fields")))),
+        ignore_fields=_field_paths("ignore_fields", given.get("ignore_fields")),
+        keep_fields=_field_paths("keep_fields", given.get("keep_fields")),
         links=links if isinstance(links, bool) else _css("links", links) or False,
     )
 
@@ -122,8 +138,13 @@ def _text_pattern(pattern: str) -> TextPattern:
     return compiled
 
 
-def _field_path(field: str) -> tuple[str, ...]:
-    path = _ANY_ITEM.sub("", field).removeprefix(".")  # A path passes through lists, so "items[*].id" is "items.id".
-    if not _FIELD.fullmatch(path) or path == "$":
-        raise BadSelector(f'{field!r:.80} in "ignore_fields" is no JSON field; write one like "took" or "meta.time"')
-    return tuple(path.split("."))
+def _field_paths(key: str, value: object) -> tuple[FieldPath, ...]:
+    paths = []
+    for field in _strings(key, value):
+        path = _ANY_ITEM.sub("", field).removeprefix(".")  # A path passes through lists: "items[*].id" is "items.id".
+        path = "$" * path.startswith("[") + path
+        if not _FIELD.fullmatch(path) or path == "$":
+            examples = '"took", "meta.time" or "plans[name=Team].price"'
+            raise BadSelector(f'{field!r:.80} in "{key}" is no JSON field; write one like {examples}')
+        paths.append(tuple(Step(*step) for step in _STEP.findall(path)))
+    return tuple(paths)

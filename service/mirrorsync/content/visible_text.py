@@ -8,7 +8,7 @@ import re
 
 from selectolax.lexbor import LexborNode
 
-from mirrorsync.content.html_tree import BREAK, INLINE_TAGS, UNSEEN_TAGS
+from mirrorsync.content.html_tree import BLANK_CELL, BREAK, INLINE_TAGS, UNSEEN_TAGS
 
 # Unicode keeps these characters for a program's own use, so no page has them.
 _SPACE, _TAB, _PRE_START, _PRE_END = "\ufdd0", "\ufdd1", "\ufdd2", "\ufdd3"
@@ -33,6 +33,7 @@ def visible_text(roots: list[LexborNode]) -> str:
 def shown_line(block: str) -> str:
     """One block of the marked text as people read it. It is empty if the block is blank."""
     line = " ".join(block.replace(_CODE_GAP, "").split())
+    line = "(blank)" if line == BLANK_CELL else line
     return line.translate(_AS_SHOWN) if line[:1] in (_SPACE, _TAB) else line
 
 

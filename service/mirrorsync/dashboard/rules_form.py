@@ -18,6 +18,7 @@ RULES = (
     Rule("ignore", "Ignore elements", "CSS selectors, such as .advert."),
     Rule("ignore_text", "Ignore text", r"Regular expressions, such as \d+ views."),
     Rule("ignore_fields", "Ignore JSON fields", "Fields, such as took or meta.time."),
+    Rule("keep_fields", "Compare only JSON fields", "Fields, such as price or plans[name=Team].price."),
     Rule("links", "Count the targets of links", "CSS selectors of links, or all for every link in the compared text."),
 )
 

@@ -4,7 +4,6 @@ The order is: save, announce, and only then report. So a crash can repeat a line
 """
 
 import asyncio
-import json
 from dataclasses import dataclass, replace
 
 from mirrorsync.client.lease_keeper import LeaseKeeper
@@ -146,7 +145,5 @@ class Saver:
 
 
 def _render(page: Page, url: str, format: str) -> str | None:
-    """Relative links count from the address that answered, which a temporary redirect makes differ from `url`."""
     copy_format: CopyFormat = "markdown" if format == "markdown" else "text"
-    text = render_copy(page.body, page.content_type, page.url, copy_format, page.rules)
-    return text and text.replace(json.dumps(page.url), json.dumps(url), 1)
+    return render_copy(page.body, page.content_type, url, copy_format, page.rules, page.url)

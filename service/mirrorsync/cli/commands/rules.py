@@ -8,7 +8,7 @@ import typer
 
 from mirrorsync.cli.commands.urls import find_url
 from mirrorsync.cli.options.common import AsJson, CrawlName, Server, Token, connect
-from mirrorsync.cli.options.rules import Ignore, IgnoreField, IgnoreText, Keep, Links, given_rules
+from mirrorsync.cli.options.rules import Ignore, IgnoreField, IgnoreText, Keep, KeepField, Links, given_rules
 from mirrorsync.cli.output import CommandError, fail_on_rejections, safe, show_json, show_table
 from mirrorsync.client.shapes import Json
 
@@ -22,6 +22,7 @@ def rules(
     ignore: Ignore = None,
     ignore_text: IgnoreText = None,
     ignore_field: IgnoreField = None,
+    keep_field: KeepField = None,
     links: Links = None,
     clear: Annotated[bool, typer.Option("--clear", help="Remove the rules that are there first.")] = False,
     as_json: AsJson = False,
@@ -29,7 +30,7 @@ def rules(
     token: Token = None,
 ) -> None:
     """Show or set what counts as a change. A flag replaces the rule of its kind, and the other rules stay."""
-    given = given_rules(keep, ignore, ignore_text, ignore_field, links)
+    given = given_rules(keep, ignore, ignore_text, ignore_field, links, keep_field)
     _check({"selectors": given})
     with connect(server, token) as client:
         crawl_metadata = client.get_crawl(crawl)["metadata"]
