@@ -48,9 +48,11 @@ def excerpt(diff: str, most_lines: int, width: int) -> list[str]:
         # Taking the sides in turn keeps a long removal from hiding what replaced it.
         sides = ([n for n, line in enumerate(lines) if line.kind == kind] for kind in ("removed", "added"))
         in_turn = [n for pair in zip_longest(*sides) for n in pair if n is not None] or sorted(kept)
-        headings = [n for n, line in enumerate(lines) if line.kind == "other" and line.text.startswith("@ ")]
+        headings = [n for n, line in enumerate(lines) if line.kind == "other" and line.text.startswith("@")]
         kept = set(in_turn[:most_lines])
-        kept |= {headings[above - 1] for n in kept if (above := bisect(headings, n))}
+        # A line keeps its heading, and the unchanged words that say what a very short change is about.
+        places = {headings[above - 1] for n in kept if (above := bisect(headings, n))}
+        kept |= places | {n - 1 for n in kept if n and lines[n - 1].kind == "other" and lines[n - 1].text[:2] == "  "}
     shown = [_SIGNS[lines[n].kind] + _around_edits(lines[n], width) for n in sorted(kept)]
     return shown + ["…"] * (len(kept) < len(lines))
 

@@ -5,12 +5,13 @@ import time
 
 import pytest
 
-from mirrorsync.background import message_turn
+from mirrorsync.background import dispatcher, message_turn
 from mirrorsync.receivers import apprise_calls
 from mirrorsync.receivers.pasted import receiver_of
 from mirrorsync.server import running
 from mirrorsync.units import DAY, parse_time
 from tests.support.chats import PASTED, chats  # noqa: F401
+from tests.support.ledger import query
 from tests.support.mail import PASSWORD, MailServer, authority, mailbox  # noqa: F401
 from tests.support.processes import ServiceProcess
 from tests.support.receivers import Clock, sync
@@ -131,7 +132,7 @@ def test_a_chat_that_is_refused_holds_up_no_other_and_can_be_taken_out(chats, wa
 
 
 def test_a_chat_that_answers_after_apprises_own_timeout_gets_the_message_once(chats, watched):
-    chats.fault = lambda hit, text: time.sleep(apprise_calls.HEARTBEAT + 0.5)
+    chats.fault = lambda hit, text: time.sleep(5)
     watched.to(receiver_of(PASTED["slack"]))
     watched.change("one")
     watched.wait_for(lambda: chats.log)
@@ -187,6 +188,23 @@ def test_a_message_that_was_under_way_when_the_service_was_killed_is_sent_again(
     chats.fault, clock.ahead = lambda hit, text: None, 60
     with running(url, read_clock=clock, allow_private_receivers=True):
         assert words(eventually(chats.texts)) == [["one"]]
+
+
+def test_short_runs_do_not_repeat_a_slow_message_for_ever(chats, tmp_path, monkeypatch):
+    clock, url = Clock(), f"sqlite:///{tmp_path}/db"
+    chats.fault = lambda hit, text: chats.stall(hit)
+    monkeypatch.setattr(dispatcher, "_LAST_DELIVERIES_SECONDS", 0.5)
+    monkeypatch.setattr(dispatcher, "_RECORDING_SECONDS", 60)
+    for run in range(message_turn.MOST_UNANSWERED):
+        with running(url, read_clock=clock, allow_private_receivers=True) as address:
+            if not run:
+                watched = Subscribed(RemoteService(address), clock)
+                watched.to(receiver_of(PASTED["slack"]))
+                watched.change("one")
+            watched.wait_for(lambda: len(chats.log) > run, step=5)  # noqa: B023
+        clock.ahead += 3600
+    ((digest, note),) = query(url, "SELECT digest, note FROM subscriptions")
+    assert digest is None and "set aside" in note and "had to stop waiting" in note
 
 
 def test_the_server_and_the_recipients_are_shown_and_a_test_gives_the_real_answer(mailbox, watched):

@@ -10,7 +10,7 @@ from tests.support.chats import PASTED, chats  # noqa: F401
 from tests.support.commands import site  # noqa: F401
 from tests.support.mail import LOGIN, PASSWORD, authority, mailbox  # noqa: F401
 from tests.support.receivers import OK, Hook, sync
-from tests.support.remote import START, RemoteService, pages
+from tests.support.remote import START, RemoteService, pages, synced
 from tests.support.site import Reply
 from tests.support.waiting import eventually
 
@@ -127,6 +127,16 @@ def test_a_paused_url_is_not_said_to_be_synced(page, crawl):
     refused(page, 409, "no worker would get it")
 
 
+def test_a_closed_host_is_said_to_hold_a_sync_back(page, crawl):
+    crawl.add(urls := pages(2, "a.test"))
+    crawl.report(synced(urls[0], 0, status=429, retry_after=3000))
+    visit(page, crawl, f"/url?url={urls[1]}")
+    press(page, "Sync now")
+    told(page, "closed, though, for up to 50 minutes")
+    follow(page, "Hosts")
+    expect(page.locator("#hosts")).to_contain_text("has asked for a pause with Retry-After")
+
+
 def test_the_latest_changes_hold_new_and_removed_pages(page, crawl):
     crawl.add(urls := pages(3))
     sync(crawl, urls)
@@ -149,7 +159,7 @@ def test_on_a_phone_a_search_finds_an_accent_and_all_can_be_ticked_by_keyboard(p
     visit(page, crawl, "/urls")
     page.get_by_label("Search").fill("café")
     page.keyboard.press("Enter")
-    expect(page.locator("#urls tbody tr")).to_have_count(2)
+    expect(page.locator("#urls tbody a.address")).to_have_text(["a.test/café", "a.test/café/menu"])
     expect(page.get_by_text("Tick all", exact=True)).to_be_visible()
     page.get_by_role("button", name="Apply…").focus()
     for key in ("Tab", "Space"):

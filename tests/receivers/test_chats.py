@@ -19,11 +19,16 @@ from tests.support.site import Reply
 URL = "https://a.test/a_b_c?x=1&y=2"
 
 
-def send(pasted, *diffs):
+def outcome_of(pasted, diffs, has_failed_long=False):
     digest = Digest(0, 0)
     digest.add([Event(1, "changed", 1, 0.0, URL, title="Sums", diff=diff) for diff in diffs], 0)
-    order = apprise_calls.Order(digest, False)
-    (outcome,) = apprise_calls.send_digests(receiver_of(pasted), True, "shop", order, {}, lambda: None).outcomes
+    order = apprise_calls.Order(digest, has_failed_long)
+    (outcome,) = apprise_calls.send_digests(receiver_of(pasted), True, "shop", order, {}, lambda: True).outcomes
+    return outcome
+
+
+def send(pasted, *diffs):
+    outcome = outcome_of(pasted, diffs)
     assert (outcome.problem, outcome.shortened) == (None, None)
 
 
@@ -37,7 +42,7 @@ def test_a_pasted_address_gets_a_summary_that_fits_once_it_is_escaped(chats, cha
         assert re.search(rb'"topic": "hidden-topic"|"chat_id": 11', hit.body)
     else:
         assert (urlsplit(hit.path).path, parse_qs(urlsplit(hit.path).query)) == (pasted.path, parse_qs(pasted.query))
-    assert "40 changed" in text
+    assert "40 changed" in text and "می\u200cخواهم" in text
     assert text.count(" 12") >= text.count(URL) > 1
 
 
@@ -49,6 +54,14 @@ def test_a_chat_that_reads_markdown_shows_the_text_as_it_is(chats, chat):
     assert {token.type for token in shown} == {"paragraph_open", "inline", "paragraph_close"}
     parts = [part for token in shown for part in token.children or () if part.type != "softbreak"]
     assert [(part.type, part.content) for part in parts[-5:]] == [("text", line) for line in [URL, *lines]]
+
+
+@pytest.mark.parametrize("has_failed_long", [False, True])
+def test_a_500_is_blamed_on_the_text_only_once_it_has_lasted(chats, has_failed_long):
+    chats.fault = lambda hit, text: "poison" in text and Reply(status=500)
+    outcome = outcome_of(PASTED["slack"], ["+ poison"], has_failed_long)
+    assert (outcome.shortened, outcome.problem)[not has_failed_long] == "answered 500"
+    assert len(chats.texts()) == has_failed_long
 
 
 def test_google_chat_gets_what_it_might_format_as_code(chats):

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections.abc import Callable
 
 from mirrorsync.background.delivery_turn import HOLD_SECONDS
 from mirrorsync.background.message_turn import MessageTurn
@@ -19,7 +20,7 @@ from mirrorsync.web.guard import Guard
 _TURN_SECONDS = 5.0
 
 
-def deliver(service: Service, due: Due, early: bool = False) -> bool:
+def deliver(service: Service, due: Due, early: bool, is_out_of_time: Callable[[], bool]) -> bool:
     """Takes a turn, and says whether it left events that could be sent at once. `early` completes a waiting message."""
     with service.reading(due.crawl_id) as work:
         crawl = work.crawl
@@ -30,7 +31,7 @@ def deliver(service: Service, due: Due, early: bool = False) -> bool:
     if state is None:
         return False
     kind = WebhookTurn if state.secret else MessageTurn
-    turn = kind(service, crawl, state, holder, time.monotonic() + _TURN_SECONDS, early)
+    turn = kind(service, crawl, state, holder, time.monotonic() + _TURN_SECONDS, early, is_out_of_time)
     try:
         turn.run()
     except NotDelivered as failure:

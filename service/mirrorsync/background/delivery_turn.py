@@ -3,8 +3,7 @@
 import logging
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,8 +15,7 @@ from mirrorsync.queries import failing
 from mirrorsync.receivers.alert_tracking import Tracker, Trouble
 from mirrorsync.receivers.alerts import Alert
 from mirrorsync.scheduling.state import Crawl, Event
-from mirrorsync.store import events, subscriptions
-from mirrorsync.store.errors import StoreError
+from mirrorsync.store import events
 from mirrorsync.store.subscriptions import Subscription
 from mirrorsync.units import DAY
 
@@ -45,6 +43,8 @@ class Turn(ABC):
     ends_at: float
     early: bool
     """The service is stopping, so a message waits for no more events."""
+    is_out_of_time: Callable[[], bool]
+    """Whether a service that is stopping can wait no longer."""
 
     @abstractmethod
     def run(self) -> None:
@@ -87,12 +87,6 @@ class Turn(ABC):
         survey = failing.survey(self.service, self.crawl.crawl_id, state.alert_after, set(tracker.open_keys()))
         alerts = tracker.update(self.crawl.name, survey, state.alert_after, partial(_concerns, patterns))
         return alerts, tracker.to_json()
-
-    def _renew_hold(self) -> None:
-        # With the database out of reach, no other replica can take over either.
-        with suppress(StoreError), self.service.database.write() as transaction:
-            until = self.service.now() + HOLD_SECONDS
-            subscriptions.renew(transaction, self.crawl.crawl_id, self.state.id, self.holder, until)
 
     def _reads(self, last: int) -> Iterator[tuple[list[Event], int, bool]]:
         """Yields the events that pass the filters, the last id read, and whether retention deleted some before them.

@@ -17,6 +17,8 @@ from mirrorsync.store.subscriptions import Due
 _TICK_SECONDS = 0.5
 _WEBHOOKS_AT_ONCE, _MESSAGES_AT_ONCE = 200, 8  # A message takes a process.
 _LAST_LOOK_SECONDS, _LAST_DELIVERIES_SECONDS = 2.0, 20.0
+_RECORDING_SECONDS = 3.0
+"""For ending a call and recording that. Otherwise each run from cron would send a slow chat its message again."""
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +52,7 @@ class _Dispatcher:
             if not self._threads:
                 return
             for thread in list(self._threads.values()):
-                thread.join(max(self._deadline - time.monotonic(), 0))
+                thread.join(max(self._deadline + _RECORDING_SECONDS - time.monotonic(), 0))
 
     def _look_last(self, tried: set[Due]) -> None:
         with suppress(StoreError):
@@ -75,8 +77,11 @@ class _Dispatcher:
     def _deliver(self, due: Due, early: bool) -> None:
         # The crawl was deleted, or cannot be read just now. A later tick tries again.
         with suppress(NotFound, StoreError):
-            while deliveries.deliver(self._service, due, early) and time.monotonic() < self._deadline:
+            while deliveries.deliver(self._service, due, early, self._is_out_of_time) and not self._is_out_of_time():
                 pass
+
+    def _is_out_of_time(self) -> bool:
+        return time.monotonic() >= self._deadline
 
 
 @contextmanager

@@ -4,6 +4,7 @@ While no recipient takes it, the receiver is down, and the digest waits and grow
 keeps what it lacks in a backlog of its own, so that it holds up nobody and nobody gets a message twice.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import orjson
@@ -13,6 +14,8 @@ from mirrorsync.receivers import apprise_calls, digests
 from mirrorsync.receivers.apprise_calls import Order, Outcome, Report
 from mirrorsync.receivers.digests import Digest
 from mirrorsync.receivers.errors import TRIES_BEFORE_BLAMING_CONTENT, NotDelivered
+from mirrorsync.store import subscriptions
+from mirrorsync.store.errors import StoreError
 
 MOST_UNANSWERED, WAIT_AFTER_SILENCE = 3, 900.0
 """A message that got no answer may have arrived, so it is repeated seldom, and only so often."""
@@ -70,9 +73,7 @@ class MessageTurn(Turn):
         common = _order(digest, state.failures) if digest else None
         own = {key: _order(each.digest, each.failures) if key in due else None for key, each in backlogs.items()}
         allow_private = self.service.allow_private_receivers
-        report = apprise_calls.send_digests(
-            state.receiver, allow_private, self.crawl.name, common, own, self._renew_hold
-        )
+        report = apprise_calls.send_digests(state.receiver, allow_private, self.crawl.name, common, own, self._may_wait)
         if digest is not None:
             if report.outcomes and all(outcome.problem for outcome in report.outcomes):
                 raise self._failure_of_all(digest, report)
@@ -86,6 +87,14 @@ class MessageTurn(Turn):
         state.backlogs = orjson.dumps(backlogs).decode() if backlogs else None
         oldest = min(backlogs.values(), key=lambda each: each.since, default=None)
         self._report(oldest.error if oldest else None, oldest.since if oldest else None)
+
+    def _may_wait(self) -> bool:
+        """Renews the claim while a slow receiver is being waited for."""
+        # With the database out of reach, no other replica can take over either.
+        with suppress(StoreError), self.service.database.write() as transaction:
+            until = self.service.now() + HOLD_SECONDS
+            subscriptions.renew(transaction, self.crawl.crawl_id, self.state.id, self.holder, until)
+        return not self.is_out_of_time()
 
     def _failure_of_all(self, digest: Digest, report: Report) -> NotDelivered:
         first, wait = report.outcomes[0], max(outcome.retry_after for outcome in report.outcomes)

@@ -1,6 +1,9 @@
 """Formats numbers, rates and times for pages and forms."""
 
 import math
+import re
+from unicodedata import category
+from urllib.parse import unquote
 
 from mirrorsync.units import DAY, format_time, parse_rate, say_duration, say_rate
 
@@ -58,3 +61,13 @@ def exact_rate(per_second: float) -> str:
         if (count := float(f"{per_second * unit:.12g}")).is_integer():
             return f"{count:.0f}/{name}"
     return f"{per_second * DAY:.12g}/day"
+
+
+def readable(path: str) -> str:
+    """Decode the letters in a path, so that /caf%C3%A9 reads /café. Spaces, signs and controls stay encoded."""
+
+    def decoded(run: re.Match[str]) -> str:
+        text = unquote(run[0])
+        return text if all(category(char)[0] in "LMN" for char in text) else run[0]
+
+    return re.sub("(%[89A-Fa-f][0-9A-Fa-f])+", decoded, path)

@@ -48,6 +48,7 @@ _templates.filters.update(
     rate=formatting.rate_in_words,
     number=formatting.number,
     percent=formatting.percent,
+    readable=formatting.readable,
     relative=formatting.relative,
     stamp=format_time,
 )

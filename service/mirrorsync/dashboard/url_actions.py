@@ -1,6 +1,6 @@
 """What an admin can do to a URL, from its own page or from the list."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
@@ -9,7 +9,9 @@ from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.dashboard import quantities
 from mirrorsync.queries.lists import UrlView
+from mirrorsync.units import say_duration
 
+_SHORT_WAIT = 60.0
 _IMPORTANCE: TypeAdapter[float] = TypeAdapter(values.Weight)
 
 
@@ -50,3 +52,11 @@ def parse(fields: Mapping[str, str]) -> Action:
     return Action(
         {"importance": importance}, notice, f"Give {{}} the importance {given}", f"given the importance {given}"
     )
+
+
+def caveat(action: Action, views: Collection[UrlView], now: float) -> str:
+    """What still holds URLs back after an action that was meant to get them fetched, if anything does."""
+    if action.change.get("paused") is False and any(view.next_play_at is None for view in views):
+        return " A host is still paused, though. Resume it under Hosts."
+    latest = max((view.next_play_at or now for view in views), default=now) if "sync_now" in action.change else now
+    return f" A host is closed, though, for up to {say_duration(latest - now)}." if latest - now > _SHORT_WAIT else ""

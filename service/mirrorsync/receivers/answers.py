@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import signal
 import smtplib
 import socket
 import ssl
@@ -41,6 +42,9 @@ class Failure:
     """The other recipients would fare the same."""
 
 
+CUT_OFF = Failure("had not answered when the service had to stop waiting", hits_everyone=True)
+
+
 class RateLimited(Exception):
     """Ends a call at a 429. Some of Apprise's services would sleep and send again."""
 
@@ -52,11 +56,13 @@ class Observer(logging.Handler):
         super().__init__(logging.DEBUG)
         self._secrets, self._timeout = secrets, timeout
         self._last: Any = None
+        self.is_cut_off = False
 
     def install(self) -> None:
         logger, send = logging.getLogger("apprise"), requests.Session.send
         logger.setLevel(logging.DEBUG)
         logger.addHandler(self)
+        signal.signal(signal.SIGTERM, self._cut_off)
 
         def observed(session: Any, request: Any, **options: Any) -> Any:
             self._secrets += request.headers.get("Authorization", "").split()[1:]
@@ -66,6 +72,11 @@ class Observer(logging.Handler):
             return response
 
         requests.Session.send = observed  # type: ignore[method-assign, assignment]
+
+    def _cut_off(self, *_: object) -> None:
+        """Ends the wait under way as a timeout would, which shows whether the message had been handed over."""
+        self.is_cut_off = True
+        raise TimeoutError
 
     def emit(self, record: logging.LogRecord) -> None:
         if isinstance(error := sys.exception(), OSError) and not isinstance(error, json.JSONDecodeError):
@@ -117,7 +128,7 @@ class Observer(logging.Handler):
             problem = PRIVATE
         elif has(TimeoutError, requests.Timeout):
             return Failure(
-                f"did not answer in {self._timeout:.0f} seconds",
+                CUT_OFF.problem if self.is_cut_off else f"did not answer in {self._timeout:.0f} seconds",
                 is_unanswered=_was_handed_over(error),
                 hits_everyone=not _was_handed_over(error),
             )

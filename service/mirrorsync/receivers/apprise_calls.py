@@ -21,9 +21,8 @@ from mirrorsync.receivers.errors import BadReceiver, NotDelivered
 
 TIMEOUT = 60.0
 """For each answer. A receiver that is given up on too soon gets the message twice."""
-HEARTBEAT = 5.0
 
-_LONGEST_CALL = 600.0
+_LONGEST_CALL, _ASK_EVERY, _LAST_WORDS = 600.0, 1.0, 1.5
 _MISSING = "needs Apprise, as it is a chat or a mailbox; install mirrorsync[notify] for the service"
 _BROKEN = "could not be handled by Apprise; try the address with the apprise command"
 
@@ -81,32 +80,35 @@ def send_digests(
     crawl: str,
     common: Order | None,
     own: Mapping[str, Order | None],
-    still_waiting: Callable[[], None],
+    may_wait: Callable[[], bool],
 ) -> Report:
-    """Sends each recipient its `own` digest, or else the `common` one. One whose order is None is left alone."""
-    return _call(receiver, allow_private, still_waiting, crawl=crawl, common=common, own=own)
+    """Sends each recipient its `own` digest, or else the `common` one. One whose order is None is left alone.
+
+    `may_wait` is asked every second, and ends the call by saying no.
+    """
+    return _call(receiver, allow_private, may_wait, crawl=crawl, common=common, own=own)
 
 
-def _call(receiver: str, allow_private: bool, still_waiting: Callable[[], None] = lambda: None, **more: Any) -> Report:
+def _call(receiver: str, allow_private: bool, may_wait: Callable[[], bool] = lambda: True, **more: Any) -> Report:
     if find_spec("apprise") is None:
         raise NotDelivered(_MISSING)
     request = {"receiver": receiver, "allow_private": allow_private, "timeout": TIMEOUT, "common": None, "own": {}}
     request |= more
     try:
-        understood, *results = map(orjson.loads, _run(orjson.dumps(request), still_waiting).splitlines())
+        understood, *results = map(orjson.loads, _run(orjson.dumps(request), may_wait).splitlines())
     except (OSError, ValueError):
         raise NotDelivered(_BROKEN) from None
     if "problem" in understood:
         raise NotDelivered(understood["problem"])
     outcomes = [Outcome(**each) for each in results]
     ordered = [key for key in understood["recipients"] if more.get("own", {}).get(key, more.get("common"))]
-    # The child died or was ended. It may have been in the middle of sending.
+    # The child died. It may have been in the middle of sending.
     unheard = enumerate(ordered[len(outcomes) :])
     outcomes += [Outcome(key, _BROKEN, is_unanswered=place == 0) for place, key in unheard]
     return Report(**understood, outcomes=outcomes)
 
 
-def _run(request: bytes, still_waiting: Callable[[], None]) -> bytes:
+def _run(request: bytes, may_wait: Callable[[], bool]) -> bytes:
     # A proxy would connect in the child's place, past the check of addresses.
     environment = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
     deadline = time.monotonic() + _LONGEST_CALL
@@ -124,7 +126,11 @@ def _run(request: bytes, still_waiting: Callable[[], None]) -> bytes:
         child.stdin = None
         while time.monotonic() < deadline:
             with suppress(subprocess.TimeoutExpired):
-                return child.communicate(timeout=HEARTBEAT)[0]
-            still_waiting()
+                return child.communicate(timeout=_ASK_EVERY)[0]
+            if not may_wait():
+                break
+        child.terminate()  # It then says how far it had come.
+        with suppress(subprocess.TimeoutExpired):
+            return child.communicate(timeout=_LAST_WORDS)[0]
         child.kill()
         return child.communicate()[0]

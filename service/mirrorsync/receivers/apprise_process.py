@@ -16,7 +16,7 @@ import apprise
 from apprise.plugins.email import NotifyEmail
 
 from mirrorsync.receivers import wording
-from mirrorsync.receivers.answers import Failure, Observer, RateLimited, masked
+from mirrorsync.receivers.answers import CUT_OFF, Failure, Observer, RateLimited, masked
 from mirrorsync.receivers.chat_formats import ChatFormat
 from mirrorsync.receivers.digests import Digest
 from mirrorsync.receivers.errors import PRIVATE
@@ -130,7 +130,9 @@ def _handle(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
         if (order := request["own"].get(recipient.key, request["common"])) is None:
             continue
         vars(plugin).update(recipient.attributes)
-        if not outcome.get("hits_everyone"):
+        if observer.is_cut_off:
+            outcome = _failed(CUT_OFF)
+        elif not outcome.get("hits_everyone"):
             versions: Iterable[Message] = (
                 wording.versions(Digest.from_fields(order["digest"]), request["crawl"], fits)
                 if "digest" in order

@@ -100,6 +100,7 @@ def _act(request: PageRequest, action: Action, addresses: list[str]) -> Response
         notice += f" {paused:,} had been paused meanwhile."
     if done + paused < len(addresses):
         notice += f" {len(addresses) - done - paused:,} had already left the crawl."
+    notice += url_actions.caveat(action, _known(request, chosen), request.crawl().now)
     return request.redirect(request.path_with_query(), notice)
 
 

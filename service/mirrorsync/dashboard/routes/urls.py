@@ -36,8 +36,7 @@ def change_url(request: PageRequest) -> Response:
         raise Conflict("paused", "The URL or its host is paused, so no worker would get it. Resume it first.")
     item: Any = {"url": address, **action.change}
     urls.change(request.service, request.crawl_name, Batch({0: item}))
-    is_held = action.change.get("paused") is False and request.url_view().next_play_at is None
-    notice = "It is resumed, but its host is still paused. Resume that under Hosts." if is_held else action.notice
+    notice = action.notice + url_actions.caveat(action, [request.url_view()], request.crawl().now)
     return request.redirect_to_crawl(notice, "url", url=address)
 
 
