@@ -6,7 +6,15 @@ from tests.support.ledger import query
 from tests.support.remote import RemoteService
 
 ADMIN = "first-admin-token"
-WORKER_WRITES = ("/leases", "/leases/extend", "/leases/check", "/leases/release", "/observations", "/listings")
+WORKER_WRITES = (
+    "/leases",
+    "/leases/extend",
+    "/leases/check",
+    "/leases/release",
+    "/observations",
+    "/listings",
+    "/listings/site",
+)
 RANKS = ["reader", "worker", "admin"]
 
 

@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import suppress
@@ -27,7 +28,7 @@ def no_service(monkeypatch, tmp_path):
 
 def test_a_folder_with_a_sitemap_is_copied_whole_and_a_second_run_goes_on(site, run):
     paths = [f"/docs/{number}" for number in range(50)]
-    site.pages |= {path: page(f"Text of {path}") for path in [*paths, "/docs/", "/blog"]}
+    site.pages |= {path: page(f"Text of {path}") for path in [*paths, "/blog"]}
     site.pages["/sitemap.xml"] = sitemap(map(site.url, [*paths, "/blog"]))
     first = run("watch", site.url("/docs/"), *QUICK, "--once", "--as", "markdown")
     assert kinds(first.lines()) == sorted((path[1:], "new") for path in paths)
@@ -47,10 +48,38 @@ def test_without_a_sitemap_links_are_followed_below_the_address(site, run):
     assert site.hits("/blog") == []
 
 
+def test_limits_are_remembered_and_named_and_now_fetches_every_page(site, run):
+    def chain(edition):
+        return {
+            f"/{n or ''}": page(f'{edition} {n} <a href="/{n + 1}">on</a> <a href="/v1/{n}">old</a>') for n in range(4)
+        }
+
+    site.pages |= chain("First")
+    first = run("watch", site.url("/"), *QUICK, "--once", "--exclude", "*/v1/*", "--depth", "1")
+    assert kinds(first.lines()) == [("", "new"), ("1", "new")]
+    assert re.search(r"Found 2 pages.*2 URLs matching .* --exclude .*1 URL too many links .* --depth", first.err, re.S)
+    assert kinds(run("watch", *QUICK, "--once", "--depth", "auto").lines()) == [("2", "new"), ("3", "new")]
+    site.pages |= chain("Second")
+    assert run("watch", *QUICK, "--once").lines() == []
+    assert len(run("watch", *QUICK, "--once", "--now", "--burst", "1").lines()) == 4
+    assert not [path for path in site.paths() if "v1" in path]
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="rendering needs Chromium on the PATH")
+def test_an_empty_shell_is_named_and_the_cure_works_at_once(site, run):
+    text = "Words that only a script puts on the front page. <a href=/more>More</a>"
+    site.pages |= {"/": '<body><div id="app"></div><script src="/app.js"></script>', "/more": "<p>More</p>"}
+    site.pages["/app.js"] = f"app.innerHTML = '{text}'"
+    watch = ("watch", site.url("/"), *QUICK, "--once", "--as", "text")
+    assert "--render" in run(*watch).err
+    assert kinds(run(*watch, "--render").lines()) == [("", "changed"), ("more", "new")]
+    assert "only a script" in "".join(copies())
+
+
 def test_a_round_that_an_outage_cuts_short_says_so(site, run):
     site.pages |= {f"/{number}": Reply("Broken", status=500) for number in range(60)}
     Path("urls.txt").write_text("\n".join(site.url(f"/{number}") for number in range(60)))
-    told = run("watch", "urls.txt", *QUICK, "--once").err
+    told = run("watch", "urls.txt", *QUICK, "--once", status=1).err
     assert told.count("is in an outage") == 1
     assert re.search(r"Not fetched yet: \d+ of 60 URLs", told)
 
@@ -67,7 +96,7 @@ def test_a_warning_is_told_when_it_arises(site):
 def test_a_sitemap_that_lists_another_site_is_passed_over(site, run):
     with Site({"*": page("Original")}) as original:
         site.pages |= {"/": page("Mirror"), "/sitemap.xml": sitemap([original.url("/")])}
-        assert "lists another site's pages" in run("watch", site.url("/"), *QUICK, "--once").err
+        assert "listed by the sitemap, but on another site" in run("watch", site.url("/"), *QUICK, "--once").err
     assert (copies(), original.log) == ([page("Mirror")], [])
 
 
@@ -146,6 +175,8 @@ def test_a_terminal_shows_the_end_of_the_first_pass(site):
         (("missing.txt",), "no such file"),
         (("ftp://example.org/",), "must start with http"),
         (("{}/nothing/",), "answered 404"),
+        (("{}/", "--exclude", "/v1/"), "--exclude /v1/ must match a whole URL"),
+        (("{}/docs/", "--exclude", "*/docs/*"), "*/docs/* matches everything below"),
         (("{}/", "--keep", "p["), "no CSS selector"),
         (("{}/", "--budget", "plenty"), "budget"),
         (("{}/", "--port", "{port}"), "Cannot listen"),

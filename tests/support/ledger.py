@@ -50,12 +50,15 @@ def assert_books_balance(database_url, crawl_name):
             "AND s.queue IN (h.id * 64 + h.lane, h.id * 64 + 29))",
             crawl_id,
         )
+        reads = transaction.rows("SELECT host_id, holds_host FROM sources WHERE crawl_id = ? AND lease > 0", crawl_id)
     assert not stale_heads
     assert counted == pytest.approx(by_state, abs=1e-6)
     by_host = {row[0]: row[1:] for row in rows}
     for host_id, _, *stored in hosts:
+        stored[-1] -= reads.count((host_id, True))
         assert stored == pytest.approx(by_host.get(host_id, (0, 0, 0, 0))[:4], abs=1e-6)
     drawing = [host for host in hosts if not host[1]]
     summed = [texts, sum(host[3] for host in drawing), sum(host[4] for host in drawing), sum(row[5] for row in rows)]
+    totals[-1] -= len(reads)
     assert totals == pytest.approx(summed, abs=1e-6)
     assert texts == sum(row[1] for row in rows)

@@ -17,6 +17,7 @@ from mirrorsync.scheduling import state
 from mirrorsync.scheduling.leases import Mode
 from mirrorsync.scheduling.state import EventKind, HostHealth, UrlState
 from mirrorsync.scheduling.warnings import WarningCode
+from mirrorsync.sites.left_out import Reason
 from mirrorsync.units import END_OF_TIME, format_time
 
 Stamp: TypeAlias = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
@@ -72,6 +73,9 @@ class Crawl(TypedDict):
     lease_duration: float
     retention: float
     follow: Sequence[str]
+    exclude: Sequence[str]
+    depth: int | None
+    site_folders: list[str]
     max_urls: int
     metadata: Metadata
     seed: int
@@ -175,6 +179,21 @@ class Plan(Paged):
     until: Stamp
 
 
+class Found(TypedDict):
+    """How a URL that nobody added by name was found. `twin` is an address that may give the same page."""
+
+    by: Literal["link", "source"]
+    twin: str | None
+    is_merged: bool
+
+
+class SiteRead(TypedDict):
+    """The site's folder, once it has been read, and its start page, once it has moved."""
+
+    folder: str | None
+    home: str | None
+
+
 class LeasedPlay(Play):
     lease: str
     expires_at: Stamp
@@ -184,6 +203,8 @@ class LeasedPlay(Play):
     memo: str | None
     metadata: Metadata
     host_delay: float
+    found: NotRequired[Found]
+    site: NotRequired[SiteRead]
 
 
 class Leased(TypedDict):
@@ -300,6 +321,8 @@ class Subscriptions(Paged):
 
 class Source(TypedDict):
     url: str
+    kind: Literal["list", "site"]
+    folder: str | None
     parent: str | None
     prune: bool
     include: list[str]
@@ -320,6 +343,25 @@ class Source(TypedDict):
 
 class Sources(Paged):
     sources: list[Source]
+
+
+class Located(TypedDict):
+    is_accepted: bool
+
+
+class LeftOut(TypedDict):
+    reason: Reason
+    count: int
+    examples: list[str]
+    message: str
+
+
+class LeftOutGroups(Paged):
+    left_out: list[LeftOut]
+
+
+class Requested(TypedDict):
+    requested: int
 
 
 class Listed(BatchAnswer):

@@ -19,6 +19,7 @@ from mirrorsync.api.routes import (
     observations,
     operation,
     plays,
+    sites,
     sources,
     subscriptions,
     tokens,
@@ -47,7 +48,20 @@ def create_app(access: Access) -> FastAPI:
     problems.answer_with_problems(app)
     app.add_middleware(_Timing, access.service.metrics)
     app.add_middleware(_HeadAsGet)
-    parts = crawls, urls, sources, plays, observations, imports, events, subscriptions, estimates, tokens, operation
+    parts = (
+        crawls,
+        urls,
+        sources,
+        sites,
+        plays,
+        observations,
+        imports,
+        events,
+        subscriptions,
+        estimates,
+        tokens,
+        operation,
+    )
     for part in parts:
         for router in part.routers:
             app.include_router(router)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Required
+from typing import Annotated, Any, Literal, Required
 
 from pydantic import (
     AfterValidator,
@@ -23,6 +23,7 @@ from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.leases import Mode
 from mirrorsync.scheduling.state import EventKind
+from mirrorsync.sites.left_out import Reason
 
 _PAGE = "https://example.org/news"
 _SITEMAP = "https://example.org/sitemap.xml"
@@ -85,6 +86,8 @@ class CrawlSettings(TypedDict, total=False):
     lease_duration: Interval | None
     retention: Duration | None
     follow: values.Patterns | None
+    exclude: values.Exclusions | None
+    depth: Annotated[int, Field(strict=True, ge=0, le=1_000_000)] | None
     max_urls: Annotated[int, Field(strict=True, ge=1, le=10**12)] | None
     metadata: Metadata | None
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] | None
@@ -167,6 +170,7 @@ class LeaseRequest(TypedDict, total=False):
     worker: Label | None
     wait: values.Wait | None
     sources: Flag | None
+    sites: Flag | None
 
 
 @with_config(closed({"leases": [_LEASE]}))
@@ -200,6 +204,9 @@ class NewObservation(TypedDict, total=False):
     title: values.Message | None
     diff: values.Diff | None
     links: values.Links | None
+    content_digest: Label | None
+    same_as: Address | None
+    left_out: dict[Reason, values.Links] | None
 
 
 @with_config(closed({"observations": [{"url": _PAGE, "mode": "sync", "observed_at": 1767571200, "cost": 1}]}))
@@ -212,6 +219,7 @@ class NewSource(TypedDict, total=False):
     """`confirm_prune` removes the URLs that are held back because so many left the source at once."""
 
     url: Required[Address]
+    kind: Literal["list", "site"] | None
     prune: Flag | None
     include: values.Patterns | None
     exclude: values.Patterns | None
@@ -270,6 +278,16 @@ class SubscriptionChange(TypedDict, total=False):
 @with_config(closed({"event": 812}))
 class EventToSkip(TypedDict):
     event: Annotated[int, Field(strict=True, ge=1, lt=2**53)]
+
+
+@with_config(closed({"lease": _LEASE, "folder": "https://example.org/", "start": _PAGE, "is_permanent": True}))
+class SiteLanding(TypedDict):
+    """`is_permanent` is false if a temporary redirect has led out of the folder that the read began in."""
+
+    lease: Label
+    folder: Address
+    start: Address
+    is_permanent: Flag
 
 
 @with_config(closed({"role": "worker", "crawl": "docs", "name": "fetchers"}))

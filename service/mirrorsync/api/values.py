@@ -14,6 +14,7 @@ from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
 from mirrorsync.addresses import MAX_URL_LENGTH, BadUrl, normalise
 from mirrorsync.crawls.items import RetryAfter
+from mirrorsync.sites.exclusions import problem_with
 from mirrorsync.units import DAY, parse_duration, parse_rate, parse_time, say_duration
 
 MAX_ITEMS = 10_000
@@ -98,6 +99,12 @@ def _diff(text: str) -> str:
     return text
 
 
+def _exclusion(pattern: str) -> str:
+    if problem := problem_with(pattern):
+        raise ValueError(f"has the pattern {pattern[:80]!r}, which {problem}")
+    return pattern
+
+
 def _links(links: list[str]) -> list[str]:
     """Pages hold all kinds of links, so those that are no URL of a crawl are left out without a word."""
     kept = []
@@ -137,6 +144,7 @@ Message = Annotated[str, Field(pattern=r"^[^\x00]*$"), AfterValidator(lambda tex
 Diff = Annotated[str, Field(pattern=r"^[^\x00]*$"), AfterValidator(_diff)]
 Links = Annotated[list[str], Field(max_length=MAX_ITEMS), AfterValidator(_links)]
 Patterns = Annotated[list[Annotated[str, Field(min_length=1, max_length=2048, pattern=_LINE)]], Field(max_length=100)]
+Exclusions = Annotated[Patterns, AfterValidator(lambda patterns: list(map(_exclusion, patterns)))]
 Date = Annotated[float | BadDate, PlainValidator(_date), _number_or_text("A time, or a bare date.", "2026-01-05")]
 
 CrawlName = Annotated[str, Path(pattern=_NAME, examples=["docs"])]

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from mirrorsync.cli.output import CommandError, say
+from mirrorsync.web.rendering.browser import NoBrowser
 
 
 class Stoppable(Protocol):
@@ -46,6 +47,8 @@ async def run_worker(worker: Stoppable, display: Coroutine[None, None, None]) ->
     showing = asyncio.create_task(display)
     try:
         await worker.run()
+    except NoBrowser as error:
+        raise CommandError(str(error)) from None
     finally:
         showing.cancel()
         await asyncio.wait([showing])

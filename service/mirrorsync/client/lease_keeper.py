@@ -165,7 +165,9 @@ class LeaseKeeper:
                 continue
             was_idle, asked_at = not self._held, time.monotonic()
             try:
-                answer = await self._client.lease(self.name, room, worker=self._worker, sources=self._sources)
+                answer = await self._client.lease(
+                    self.name, room, worker=self._worker, sources=self._sources, sites=self._sources
+                )
                 for play in answer["plays"]:
                     self._hold(play)
                 await self._heed_settings(answer.get("settings_digest"))

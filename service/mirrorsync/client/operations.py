@@ -139,14 +139,15 @@ def schedule(
 
 
 def lease(
-    crawl: str, limit: int, *, worker: str | None = None, wait: Duration = 0, sources: bool = False
+    crawl: str, limit: int, *, worker: str | None = None, wait: Duration = 0, sources: bool = False, sites: bool = False
 ) -> Steps[shapes.Leases]:
     """Take up to `limit` plays that are due. With `wait`, the service waits so long for the first one.
 
     With `sources`, a play's mode may also be "list": read that source, call `send_listing`, and then report.
+    With `sites` as well, it may be the read of a site, which begins with `locate_site`.
     """
     seconds = parse_duration(to_wire(wait))
-    body = encode(given(limit=limit, worker=worker, wait=seconds or None, sources=sources or None))
+    body = encode(given(limit=limit, worker=worker, wait=seconds or None, sources=sources or None, sites=sites or None))
     return ask(Call("POST", _path(crawl, "/leases"), body, wait=seconds))
 
 
@@ -176,6 +177,22 @@ def send_listing(
     if children:
         add_answer(total, (yield from in_batches("POST", path, "sources", children, lease=lease)), len(pages))
     return cast(shapes.Listed, total)
+
+
+def locate_site(crawl: str, lease: str, folder: str, start: str, is_permanent: bool) -> Steps[shapes.Located]:
+    """Say where the read of a site has led. If that is accepted, list the start page and the sitemaps."""
+    body = encode({"lease": lease, "folder": folder, "start": start, "is_permanent": is_permanent})
+    return ask(Call("POST", _path(crawl, "/listings/site"), body))
+
+
+def left_out(crawl: str) -> PagedList[shapes.LeftOut]:
+    """The addresses that were found and are not watched, by reason, with what would change that."""
+    return paged_list(_path(crawl, "/left-out"), "left_out", _PAGE)
+
+
+def sync_all(crawl: str) -> Steps[shapes.Requested]:
+    """Make every URL and every source due now, and give the budget for that on top of the usual."""
+    return ask(Call("POST", _path(crawl, "/sync")))
 
 
 def report(crawl: str, observations: Iterable[shapes.Observation]) -> Steps[shapes.Reported]:

@@ -31,6 +31,8 @@ class Settings(TypedDict, total=False):
     manual_clock: Time | None
     metadata: Json | None
     follow: Sequence[str] | None
+    exclude: Sequence[str] | None
+    depth: int | None
     max_urls: int | None
 
 
@@ -64,6 +66,9 @@ class Crawl(TypedDict):
     warning_codes: list[str]
     metadata: Json | None
     follow: list[str]
+    exclude: list[str]
+    depth: int | None
+    site_folders: list[str]
     max_urls: int
     source_count: int
     pages: dict[str, int]
@@ -85,6 +90,7 @@ class ListedUrl(TypedDict, total=False):
 
 class NewSource(TypedDict, total=False):
     url: Required[str]
+    kind: Literal["list", "site"]
     prune: bool
     include: Sequence[str]
     exclude: Sequence[str]
@@ -93,6 +99,8 @@ class NewSource(TypedDict, total=False):
 
 class Source(TypedDict):
     url: str
+    kind: Literal["list", "site"]
+    folder: str | None
     parent: str | None
     prune: bool
     include: list[str]
@@ -181,6 +189,17 @@ class Play(NextPlay):
     url: str
 
 
+class Found(TypedDict):
+    by: Literal["link", "source"]
+    twin: str | None
+    is_merged: bool
+
+
+class SiteRead(TypedDict):
+    folder: str | None
+    home: str | None
+
+
 class LeasedPlay(Play):
     lease: str
     expires_at: str
@@ -190,6 +209,8 @@ class LeasedPlay(Play):
     metadata: Json | None
     memo: str | None
     host_delay: float
+    found: NotRequired[Found]
+    site: NotRequired[SiteRead]
 
 
 class Leases(TypedDict):
@@ -220,6 +241,9 @@ class Observation(TypedDict, total=False):
     crawl_delay: float | None
     memo: str | None
     links: list[str]
+    content_digest: str | None
+    same_as: str | None
+    left_out: dict[str, list[str]]
     title: str | None
     diff: str | None
 
@@ -330,6 +354,21 @@ class Token(TypedDict):
     name: str | None
     created_at: str
     secret: NotRequired[str]
+
+
+class Located(TypedDict):
+    is_accepted: bool
+
+
+class LeftOut(TypedDict):
+    reason: str
+    count: int
+    examples: list[str]
+    message: str
+
+
+class Requested(TypedDict):
+    requested: int
 
 
 class Rejection(TypedDict):

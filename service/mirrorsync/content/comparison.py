@@ -18,11 +18,11 @@ from mirrorsync.content.formats import Format, formats_of
 from mirrorsync.content.html_tree import BREAK
 from mirrorsync.content.json_values import JsonValue, read_json
 from mirrorsync.content.lines import Line, page_lines
-from mirrorsync.content.links import without_tracking
 from mirrorsync.content.main_content import MainContent, main_content
 from mirrorsync.content.pdfs import read_pdf
 from mirrorsync.content.rules import NO_RULES, Rules, parse_rules
 from mirrorsync.content.visible_text import shown_line, visible_text
+from mirrorsync.sites.spellings import without_tracking
 
 # A space matters only where it parts two words. Beside punctuation it comes and goes with the markup's layout.
 _IDLE_SPACE = re.compile(r" (?:(?!\w)|(?<!\w ))")

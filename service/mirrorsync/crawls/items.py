@@ -3,9 +3,10 @@
 `api.requests` and `client.shapes` declare the same fields for the wire, and a test holds the three together.
 """
 
-from typing import NamedTuple, Required, TypedDict
+from typing import Literal, NamedTuple, Required, TypedDict
 
 from mirrorsync.scheduling.leases import Mode
+from mirrorsync.sites.left_out import Reason
 
 
 class ListedSource(TypedDict, total=False):
@@ -37,6 +38,7 @@ class HostChange(TypedDict, total=False):
 
 class NewSource(TypedDict, total=False):
     url: Required[str]
+    kind: Literal["list", "site"] | None
     prune: bool | None
     include: list[str] | None
     exclude: list[str] | None
@@ -66,3 +68,6 @@ class NewObservation(TypedDict, total=False):
     title: str | None
     diff: str | None
     links: list[str] | None
+    content_digest: str | None
+    same_as: str | None
+    left_out: dict[Reason, list[str]] | None

@@ -8,6 +8,7 @@ from typing import Any
 
 from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
+from mirrorsync.crawls.links import limits
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import sources
 from mirrorsync.crawls.workset.workset import Workset
@@ -27,9 +28,12 @@ def put(service: Service, name: str, given: Mapping[str, Any]) -> bool:
         # Another request may delete or create the crawl between the two attempts.
         with suppress(NotFound), service.writing(name) as work:
             _replace(work, settings, given)
-            return False
+            break
         if _create(service, name, settings, given):
             return True
+    if settings.exclude or settings.depth is not None:
+        limits.enforce(service, name)
+    return False
 
 
 def change(service: Service, name: str, given: Mapping[str, Any]) -> None:
@@ -38,6 +42,8 @@ def change(service: Service, name: str, given: Mapping[str, Any]) -> None:
         if any(given.get(field) is not None for field in _SCHEDULES):
             kept |= dict.fromkeys(_SCHEDULES)
         _replace(work, _settings(kept | dict(given)), given)
+    if "exclude" in given or "depth" in given:
+        limits.enforce(service, name)
 
 
 def delete(service: Service, name: str) -> None:
@@ -52,7 +58,7 @@ def _settings(given: Mapping[str, Any]) -> Settings:
     if given.get("budget") is None:
         raise Invalid("budget", 'is required; give a rate such as "500/day"')
     values = {field: value for field, value in given.items() if value is not None and field not in _FIXED}
-    settings = Settings(**{**values, "follow": tuple(values.get("follow", ()))})
+    settings = Settings(**{**values, **{name: tuple(values.get(name, ())) for name in ("follow", "exclude")}})
     if contradiction := settings.contradiction():
         raise Invalid(*contradiction)
     return settings

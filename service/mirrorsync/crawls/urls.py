@@ -9,6 +9,7 @@ from mirrorsync.addresses import host_of
 from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Batch, Invalid, unknown_url
 from mirrorsync.crawls.items import NewUrl, UrlChange
+from mirrorsync.crawls.links import left_out
 from mirrorsync.crawls.moves import old_addresses
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import listed_urls, signals
@@ -34,9 +35,10 @@ def add(service: Service, name: str, batch: Batch[NewUrl]) -> Added:
             else:
                 items.append(item)
         added, again = insert_unknown(work, items)
+        _part_twins(work, [item["url"] for item in again])
         known = work.find(item["url"] for item in items)
         for item in again:
-            known[item["url"]].listed_only = False
+            known[item["url"]].listed_only = known[item["url"]].linked = False
         if work.crawl.source_count:
             listed_urls.listed_by_client(work, [item["url"] for item in items])
         recheck_if_absent(work, [item["url"] for item in again])
@@ -97,6 +99,7 @@ def insert_unknown(work: Workset, items: Sequence[NewUrl], room: int | None = No
             work.crawl.full_at = work.crawl.now
     # These are free again: a move to them was taken back, or the URL that they stood for has been removed.
     delete(work, [stored[address] for address in new if address in stored])
+    left_out.forget(work, new)
     return _insert(work, list(new.values())), again
 
 
@@ -145,6 +148,14 @@ def delete(work: Workset, rows: Sequence[Url]) -> int:
         work.url_rows.delete(url)
     work.crawl.removals += bool(pages)
     return len(pages)
+
+
+def _part_twins(work: Workset, addresses: Sequence[str]) -> None:
+    """An address that is added by name has a copy of its own, whatever its page."""
+    twins = [url for url in work.url_rows.at(addresses).values() if url.is_merged_twin]
+    work.load([url.id for url in twins])
+    for url in twins:
+        old_addresses.take_back(work, url, work.crawl.now)
 
 
 def _insert(work: Workset, items: Sequence[NewUrl]) -> list[Url]:

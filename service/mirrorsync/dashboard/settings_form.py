@@ -50,6 +50,14 @@ GROUPS = {
             "\n".join,
             is_list=True,
         ),
+        Field(
+            "exclude",
+            "Leave out",
+            "One pattern on each line, such as */v1/*. Found URLs that match are removed.",
+            "\n".join,
+            is_list=True,
+        ),
+        Field("depth", "Depth", "The most links to follow in a row. Found URLs that lie deeper are removed.", str),
         Field("max_urls", "Most URLs", "Sources and links add no URL beyond this number.", str),
     ),
     "Hosts and workers": (

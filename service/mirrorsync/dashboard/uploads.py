@@ -16,10 +16,10 @@ from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.items import NewSource, NewUrl
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import sources
-from mirrorsync.dashboard import address_kinds
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.queries import url_lookup
 from mirrorsync.readers import Entry, ReadOptions, SourceError, read_stream
+from mirrorsync.sites.kinds import kind_of
 
 MAX_ROWS = 250_000
 _READ_OPTIONS = (
@@ -111,7 +111,7 @@ def read(request: PageRequest) -> Upload:
 
 def _is_source(entry: Entry) -> bool:
     """Whether a row names a source. One with an importance or metadata is a page, since a source has neither."""
-    return entry.importance is None and entry.metadata is None and address_kinds.kind_of(entry.url) == "source"
+    return entry.importance is None and entry.metadata is None and kind_of(entry.url) == "source"
 
 
 def _inputs(request: PageRequest) -> Iterator[tuple[IO[bytes], str, ReadOptions]]:

@@ -9,8 +9,7 @@ from mirrorsync.client import AsyncClient, MirrorSyncError, ServiceError
 from mirrorsync.client.lease_keeper import wait_for_event
 from mirrorsync.fetcher.changes import Announce
 from mirrorsync.fetcher.options import FetchOptions
-from mirrorsync.fetcher.worker import Worker
-from mirrorsync.web.downloader import Downloader
+from mirrorsync.fetcher.worker import Web, Worker
 
 log = logging.getLogger("mirrorsync.worker")
 
@@ -24,7 +23,7 @@ class AllCrawls:
     def __init__(self, client: AsyncClient, options: FetchOptions, on_change: Announce) -> None:
         self.counts: Counter[str] = Counter()
         self._client, self._options, self._on_change = client, options, on_change
-        self._downloader = Downloader(options)
+        self._web = Web(options)
         self._workers: dict[str, Worker] = {}
         self._stopped = asyncio.Event()
 
@@ -53,7 +52,7 @@ class AllCrawls:
             raise
         finally:
             outcomes = await asyncio.gather(*tasks, return_exceptions=True)
-            await self._downloader.aclose()
+            await self._web.aclose()
         if failure := next(filter(None, outcomes), None):
             raise failure
 
@@ -67,7 +66,7 @@ class AllCrawls:
 
     def _start(self, name: str) -> asyncio.Task[None]:
         options = replace(self._options, out=self._options.out and self._options.out / name)
-        worker = self._workers[name] = Worker(self._client, name, options, self._on_change, self._downloader)
+        worker = self._workers[name] = Worker(self._client, name, options, self._on_change, self._web)
         worker.counts = self.counts
         return asyncio.create_task(self._serve(name, worker))
 

@@ -7,16 +7,22 @@ from mirrorsync.client.validators import storable
 from mirrorsync.web.download import Download
 from mirrorsync.web.downloader import Fetch
 from mirrorsync.web.errors import FetchFailed, LimitReached
+from mirrorsync.web.rendering.browser import NoBrowser
+from mirrorsync.web.rendering.renderer import Renderer
 
 UNASKED_304 = "the site answered 304 to a request with no validators"
 
 
-async def download(fetch: Fetch, conditions: Mapping[str, str], limit: int | None = None) -> tuple[Download, bytes]:
+async def download(
+    fetch: Fetch, conditions: Mapping[str, str], limit: int | None = None, renderer: Renderer | None = None
+) -> tuple[Download, bytes]:
     try:
         answer = await fetch.run(conditions, limit)
+        if renderer and answer.status == 200:
+            answer = await renderer.render(fetch, answer)
     except LimitReached as error:
         raise FetchFailed(f"{error}; --{error.limit.replace('_', '-')} allows more", error.status) from None
-    except FetchFailed:
+    except (FetchFailed, NoBrowser):
         raise
     except Exception as error:
         # Whatever a site manages to set off in a library, the other sites must go on.

@@ -16,3 +16,4 @@ class FetchOptions(WebOptions):
     """None means the format that the folder was last given, or else "html"."""
     delete: bool = False
     once: bool = False
+    render: bool = False

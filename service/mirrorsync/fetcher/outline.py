@@ -5,6 +5,7 @@ The service keeps it as the URL's `memo`, so any worker can use it, with a folde
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 from zlib import crc32
@@ -63,24 +64,24 @@ class Outline:
 class Memo:
     outline: Outline
     is_current: bool
-    """Whether the comparison rules and `follow` are still those that it was written under."""
+    """Whether the comparison rules and the links that are wanted are still those that it was written under."""
 
 
-def write_memo(play: LeasedPlay, crawl: Crawl, page: Page) -> str:
+def write_memo(play: LeasedPlay, crawl: Crawl, page: Page, link_terms: Sequence[object] = ()) -> str:
     outline = Outline.of(page)
-    hashes = f"{short_hash(page.view.fingerprint)}:{_settings_hash(play, crawl)}:{outline.address}"
+    hashes = f"{short_hash(page.view.fingerprint)}:{_settings_hash(play, crawl, link_terms)}:{outline.address}"
     return f"1:{hashes}:{outline.type}:{outline.length}:{''.join(outline.phrases)}"
 
 
-def read_memo(play: LeasedPlay, crawl: Crawl) -> Memo | None:
+def read_memo(play: LeasedPlay, crawl: Crawl, link_terms: Sequence[object] = ()) -> Memo | None:
     """The play's memo, unless it is missing or another kind of worker has synced the page since."""
     match = _MEMO.fullmatch(play.get("memo") or "")
     if not match or match[1] != short_hash(play["fingerprint"] or ""):
         return None
     outline = Outline(match[4], int(match[5]), tuple(re.findall(".{6}", match[6])), match[3])
-    return Memo(outline, match[2] == _settings_hash(play, crawl))
+    return Memo(outline, match[2] == _settings_hash(play, crawl, link_terms))
 
 
-def _settings_hash(play: LeasedPlay, crawl: Crawl) -> str:
+def _settings_hash(play: LeasedPlay, crawl: Crawl, link_terms: Sequence[object]) -> str:
     rules = [(metadata or {}).get("selectors") for metadata in (play["metadata"], crawl.get("metadata"))]
-    return short_hash(json.dumps([*rules, crawl.get("follow") or []], sort_keys=True))
+    return short_hash(json.dumps([*rules, crawl.get("follow") or [], *link_terms], sort_keys=True))

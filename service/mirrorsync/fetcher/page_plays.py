@@ -2,14 +2,13 @@
 
 import asyncio
 import logging
-from bisect import bisect_right
 from dataclasses import replace
-from itertools import accumulate
 
 from mirrorsync.client.lease_keeper import LeaseKeeper
 from mirrorsync.client.shapes import LeasedPlay, Observation
 from mirrorsync.client.validators import conditions
-from mirrorsync.content import page_links, short_diff
+from mirrorsync.content import short_diff
+from mirrorsync.content.links import Outlinks
 from mirrorsync.fetcher.downloads import download, validators
 from mirrorsync.fetcher.folder.copies import Copies
 from mirrorsync.fetcher.folder.index import Copy
@@ -17,29 +16,40 @@ from mirrorsync.fetcher.folder.names import subtype_of
 from mirrorsync.fetcher.outline import Memo, Outline, read_memo, write_memo
 from mirrorsync.fetcher.page import Page, page_of, read_page
 from mirrorsync.fetcher.page_checks import PageChecker
+from mirrorsync.fetcher.page_links import links_to_report, outlinks_of
+from mirrorsync.fetcher.reach import Reach, refuse_unwanted
 from mirrorsync.fetcher.saving import Saver, Sync
-from mirrorsync.patterns import matches_any
-from mirrorsync.web.download import Download, origin_of
+from mirrorsync.fetcher.twins import Twins, content_digest
 from mirrorsync.web.downloader import Fetch
 from mirrorsync.web.errors import FetchFailed
-from mirrorsync.web.robots import product_token
+from mirrorsync.web.rendering.renderer import Renderer
 
 log = logging.getLogger("mirrorsync.worker")
 
-_MAX_LINK_TEXT = 2**22  # Characters, so that a report always fits into a request.
+_LITTLE_TEXT = 200
+_SHELLS_NAMED = 3
 
 
 class PagePlays:
-    def __init__(self, keeper: LeaseKeeper, copies: Copies | None, saver: Saver) -> None:
-        self._keeper, self._copies, self._saver = keeper, copies, saver
-        self.checker = PageChecker(keeper)
+    def __init__(self, keeper: LeaseKeeper, copies: Copies | None, saver: Saver, renderer: Renderer | None) -> None:
+        self._keeper, self._copies, self._saver, self._renderer = keeper, copies, saver, renderer
+        self.checker, self._twins = PageChecker(keeper), Twins(renderer)
+        self._last_reach, self._shells = Reach(keeper.crawl), 0
+
+    @property
+    def _reach(self) -> Reach:
+        if self._last_reach.crawl is not self._keeper.crawl:
+            self._last_reach = Reach(self._keeper.crawl)
+        return self._last_reach
 
     async def observe(self, play: LeasedPlay, fetch: Fetch) -> Observation:
-        keeper, is_sync = self._keeper, play["mode"] == "sync"
-        memo = read_memo(play, keeper.crawl)
+        keeper, is_sync, options = self._keeper, play["mode"] == "sync", fetch.downloader.options
+        memo = read_memo(play, keeper.crawl, self._reach.terms_for(play["url"]))
+        fetch.check = lambda url: refuse_unwanted(play, url, self._reach, options)
         with keeper.interruptible():
             copy = await asyncio.to_thread(self._copies.find, play["url"]) if self._copies else None
-            answer, body = await download(fetch, conditions(play) if await self._may_skip(play, copy, memo) else {})
+            known = conditions(play) if await self._may_skip(play, copy, memo) else {}
+            answer, body = await download(fetch, known, renderer=self._renderer)
         if answer.status == 304:
             return {"status": 304, **(validators(answer, play["url"]) if is_sync else {})}
         await keeper.download_done(play)
@@ -54,18 +64,47 @@ class PagePlays:
             if (row := await keeper.find_url(play["url"])) and row["url"] == fetch.moved_to:
                 return observation  # The service only checks that an earlier move still holds.
 
+        found = (
+            await page.compute(lambda: outlinks_of(answer, body, options)) if self._needs_links(play, page) else None
+        )
+        if found and found.is_shell and not self._renderer:
+            self._note_shell(play, page, memo)
         sync = await self._compare(Sync(play, page, copy, fetch.moved_to), memo)
+        if sync.differs and not sync.is_edit:
+            self._reach.refuse_other_site(play, page.url)
         if play["fingerprint"] not in (None, page.view.fingerprint) and not sync.differs:
             observation["cost"] = 0
-        if is_sync:
+        if not is_sync:
+            return observation
+        if found:
+            observation.update(await self._where_it_leads(sync, found, fetch))
+        if "same_as" in observation:
+            observation.pop("moved_to", None)
+        else:
             observation.update(validators(answer, fetch.moved_to or play["url"]))
-            observation.update(await self._details(sync, answer, fetch))
+            observation.update(self._details(sync))
             await self._saver.save_and_announce(sync)
         return observation
 
+    def _needs_links(self, play: LeasedPlay, page: Page) -> bool:
+        """Reading them takes time, which most syncs of a plain list of URLs are spared."""
+        found = play.get("found")
+        may_have_twin = found is not None and (play["fingerprint"] is None or found["twin"] is not None)
+        return may_have_twin or page.view.text_length < _LITTLE_TEXT or self._reach.follows_links_of(page.url)
+
+    def _note_shell(self, play: LeasedPlay, page: Page, memo: Memo | None) -> None:
+        problem = "is an empty shell, which scripts fill; --render runs them"
+        if memo and memo.outline.length >= _LITTLE_TEXT:
+            raise FetchFailed(problem, page.status)  # Its copy may have been rendered, and is worth more than this.
+        if (play["fingerprint"] is None) and self._shells < _SHELLS_NAMED:
+            self._shells += 1
+            log.warning("%s: %s", play["url"], problem)
+
     async def _may_skip(self, play: LeasedPlay, copy: Copy | None, memo: Memo | None) -> bool:
         """Whether a 304 would do: the folder holds what the service knows, and nothing new is wanted of the page."""
-        if not memo.is_current if memo else self._keeper.crawl.get("follow"):
+        if self._renderer:  # What scripts fetch may have changed, though the page has not.
+            return False
+        if not memo.is_current if memo else self._reach.follows_links_of(play["url"]):
             return False
         if self._copies is None:
             return True
@@ -115,23 +154,36 @@ class PagePlays:
         except FetchFailed:
             return None  # Or else no later page could ever replace it.
 
-    async def _details(self, sync: Sync, answer: Download, fetch: Fetch) -> Observation:
+    def _details(self, sync: Sync) -> Observation:
         """What a sync tells the service besides its fingerprint."""
-        page, crawl = sync.page, self._keeper.crawl
-        details: Observation = {"memo": write_memo(sync.play, crawl, page)}
+        page, terms = sync.page, self._reach.terms_for(sync.moved_to or sync.play["url"])
+        details: Observation = {"memo": write_memo(sync.play, self._keeper.crawl, page, terms)}
         if sync.differs or sync.moved_to:
             details["title"] = page.view.title
         if sync.differs and sync.diff and sync.play["fingerprint"]:
             details["diff"] = sync.diff
-        if crawl["follow"]:
-            agent = product_token(fetch.downloader.options.agent_for(origin_of(page.url)))
-            directives = ", ".join(
-                f"*: {value}" if ":" not in value else value for value in answer.headers.get_list("X-Robots-Tag")
-            )
-            found = await page.compute(lambda: page_links(page.body, page.content_type, page.url, directives, agent))
-            links = [link for link in found if matches_any(crawl["follow"], link)]
-            fitting = bisect_right(list(accumulate(map(len, links))), _MAX_LINK_TEXT)
-            if fitting < len(links):
-                log.warning("%s: its links are very long, so only the first %s are followed", page.url, f"{fitting:,}")
-            details["links"] = links[:fitting]
         return details
+
+    async def _where_it_leads(self, sync: Sync, found: Outlinks, fetch: Fetch) -> Observation:
+        """The page's links, and its twin if it has one."""
+        play, page, reach = sync.play, sync.page, self._reach
+        digest = await page.compute(lambda: content_digest(page, found))
+        self._twins.note(page.url, digest)
+        leads: Observation = {}
+        if reach.follows_links_of(page.url):
+            leads = {**links_to_report(page, found, reach, fetch.downloader.options), "content_digest": digest}
+        if found.is_shell and not self._renderer:
+            leads["left_out"] = {**leads.get("left_out", {}), "scripts": [play["url"]]}
+        if _may_be_a_twin(sync):
+            with self._keeper.interruptible():
+                if twin := await self._twins.twin_of(play, page, found, digest, fetch, reach):
+                    leads["same_as"] = twin
+        return leads
+
+
+def _may_be_a_twin(sync: Sync) -> bool:
+    """A page with a copy of its own is merged only if it was a twin before, and an edit has made it one again."""
+    found = sync.play.get("found")
+    if found is None:
+        return False
+    return found["is_merged"] or sync.play["fingerprint"] is None or (found["twin"] is not None and sync.is_edit)

@@ -6,7 +6,9 @@ import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import AsyncExitStack
+from functools import partial
 
+from mirrorsync.addresses import host_of
 from mirrorsync.client import AsyncClient
 from mirrorsync.client.lease_keeper import LeaseKeeper, wait_for_event
 from mirrorsync.client.shapes import LeasedPlay, Observation
@@ -20,7 +22,8 @@ from mirrorsync.fetcher.page_plays import PagePlays
 from mirrorsync.fetcher.saving import Saver
 from mirrorsync.units import DAY
 from mirrorsync.web.downloader import Downloader, Fetch
-from mirrorsync.web.errors import FetchFailed
+from mirrorsync.web.errors import FetchFailed, Unwanted
+from mirrorsync.web.rendering.renderer import Renderer
 
 __all__ = ["Change", "Worker"]
 
@@ -30,8 +33,20 @@ _UPKEEP_PERIOD = 1.0
 _MANIFEST_SHARE = 0.05  # The most of its time that a worker spends on rewriting a large manifest.
 
 
+class Web:
+    """The ways to a site that a process has."""
+
+    def __init__(self, options: FetchOptions) -> None:
+        self.downloader, self.renderer = Downloader(options), Renderer() if options.render else None
+
+    async def aclose(self) -> None:
+        if self.renderer:
+            await self.renderer.aclose()
+        await self.downloader.aclose()
+
+
 class Worker:
-    """`downloader` lets the workers of several crawls share their hosts' delays.
+    """`web` lets the workers of several crawls share their hosts' delays and their browser.
 
     `on_growth` is awaited after a source or a page's links may have added URLs, before the next lease.
     """
@@ -42,13 +57,13 @@ class Worker:
         crawl: str,
         options: FetchOptions,
         on_change: Announce,
-        downloader: Downloader | None = None,
+        web: Web | None = None,
         on_growth: Callable[[], Awaitable[None]] | None = None,
     ) -> None:
         self.counts: Counter[str] = Counter()
         self._options, self._on_change = options, on_change
         self._keeper = LeaseKeeper(client, crawl, options.concurrency, options.once, sources=True, on_growth=on_growth)
-        self._downloader, self._owns_downloader = downloader or Downloader(options), downloader is None
+        self._web, self._owns_web = web or Web(options), web is None
         self._waits = HostWaits(self._keeper)
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -63,8 +78,8 @@ class Worker:
     async def run(self) -> None:
         keeper, options = self._keeper, self._options
         async with AsyncExitStack() as stack:
-            if self._owns_downloader:
-                stack.push_async_callback(self._downloader.aclose)
+            if self._owns_web:
+                stack.push_async_callback(self._web.aclose)
             await keeper.open()
             stack.push_async_callback(keeper.close)
             stack.callback(self._waits.close)
@@ -79,7 +94,7 @@ class Worker:
 
     async def _work(self, copies: Copies | None) -> None:
         keeper, delete = self._keeper, self._options.delete
-        pages = PagePlays(keeper, copies, Saver(keeper, copies, delete, self._announce))
+        pages = PagePlays(keeper, copies, Saver(keeper, copies, delete, self._announce), self._web.renderer)
         events = EventReader(keeper, copies, delete, self._announce)
         await events.catch_up()
         if copies:
@@ -128,17 +143,14 @@ class Worker:
     async def _play(self, play: LeasedPlay, pages: PagePlays) -> None:
         keeper = self._keeper
 
-        async def sleep(seconds: float) -> None:
-            await self._waits.wait(play, seconds)
-            fetch.host_delay, fetch.other_delay = play["host_delay"], keeper.crawl["host_delay"]
+        def delay_of(host: str) -> float:
+            return play["host_delay"] if host == host_of(play["url"]) else keeper.crawl["host_delay"]
 
-        fetch = Fetch(self._downloader, play["url"], play["host_delay"], keeper.crawl["host_delay"], sleep)
+        fetch = Fetch(self._web.downloader, play["url"], delay_of, partial(self._waits.wait, play))
         observation: Observation
         retry_after = None
         try:
-            observation = await (
-                read_source(keeper, play, fetch) if play["mode"] == "list" else pages.observe(play, fetch)
-            )
+            observation = await (self._read(play, fetch) if play["mode"] == "list" else pages.observe(play, fetch))
         except Withdrawn:
             await keeper.give_back(play)
             return
@@ -146,6 +158,8 @@ class Worker:
             log.warning("%s: %s", play["url"], failure)
             self.counts["failed"] += 1
             observation, retry_after = {"error": str(failure), "status": failure.status}, failure.retry_after
+            if isinstance(failure, Unwanted):
+                observation["left_out"] = {failure.reason: [play["url"]]}
         finally:
             pages.checker.sightings.arrived(play["lease"])
         # The service counts the delay from the lease, but the site counts it from our last request.
@@ -155,3 +169,10 @@ class Worker:
             observation["crawl_delay"] = fetch.crawl_delay
         self.counts["fetched"] += 1
         keeper.report({**observation, "lease": play["lease"]})
+
+    async def _read(self, play: LeasedPlay, fetch: Fetch) -> Observation:
+        if "site" not in play:
+            return await read_source(self._keeper, play, fetch)
+        from mirrorsync.fetcher.site_plays import read_site  # Slow to import, and many crawls have no site.
+
+        return await read_site(self._keeper, play, fetch)

@@ -10,7 +10,7 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Deliveries, Findings, warnings_for
-from mirrorsync.store import crawls, hosts, learned, sources, subscriptions, updates, urls
+from mirrorsync.store import crawls, hosts, learned, sites, sources, subscriptions, updates, urls
 
 _ERRORS_COMPARED = 1_000
 _RECORDS_CHECKED = 1_000
@@ -25,6 +25,7 @@ class Status:
     """How late the most overdue play is, among a sample. It includes plays that wait for their host."""
     idle_pages: int
     """Those that are paused or on a host in an outage, and not counted in `pages`."""
+    site_folders: list[str]
 
     @property
     def warnings(self) -> list[str]:
@@ -50,10 +51,19 @@ def status_of(work: Workset) -> Status:
         always_changing_example=example,
         troubled_sources=sources.troubled(transaction, crawl.crawl_id, NAMED) if has_sources else (),
         silent_sources=_silent_sources(work) if crawl.has_dates else (),
+        sites=sites.every(transaction, crawl.crawl_id) if crawl.site_revision else (),
+        empty_shells=len(sites.left_out_for(transaction, crawl.crawl_id, "scripts")) if crawl.follows_links else 0,
         update_error=updates.updater_of(transaction, crawl.crawl_id).error,
         troubled_subscriptions=[Deliveries(*row) for row in subscriptions.troubled(transaction, crawl.crawl_id, NAMED)],
     )
-    return Status(crawl, sample.counts(), warnings_for(crawl, findings), sample.backlog_seconds(), sample.idle())
+    return Status(
+        crawl,
+        sample.counts(),
+        warnings_for(crawl, findings),
+        sample.backlog_seconds(),
+        sample.idle(),
+        [site.folder for site in findings.sites],
+    )
 
 
 def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from mirrorsync.crawls.plays.granting import earliest_due
+from mirrorsync.crawls.plays.granting import Reads, earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.overview import SILENCE, worker_seen_at
@@ -83,7 +83,7 @@ def _states(work: Workset, followed: Collection[Key]) -> Iterator[tuple[Key, boo
 
 def _unserved_since(work: Workset) -> float | None:
     """Since when a play has been due with no worker in sight."""
-    crawl, due_at, seen_at = work.crawl, earliest_due(work, with_sources=True), worker_seen_at(work.crawl)
+    crawl, due_at, seen_at = work.crawl, earliest_due(work, Reads.SITES), worker_seen_at(work.crawl)
     if due_at is None or (seen_at is not None and crawl.now - seen_at <= SILENCE):
         return None
     return max(due_at, seen_at or crawl.started_at)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mirrorsync.crawls.plays.granting import earliest_due
+from mirrorsync.crawls.plays.granting import Reads, earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset.workset import Workset
@@ -34,7 +34,7 @@ class Activity:
 
 def activity(service: Service, name: str) -> Activity:
     with service.reading(name) as work:
-        crawl, due_at = work.crawl, earliest_due(work, with_sources=True)
+        crawl, due_at = work.crawl, earliest_due(work, Reads.SITES)
         log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
         fetches = crawl.last_observation_id - updates.updater_of(work.transaction, work.crawl_id).used_through
     since = log[0].ran_at if log else crawl.started_at

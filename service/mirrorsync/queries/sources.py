@@ -9,6 +9,7 @@ from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.store import sources
 from mirrorsync.store.learned import SIGNAL_RECORDS
+from mirrorsync.store.sites import SITES
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class SourceView:
     source_count: int
     held_removals: int
     record: SignalRecord
+    folder: str | None
 
     @property
     def record_in_words(self) -> str:
@@ -47,16 +49,23 @@ def page(service: Service, name: str, with_children: bool, limit: int, cursor: s
         parents = work.sources.by_id(source.parent_id for source in found if source.parent_id)
         root_ids = sorted({source.root_id for source in found})
         records = {each.id: each for each in SIGNAL_RECORDS.fetch(work.transaction, work.crawl_id, root_ids)}
+        folders = {site.id: site.folder for site in SITES.fetch(work.transaction, work.crawl_id, root_ids)}
         views = [
-            _view(work, source, parents.get(source.parent_id), records.get(source.root_id, SignalRecord(0)))
+            _view(
+                work,
+                source,
+                parents.get(source.parent_id),
+                records.get(source.root_id, SignalRecord(0)),
+                folders.get(source.id),
+            )
             for source in found[:limit]
         ]
     return Page(views, cursors.after([source.id for source in found], limit))
 
 
-def _view(work: Workset, source: Source, parent: Source | None, record: SignalRecord) -> SourceView:
+def _view(work: Workset, source: Source, parent: Source | None, record: SignalRecord, folder: str | None) -> SourceView:
     url_count, children, held = source.url_count, source.child_count, source.held_removals
     if parent is None and children:
         count, url_count, held = sources.family_totals(work.transaction, work.crawl_id, source.id)
         children = count - 1
-    return SourceView(source, parent.url if parent else None, url_count, children, held, record)
+    return SourceView(source, parent.url if parent else None, url_count, children, held, record, folder)

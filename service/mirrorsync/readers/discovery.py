@@ -4,10 +4,17 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from mirrorsync.content.formats import formats_of
 from mirrorsync.readers.items import Absent, Child, Entry, Problem, Unreachable, Unreadable, WebPage, unread_sitemap
+from mirrorsync.readers.listings import Listing, read_listing
+from mirrorsync.readers.options import ReadOptions
 from mirrorsync.readers.walk import MAX_SITEMAPS, Found, Walk
+from mirrorsync.sites.scope import ending_of, folder_of, is_in
+
+if TYPE_CHECKING:
+    from mirrorsync.readers.downloads import Downloads
 
 _NAMES = ("sitemap.xml", "sitemap_index.xml", "sitemap-index.xml", "sitemap.xml.gz")
 _ROOT_NAMES = (*_NAMES, "wp-sitemap.xml", "sitemap.txt")
@@ -34,7 +41,7 @@ class Discovery:
     def __init__(self, walk: Walk, address: str) -> None:
         self._walk, self._address = walk, address
         self._root = "/".join(address.split("/", 3)[:3]) + "/"
-        self._folder = "" if walk.options.format else _folder_of(address)
+        self._folder = "" if walk.options.format else _folder_named_by(address)
         self._tried: list[str] = []
         self._failures: list[Problem] = []
         self._dead_in_robots: list[Problem] = []
@@ -74,7 +81,17 @@ class Discovery:
                 self._search_or_raise(error)
             except Absent as error:
                 self._search_or_raise(error)
-        for place in self._places():
+        return self._first_sources(self._places())
+
+    def sitemaps(self, with_llms_txt: bool) -> list[dict[str, Any]]:
+        """Like `sources`, for an address that is known to be no list itself."""
+        passed_over = {self._root} | (
+            set() if with_llms_txt else {f"{each}llms.txt" for each in (self._root, self._folder)}
+        )
+        return self._first_sources(place for place in self._places() if place and place[0].url not in passed_over)
+
+    def _first_sources(self, places: Iterator[list[_Candidate]]) -> list[dict[str, Any]]:
+        for place in places:
             firsts = {candidate: self._first_entry(candidate) for candidate in place}
             if any(firsts.values()):
                 # One that only fails today is kept, since the service will try it again.
@@ -141,7 +158,7 @@ class Discovery:
                         yield item
                     elif len(held) < _MAX_HELD_PROBLEMS or item.hides_urls:
                         held.append(item)
-                elif candidate.folder is None or not walk.options.follow or _is_in(candidate.folder, item.url):
+                elif candidate.folder is None or not walk.options.follow or is_in(candidate.folder, item.url):
                     found = True
                     yield from held
                     held.clear()
@@ -179,28 +196,32 @@ class Discovery:
         )
 
 
-def _folder_of(address: str) -> str:
-    """The folder that an address stands for, with its last slash. It is empty if the address names a file."""
-    parent, _, name = address.rpartition("/")
-    if "?" in address:
-        return ""
-    if name in ("", "index.html", "index.htm", "index.php"):
-        return f"{parent}/"
-    ending = name.rpartition(".")[2]
-    is_file = "." in name and ending.isalpha() and len(ending) > 1  # "3.12" and "2.x" are folders.
-    return "" if is_file else f"{address}/"
+def sitemaps_of(folder: str, downloads: "Downloads", with_llms_txt: bool) -> list[str]:
+    """The addresses of a folder's sitemaps. Raises Unreadable if it is in doubt whether there are any.
+
+    An llms.txt lists other forms of the pages that links lead to, so it is for a site whose links give nothing.
+    """
+    with closing(Walk(ReadOptions(), may_fetch=True, downloads=downloads)) as walk:
+        return [source["url"] for source in Discovery(walk, folder).sitemaps(with_llms_txt)]
+
+
+def listing_at(body: bytes, url: str, content_type: str | None) -> Listing | None:
+    """What a download lists, or None if it is no sitemap, feed or other list."""
+    listing = read_listing(body, url, content_type)
+    is_partly_read = bool(listing.urls or listing.sources) and "html" not in formats_of(body, content_type or "")
+    return listing if is_partly_read or not listing.error else None
+
+
+def _folder_named_by(address: str) -> str:
+    """The folder whose sitemaps stand for an address. It is empty if the address names a file, or has a query."""
+    is_file = ending_of(address) and not address.endswith(("/index.html", "/index.htm", "/index.php"))
+    return "" if is_file or "?" in address else folder_of(address)
 
 
 def _parents(folder: str) -> list[str]:
     """The nearest folders between this one and the site's root."""
     parts = folder.split("/")[:-1]
     return ["/".join(parts[:end]) + "/" for end in range(len(parts) - 1, 3, -1)][:_MAX_PARENTS]
-
-
-def _is_in(folder: str, url: str) -> bool:
-    """Whether a URL lies in a folder. A sitemap may spell the site with another scheme, or with "www."."""
-    folder, url = (each.partition("://")[2].removeprefix("www.") for each in (folder, url))
-    return f"{url}/".startswith(folder)
 
 
 def _as_source(candidate: _Candidate, first: Entry | None) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """Downloads sources with the shared downloader, and words its failures for the user of `add`."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
+from typing import Protocol
 
 import httpx
 
@@ -17,13 +18,21 @@ from mirrorsync.web.guard import Guard
 from mirrorsync.web.options import WebOptions
 
 
+class Downloads(Protocol):
+    def open(
+        self, url: str, *, limit: int | None = None, trusted: bool = False
+    ) -> AbstractContextManager[Download]: ...
+
+    def close(self) -> None: ...
+
+
 class SourceDownloader:
     """Allows a source more time and size than a page. Close it after use."""
 
-    def __init__(self, options: ReadOptions) -> None:
+    def __init__(self, options: ReadOptions, borrowed: Downloads | None = None) -> None:
         web = options.web or WebOptions(guard=Guard(options.allow_private))
         web = replace(web, robots="pace", timeout=600, max_silence=30, max_redirects=10, max_retry_after=120)
-        self._downloader = BlockingDownloader(web, options.host_delay)
+        self._downloader = borrowed or BlockingDownloader(web, options.host_delay)
 
     def close(self) -> None:
         self._downloader.close()

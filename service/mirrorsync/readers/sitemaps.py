@@ -28,6 +28,8 @@ _SITEMAP_WORD = re.compile(r"site[-_]?map", re.IGNORECASE)
 _XML_FILE = re.compile(r"\.xml(?:\.gz)?(?:\?|$)", re.IGNORECASE)
 _LIST_LIKE = re.compile(r"site[-_]?map|feed|rss|atom|\.(?:xml|gz|txt)\b", re.IGNORECASE)
 _HTML_FILE = re.compile(r"[^?#]+\.html?", re.IGNORECASE)
+_OTHER_FILE = re.compile(r"\.(?:pdf|epub|mp[34]|json|xml|zip)(?:\?|$)", re.IGNORECASE)
+_ALTERNATE = ("alternate", "", "http://www.iana.org/assignments/relation/alternate")
 _PAGE_ENDING = re.compile(r"(?:\.html?|/)$", re.IGNORECASE)
 
 
@@ -80,18 +82,25 @@ def _priority(element: Element) -> str | float:
 
 
 def _feed_link(entry: Element, maker: EntryMaker) -> str:
-    if (link := entry.child("link")) and link.text.strip():
-        return _resolved(link.text, link, maker)
-    for child in entry.children:
-        is_page = child.name == "link" and child.attributes.get("rel", "alternate") == "alternate"
-        if is_page and (address := child.attributes.get("href", "")):
-            return _resolved(address, child, maker)
+    for link in entry.children:
+        if link.name == "link" and link.text.strip():
+            return _resolved(link.text, link, maker)
+    links = [child for child in entry.children if child.name == "link" and child.attributes.get("href")]
+    if alternates := [each for each in links if each.attributes.get("rel", "alternate").lower() in _ALTERNATE]:
+        link = min(alternates, key=_distance_from_a_web_page)
+        return _resolved(link.attributes["href"], link, maker)
     others = [_permalink(entry), entry.text_of("id"), entry.attributes.get("rdf:about", "")]
     others += [child.attributes.get("url", "") for child in entry.children if child.name == "enclosure"]
     # A guid that is no permalink is an id, such as /?p=12. It is the last resort only if it names an HTML file.
     if _HTML_FILE.fullmatch(guid := entry.text_of("guid")):
         others.append(guid)
     return next(filter(has_scheme, others), "")
+
+
+def _distance_from_a_web_page(link: Element) -> int:
+    if media_type := link.attributes.get("type", "").lower():
+        return 0 if "html" in media_type else 2
+    return 2 if _OTHER_FILE.search(link.attributes["href"]) else 1
 
 
 def _permalink(item: Element) -> str:

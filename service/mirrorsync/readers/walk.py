@@ -11,7 +11,7 @@ from mirrorsync.readers.items import Child, Entry, Item, OtherXml, Problem, Unre
 from mirrorsync.readers.options import ReadOptions
 
 if TYPE_CHECKING:
-    from mirrorsync.readers.downloads import SourceDownloader
+    from mirrorsync.readers.downloads import Downloads, SourceDownloader
     from mirrorsync.web.download import Download
 
 MAX_DEPTH = 5
@@ -26,13 +26,13 @@ class Walk:
     An address is `trusted`, and may be private, while no public server has had a part in naming it.
     """
 
-    def __init__(self, options: ReadOptions, *, may_fetch: bool) -> None:
+    def __init__(self, options: ReadOptions, *, may_fetch: bool, downloads: "Downloads | None" = None) -> None:
         self.options = options
         self.child_options = ReadOptions(
             priority=options.priority, encoding=options.encoding, date_order=options.date_order
         )
         self.skipped_children = False
-        self._may_fetch = may_fetch
+        self._may_fetch, self._downloads = may_fetch, downloads
         self._downloader: SourceDownloader | None = None
         self._seen: set[int] = set()
 
@@ -61,7 +61,7 @@ class Walk:
         if self._downloader is None:
             from mirrorsync.readers.downloads import SourceDownloader  # httpx is slow to import, and files need none.
 
-            self._downloader = SourceDownloader(self.options)
+            self._downloader = SourceDownloader(self.options, self._downloads)
         self._seen.add(hash(url))
         with self._downloader.open(url, trusted) as download:
             maker = EntryMaker(url, options, options.base_url or download.url)

@@ -26,7 +26,7 @@ class Failure(NamedTuple):
     at: float
     reason: str
     is_missing: bool = False
-    is_forbidden_by_robots: bool = False
+    is_refused_by_worker: bool = False
     is_probe: bool = False
     has_left_source: bool = False
 
@@ -49,7 +49,7 @@ class Consequences:
 def url_failed(crawl: Crawl, host: Host, schedule: Schedule, failure: Failure, then: Consequences) -> None:
     # A page that is known to be gone, or that was never asked for, says nothing new of its host.
     is_known = schedule.gone and failure.is_missing and host.state != "down"
-    counts = not (failure.is_forbidden_by_robots or is_known)
+    counts = not (failure.is_refused_by_worker or is_known)
     if counts:
         _count_against_host(host, schedule, failure)
     _judge_host(crawl, host, schedule, failure, counts, then)

@@ -68,6 +68,13 @@ def end(crawl: Crawl, host: Host, subject: Leasable) -> None:
         subject.lease, subject.holds_host = None, False
 
 
+def change_host(old: Host, subject: Leasable, new: Host) -> None:
+    """A lease that is out goes along."""
+    old.leases_out -= subject.holds_host
+    new.leases_out += subject.holds_host
+    subject.host_id = new.id
+
+
 def expire(crawl: Crawl, host: Host, schedule: Schedule) -> None:
     """Make the play due again at once. If that keeps happening it backs off, as the page may be killing the workers."""
     assert schedule.lease_expires_at is not None

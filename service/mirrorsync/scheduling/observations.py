@@ -1,6 +1,6 @@
 """What an observation means: the one place that interprets the outcome of a fetch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,7 @@ from mirrorsync.learning.probe import gradient_sample
 from mirrorsync.scheduling import backoff, health, shares, signals
 from mirrorsync.scheduling.leases import Lease
 from mirrorsync.scheduling.state import Crawl, EventKind, Host, Schedule, StoredObservation, SyncReason
+from mirrorsync.sites.left_out import Reason
 from mirrorsync.units import whole_microseconds
 
 _PERMANENT_REDIRECTS = (301, 308)
@@ -39,6 +40,9 @@ class Observation:
     title: str | None = None
     diff: str | None = None
     links: Sequence[str] | None = None
+    content_digest: str | None = None
+    same_as: str | None = None
+    left_out: Mapping[Reason, Sequence[str]] | None = None
     has_left_source: bool = False
 
     @property
@@ -62,8 +66,11 @@ class Observation:
         return self.status in (404, 410)
 
     @property
-    def is_forbidden_by_robots(self) -> bool:
-        return self.error is not None and any(words in self.error for words in _FORBIDDEN_BY_ROBOTS)
+    def is_refused_by_worker(self) -> bool:
+        """Whether the worker chose not to fetch the page, for robots.txt or for where it leads."""
+        return self.error is not None and (
+            bool(self.left_out) or any(words in self.error for words in _FORBIDDEN_BY_ROBOTS)
+        )
 
     @property
     def failure_reason(self) -> str:
@@ -219,7 +226,7 @@ def _fail(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, effec
         return
     was_gone = schedule.gone
     failure = health.Failure(
-        seen.at, seen.failure_reason, seen.is_missing, seen.is_forbidden_by_robots, seen.is_probe, seen.has_left_source
+        seen.at, seen.failure_reason, seen.is_missing, seen.is_refused_by_worker, seen.is_probe, seen.has_left_source
     )
     health.url_failed(crawl, host, schedule, failure, effects)
     schedule.probe_spent |= seen.is_probe

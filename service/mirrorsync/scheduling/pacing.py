@@ -21,7 +21,12 @@ def allowance_now(crawl: Crawl) -> float:
 
 
 def plays_allowed(crawl: Crawl) -> int:
-    return int(allowance_now(crawl) + _ROUNDING)
+    return int(allowance_now(crawl) + _ROUNDING) + crawl.extra_plays
+
+
+def grant_extra(crawl: Crawl, plays: int) -> None:
+    """Allow plays beyond the budget, once. They are spent before the buckets are."""
+    crawl.extra_plays = max(crawl.extra_plays, plays)
 
 
 def retries_allowed(crawl: Crawl) -> int:
@@ -47,7 +52,7 @@ def spare_plays(crawl: Crawl, taken: int) -> int:
 
 
 def next_allowed_at(crawl: Crawl) -> float:
-    return _when(crawl, 1 - allowance_now(crawl), crawl.settings.budget)
+    return _when(crawl, 1 - allowance_now(crawl) - crawl.extra_plays, crawl.settings.budget)
 
 
 def next_retry_allowed_at(crawl: Crawl) -> float:
@@ -69,8 +74,10 @@ def spend(crawl: Crawl, plays: int, retries: int, waited: float) -> None:
     crawl.recently_lost = crawl.recently_lost * kept + lost
     crawl.recently_leased = crawl.recently_leased * kept + plays
     _fill(crawl)
-    crawl.allowance -= plays
-    crawl.unspent -= plays
+    extra = min(plays, crawl.extra_plays)
+    crawl.extra_plays -= extra
+    crawl.allowance -= plays - extra
+    crawl.unspent -= plays - extra
     crawl.retry_allowance = max(crawl.retry_allowance - retries, 0.0)
 
 

@@ -28,6 +28,8 @@ class Settings:
     lease_duration: float = 300.0
     retention: float = 90 * DAY
     follow: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    depth: int | None = None
     max_urls: int = 100_000
     metadata: str | None = None
     """A JSON object for workers, which the service does not read."""

@@ -22,6 +22,7 @@ MOST_DEPTH = 3
 _GAIN_HALF_LIFE, _GAIN_HALF_LIFE_OF_NOISE = 20, 0.25  # In mean intervals.
 _READS_AT_FIRST, _MOST_READS = 7, 256  # In a mean interval.
 _LEAST_PLAYS_PER_READ = 3
+_PLAYS_PER_READ_OF_A_SITE = 100  # The search for sitemaps may take a dozen requests.
 _UNCHANGED_CHILD_WAIT = 7 * DAY
 
 
@@ -39,6 +40,8 @@ class Source:
     include: str = "[]"
     exclude: str = "[]"
     """With `include`, patterns as JSON."""
+    is_site: bool = False
+    """Its address is a site or a folder, and its children are the sitemaps found there."""
 
     options_changed: bool = False
     """While it was leased, so that the read under way may have used the old ones."""
@@ -106,6 +109,9 @@ def read_interval(crawl: Crawl, source: Source) -> float:
     least at τ = √(2·price/A). A child that its index dates is read when that date moves, and otherwise only seldom.
     """
     settings, mean_interval = crawl.settings, crawl.mean_interval
+    if source.is_site:
+        affordable = _PLAYS_PER_READ_OF_A_SITE * crawl.source_count / settings.budget
+        return max(min(max(mean_interval, affordable), 7 * DAY, settings.max_interval), settings.min_interval)
     if source.follows_its_date:
         return min(max(_UNCHANGED_CHILD_WAIT, 4 * mean_interval), settings.max_interval)
     interval = mean_interval / _READS_AT_FIRST
@@ -132,6 +138,13 @@ def note_read(crawl: Crawl, source: Source, at: float, dates_are_noise: bool = F
     backlog = min((source.made_due - allowance_now(crawl)) / crawl.settings.budget, crawl.mean_interval / 2)
     source.made_due = 0
     source.due_at = whole_microseconds(at + max(source.read_interval - lead, backlog, crawl.settings.min_interval))
+
+
+def read_in_full(source: Source, now: float) -> None:
+    """With no validators, the site cannot answer 304."""
+    source.etag = source.last_modified = None
+    source.awaits_read, source.options_changed = True, source.lease is not None
+    read_by(source, now)
 
 
 def read_by(source: Source, at: float) -> None:

@@ -113,6 +113,7 @@ class Crawl:
     allowance_at: float | None = None
     unspent: float = 0.0
     retry_allowance: float = 0.0
+    extra_plays: int = 0
     recent_gap: float = 0.0
     recently_leased: float = 0.0
     recently_lost: float = 0.0
@@ -136,11 +137,17 @@ class Crawl:
     """The earliest `Source.due_at`."""
     removals: int = 0
     """Counts the requests that removed URLs, after which a source's unchanged entries must be looked up again."""
+    site_revision: int = 0
+    """Counts the changes of its sites' folders, so that workers know when to read them again."""
     full_at: float | None = None
     """When `max_urls` last turned a URL away."""
 
     stamp: int = 0
     """A random number that every write replaces."""
+
+    @property
+    def follows_links(self) -> bool:
+        return bool(self.settings.follow or self.site_revision)
 
     @property
     def timed_budget(self) -> float:
@@ -305,6 +312,25 @@ class Url:
     source_id: int | None = None
     root_source_id: int | None = None
     """The source that last began to list it, and the index at the top of that one."""
+
+    linked: bool = False
+    """A link has led to it, and it was never added directly."""
+    link_depth: int = 0
+    """The fewest links that lead to it from a URL that was added or listed."""
+    trail: str | None = None
+    """See `sites.traps`."""
+    twin: str | None = None
+    """An address that may give the same page, or that it is merged into. Its own says that it stands alone."""
+    spelling_hash: int | None = None
+
+    @property
+    def is_found(self) -> bool:
+        """Whether nobody has added it by name, so that it may be merged or excluded."""
+        return bool(self.linked or self.listed_only)
+
+    @property
+    def is_merged_twin(self) -> bool:
+        return self.alias_of is not None and self.twin is not None
 
     @property
     def signal_record_id(self) -> int:

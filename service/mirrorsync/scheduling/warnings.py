@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
 from mirrorsync.scheduling import pacing, pruning
+from mirrorsync.scheduling.sites import CONFIRMED_AFTER, MOVE_TOLD_FOR, Site
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Crawl, Host
+from mirrorsync.sites.exclusions import covering
 from mirrorsync.units import DAY, format_time, say_duration, say_rate
 
 WarningCode: TypeAlias = Literal[
@@ -19,6 +22,10 @@ WarningCode: TypeAlias = Literal[
     "source_silent",
     "prune_held",
     "max_urls",
+    "site_moving",
+    "site_moved",
+    "all_excluded",
+    "empty_shells",
     "budget_too_small",
     "budget_unused",
     "host_capped",
@@ -65,6 +72,8 @@ class Findings:
     always_changing_example: str | None = None
     troubled_sources: Sequence[Source] = ()
     silent_sources: Sequence[str] = ()
+    sites: Sequence[Site] = ()
+    empty_shells: int = 0
     update_error: str | None = None
     troubled_subscriptions: Sequence[Deliveries] = ()
 
@@ -73,6 +82,7 @@ def warnings_for(crawl: Crawl, found: Findings) -> list[CrawlWarning]:
     return [
         *_about_pages(crawl, found),
         *_about_sources(crawl, found),
+        *_about_sites(crawl, found),
         *_about_settings(crawl, found),
         *_about_subscriptions(found),
     ]
@@ -151,6 +161,35 @@ def _about_sources(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
             "max_urls",
             f"The crawl has reached max_urls ({crawl.settings.max_urls:,}), so listings and links add no more URLs. "
             "Raise max_urls, or narrow follow and the sources' filters.",
+        )
+
+
+def _about_sites(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
+    yield from islice((warning for site in found.sites for warning in _about_site(crawl, site)), NAMED)
+    if found.empty_shells:
+        yield CrawlWarning(
+            "empty_shells",
+            f"Until their scripts run, {found.empty_shells:,} of the pages are empty. Give the worker --render.",
+        )
+
+
+def _about_site(crawl: Crawl, site: Site) -> Iterator[CrawlWarning]:
+    if site.leads_to:
+        outlook = "The redirect is temporary, so the links there are not followed. To watch them, add that address."
+        if site.moving_since is not None:
+            outlook = (
+                f"The crawl follows it there if that still holds at {_minute(site.moving_since + CONFIRMED_AFTER)}."
+            )
+        yield CrawlWarning("site_moving", f"The site {site.folder} now leads to {site.leads_to}. {outlook}")
+    elif site.moved_at is not None and crawl.now - site.moved_at < MOVE_TOLD_FOR:
+        yield CrawlWarning(
+            "site_moved",
+            f"A site has moved to {site.folder}. Since {_minute(site.moved_at)} the crawl follows the links there.",
+        )
+    if pattern := covering(crawl.settings.exclude, site.folder):
+        yield CrawlWarning(
+            "all_excluded",
+            f"The pattern {pattern} in exclude matches all of {site.folder}, so no page joins. Narrow it.",
         )
 
 

@@ -22,7 +22,7 @@ snapshot = attrgetter(*_NAMES)
 @lru_cache(maxsize=1024)
 def _settings(text: str) -> Settings:
     stored = orjson.loads(text)
-    return Settings(**{**stored, "follow": tuple(stored.get("follow", ()))})
+    return Settings(**{**stored, **{name: tuple(stored.get(name, ())) for name in ("follow", "exclude")}})
 
 
 def _crawl(row: Row) -> Crawl:

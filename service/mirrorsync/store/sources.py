@@ -31,7 +31,7 @@ class ListingPart:
 SOURCES = Records(tables.sources, Source)
 LISTINGS = Records(tables.listings, Listing)
 LISTING_PARTS = Records(tables.listing_parts, ListingPart)
-_BY_HOST = QueueIndex("sources", "sources_by_host", "host_id", "due_at")
+_BY_HOST = QueueIndex("sources", "sources_by_host", "host_id", "due_at", where="NOT is_site")
 
 
 def fronts(

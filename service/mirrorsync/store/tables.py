@@ -100,7 +100,7 @@ crawls = _crawl_table(
     *_optional(Text, "last_worker"),
     *_required(Boolean, "manual deleted"),
     *_defaulted(BigInteger, "0", "new_count failing_count gone_count moved_count source_count child_source_count"),
-    *_defaulted(BigInteger, "0", "removals last_source_id last_event_id"),
+    *_defaulted(BigInteger, "0", "removals last_source_id last_event_id site_revision extra_plays"),
     *_defaulted(BigInteger, "0", "changes_dropped_through events_dropped_through"),
     *_defaulted(Double, "0", "learned_total unspent retry_allowance recent_gap"),
     *_defaulted(Double, "0", "price extra_fetches extra_rate reserved_rate"),
@@ -159,6 +159,11 @@ urls = _crawl_table(
     *_defaulted(Boolean, "false", "listed_only"),
     *_optional(BigInteger, "source_id root_source_id"),
     *_optional(Double, "modified_at day_ends_at"),
+    *_defaulted(Boolean, "false", "linked"),
+    *_defaulted(Integer, "0", "link_depth"),
+    *_optional(Text, "trail twin"),
+    *_optional(BigInteger, "spelling_hash"),
+    _partial_index("urls_by_spelling", "crawl_id spelling_hash", "spelling_hash IS NOT NULL"),
     _partial_index("urls_by_alias", "crawl_id alias_of", "alias_of IS NOT NULL"),
     _partial_index("urls_by_day_end", "crawl_id day_ends_at", "day_ends_at IS NOT NULL"),
     # A URL can be longer than an index entry. Two may share a hash, so a lookup compares their text as well.
@@ -243,13 +248,30 @@ sources = _crawl_table(
     *_optional(Double, "due_at last_read_at read_interval modified_at signalled_at confirmed_at"),
     *_optional(Text, "etag last_modified error"),
     *_optional(Double, "failing_since"),
-    Index("sources_by_host", "crawl_id", "host_id", "due_at"),
+    *_defaulted(Boolean, "false", "is_site"),
+    # Sites wait apart, so that a worker which cannot read one never meets one.
+    _partial_index("sources_by_host", "crawl_id host_id due_at", "NOT is_site"),
+    _partial_index("sites_by_due_time", "crawl_id due_at", "is_site"),
     _partial_index("sources_leased", "crawl_id due_at", "lease IS NOT NULL"),
     Index("sources_by_hash", "crawl_id", "url_hash"),
     Index("sources_by_due_time", "crawl_id", "due_at"),
     Index("sources_by_parent", "crawl_id", "parent_id", "id"),
     Index("sources_by_root", "crawl_id", "root_id"),
     _partial_index("sources_in_trouble", "crawl_id id", "failures > 0 OR held_removals > 0"),
+)
+
+# The id is the source's.
+sites = _crawl_table(
+    "sites",
+    "crawl_id id",
+    *_required(Text, "host folder"),
+    *_optional(Text, "home leads_to"),
+    *_optional(Double, "moved_at moving_since"),
+    Index("sites_by_host", "crawl_id", "host"),
+)
+
+left_out = _crawl_table(
+    "left_out", "crawl_id id", *_required(Text, "reason url"), Index("left_out_by_reason", "crawl_id", "reason")
 )
 
 # Packed, so that reading a large source again rewrites one row, and not one for each URL. The id is the source's.

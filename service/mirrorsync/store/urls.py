@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from itertools import starmap
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from mirrorsync.scheduling.queues import LEASED, Waiting
 from mirrorsync.scheduling.state import Availability, Schedule, Url
@@ -25,11 +25,26 @@ UrlText: TypeAlias = tuple[str, str | None, str | None]
 """A URL's address, metadata and `moved_from`."""
 
 
+class Finding(NamedTuple):
+    is_linked: bool
+    twin: str | None
+    is_merged: bool
+
+
 def texts(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, UrlText]:
     """Reads what a lease or an event says of each URL, by id."""
     sql = "SELECT t.id, t.url, t.metadata, t.moved_from FROM urls t WHERE t.crawl_id = ? AND t.id = k.value"
     rows = transaction.for_each_key_at_once(sql, sorted(ids), crawl_id)
     return {url_id: (url, metadata, moved_from) for url_id, url, metadata, moved_from in rows}
+
+
+def findings(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dict[int, Finding]:
+    """Reads how each URL was found, by id. Those that were added by name are left out."""
+    sql = """
+        SELECT t.id, t.linked, t.twin, t.alias_of FROM urls t
+        WHERE t.crawl_id = ? AND t.id = k.value AND (t.linked OR t.listed_only)"""
+    rows = transaction.for_each_key(sql, sorted(ids), crawl_id)
+    return {key: Finding(bool(linked), twin, bool(twin and alias_of)) for key, linked, twin, alias_of in rows}
 
 
 def fronts(

@@ -28,7 +28,7 @@ class BlockingDownloader:
     @contextmanager
     def open(self, url: str, *, limit: int | None = None, trusted: bool = False) -> Iterator[Download]:
         """Downloads a normalised URL whole, whatever its status. Raises FetchFailed if there is no usable answer."""
-        fetch = Fetch(self._downloader, url, self._host_delay, self._host_delay, asyncio.sleep, trusted)
+        fetch = Fetch(self._downloader, url, lambda host: self._host_delay, trusted=trusted)
         download = self._wait_for(fetch.run(limit=limit))
         with download.file:
             yield download

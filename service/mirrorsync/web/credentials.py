@@ -1,5 +1,7 @@
 """Decides which cookies and secrets go with each request of one fetch."""
 
+from collections.abc import Sequence
+
 import httpx
 
 from mirrorsync.addresses import host_of
@@ -10,14 +12,21 @@ from mirrorsync.web.options import WebOptions
 class Credentials:
     """Cookies last for one fetch. A host's headers go only to a fetch that began there and has not left it."""
 
-    def __init__(self, options: WebOptions, url: str) -> None:
-        self._options, self._last_url, self._has_left = options, url, False
+    def __init__(self, options: WebOptions, way: Sequence[str]) -> None:
+        """`way` holds the addresses that have led here, from the first."""
+        self._options, self._last_url, self._has_left = options, way[0], False
         self._cookies: httpx.Cookies | None = None
+        for url in way:
+            self._go_to(url)
 
-    def headers(self, url: str) -> dict[str, str]:
+    def _go_to(self, url: str) -> None:
         is_downgrade = self._last_url.startswith("https:") and url.startswith("http:")
         self._has_left = self._has_left or is_downgrade or host_of(url) != host_of(self._last_url)
-        self._last_url, origin = url, origin_of(url)
+        self._last_url = url
+
+    def headers(self, url: str) -> dict[str, str]:
+        self._go_to(url)
+        origin = origin_of(url)
         headers = {"user-agent": self._options.agent_for(origin)}
         if not self._has_left:
             headers.update(self._options.headers_for(origin))

@@ -12,7 +12,7 @@ from mirrorsync.web.download import Download, origin_of
 from mirrorsync.web.errors import FetchFailed, LimitReached
 from mirrorsync.web.host_throttle import HostThrottle
 from mirrorsync.web.options import WebOptions
-from mirrorsync.web.redirects import redirect_of
+from mirrorsync.web.redirects import Redirect, redirect_of
 from mirrorsync.web.requests import Request, Sender, StaleConnection
 from mirrorsync.web.robots_cache import RobotsCache
 
@@ -44,17 +44,34 @@ class Fetch:
 
     downloader: Downloader
     url: str
-    host_delay: float = 0.0
-    other_delay: float = 0.0
-    """The delay for other hosts, which a redirect may lead to."""
+    delay_of: Callable[[str], float] = lambda host: 0.0
+    """Gives a host's delay, which may change during a wait."""
     sleep: Callable[[float], Awaitable[None]] = asyncio.sleep
-    """Makes each wait for a host. It may change the delays, and return early."""
+    """Makes each wait for a host. It may return early."""
     trusted: bool = False
     """The user typed this address, so it may be private. Trust ends at the first public server."""
+    check: Callable[[str], None] = lambda url: None
+    """Is given each address before it is asked for, and may raise Unwanted."""
+    began_at: tuple[str, ...] = ()
+    """For a fetch that another has led to, the addresses on the way. They decide whether a host's headers are sent."""
+    is_part: bool = False
+    """A script or its data, which a browser loads at once and whatever robots.txt says."""
 
     crawl_delay: float | None = field(default=None, init=False)
     moved_to: str | None = field(default=None, init=False)
     """Where the permanent redirects at the start of the chain lead."""
+    hops: list[Redirect] = field(default_factory=list, init=False)
+
+    def another(self, url: str) -> "Fetch":
+        """A fetch of another address that this one needs, under the same rules."""
+        return replace(self, url=url, began_at=())
+
+    def onward(self, url: str) -> "Fetch":
+        """The fetch of an address that the page forwards to."""
+        return replace(self, url=url, began_at=self._way())
+
+    def of_part(self, url: str, page: str) -> "Fetch":
+        return replace(self, url=url, began_at=(*self._way(), page), is_part=True, sleep=asyncio.sleep)
 
     async def run(self, conditions: Mapping[str, str] | None = None, limit: int | None = None) -> Download:
         """Gives the answer at the end of the redirects, whatever its status. `limit` replaces `max_size`."""
@@ -76,13 +93,16 @@ class Fetch:
     ) -> Download:
         options = self.downloader.options
         url, seconds, is_permanent = start, options.timeout, not is_robots
-        credentials = Credentials(options, start if is_robots and host_of(start) == host_of(self.url) else self.url)
+        is_own_robots = is_robots and host_of(start) == host_of(self.url)
+        credentials = Credentials(options, (start,) if is_own_robots else (*self.began_at, self.url))
         max_redirects = _MAX_ROBOTS_REDIRECTS if is_robots else options.max_redirects
         for _ in range(max_redirects + 1):
             if not is_robots:
+                self.check(url)
+            if not (is_robots or self.is_part):
                 await self._consult_robots(url, trusted)
             # The validators belong to the first URL. Another page might match them by chance.
-            headers = {**credentials.headers(url), **(conditions if url == start else {})}
+            headers = {**(conditions if url == start else {}), **credentials.headers(url)}
             download = await self._send(Request(url, headers, limit, seconds, trusted, wants_prefix=is_robots))
             if (redirect := redirect_of(download)) is None:
                 return download
@@ -91,6 +111,8 @@ class Fetch:
                 raise FetchFailed("redirects, and asks for a long wait first", download.status, download.retry_after)
             credentials.keep_cookies(download)
             url, seconds, trusted = redirect.url, seconds - download.seconds, download.trusted
+            if not is_robots:
+                self.hops.append(redirect)
             if is_permanent := is_permanent and redirect.is_permanent:
                 self.moved_to = url
         raise LimitReached(f"redirects over {max_redirects} times", "max_redirects", download.status)
@@ -156,5 +178,9 @@ class Fetch:
         return await asyncio.to_thread(robots.parse, body, download.is_whole, agent) if body else robots.Rules()
 
     def _delay(self, url: str) -> float:
-        given = self.host_delay if host_of(url) == host_of(self.url) else self.other_delay
-        return max(given, self.downloader.robots.known_delay(origin_of(url)))
+        if self.is_part:
+            return 0.0
+        return max(self.delay_of(host_of(url)), self.downloader.robots.known_delay(origin_of(url)))
+
+    def _way(self) -> tuple[str, ...]:
+        return *self.began_at, self.url, *(hop.url for hop in self.hops)

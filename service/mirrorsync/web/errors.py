@@ -1,5 +1,7 @@
 """What a fetch can raise."""
 
+from mirrorsync.sites.left_out import Reason
+
 
 class FetchFailed(Exception):
     """A fetch gave no page. `status` is the site's answer, if any, and `retry_after` the pause that it asked for."""
@@ -15,3 +17,11 @@ class LimitReached(FetchFailed):
     def __init__(self, message: str, limit: str, status: int | None = None) -> None:
         super().__init__(message, status)
         self.limit = limit
+
+
+class Unwanted(FetchFailed):
+    """The caller's own rule refused an address, which is no fault of the site's."""
+
+    def __init__(self, message: str, reason: Reason) -> None:
+        super().__init__(message, 403)
+        self.reason = reason

@@ -14,6 +14,7 @@ from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
 from mirrorsync.crawls.plays import leases
+from mirrorsync.crawls.plays.granting import Reads
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
 from mirrorsync.queries import held_plays, plan
@@ -29,7 +30,7 @@ class _Question(NamedTuple):
 
     service: Service
     crawl: str
-    with_sources: bool
+    reads: Reads
 
 
 _answers: dict[_Question, asyncio.Future[float | None]] = {}
@@ -59,11 +60,12 @@ def read_plan(
 @worker.post(f"{CRAWL}/leases", response_model=answers.Leased)
 async def lease(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.LeaseRequest) -> Response:
     """Plays that are due now, within the budget and the hosts' limits. Each goes to one worker."""
-    deadline, with_sources = time.monotonic() + (body.get("wait") or 0), bool(body.get("sources"))
+    deadline = time.monotonic() + (body.get("wait") or 0)
+    reads = Reads.NONE if not body.get("sources") else Reads.SITES if body.get("sites") else Reads.LISTS
     while True:
-        leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"), with_sources)
+        leased = await run_in_threadpool(leases.lease, service, crawl, body["limit"], body.get("worker"), reads)
         early_sync_at = time.monotonic() + max(leased.seconds_until_early_sync or math.inf, _LONGEST_NAP)
-        question = _Question(service, crawl, with_sources)
+        question = _Question(service, crawl, reads)
         if leased.grants or not await _something_falls_due(request, question, early_sync_at, deadline):
             return answer(_shown(leased))
 
@@ -137,6 +139,12 @@ def _shown(leased: leases.Leased) -> answers.Leased:
                 "host_delay": host_delay,
             }
         )
+        if isinstance(subject, Source) and subject.is_site:
+            site = leased.sites.get(subject.id)
+            plays[-1]["site"] = {"folder": site.folder if site else None, "home": site.home if site else None}
+        elif not isinstance(subject, Source) and (finding := leased.findings.get(subject.id)):
+            is_linked, twin, is_merged = finding
+            plays[-1]["found"] = {"by": "link" if is_linked else "source", "twin": twin, "is_merged": is_merged}
     shown: answers.Leased = {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}
     if plays:
         shown["settings_digest"] = leased.settings_digest

@@ -20,7 +20,7 @@ routers = admin, reader, worker
 
 @admin.post(f"{CRAWL}/sources", response_model=answers.Added)
 def add_sources(service: ServiceOf, crawl: CrawlName, body: requests.NewSources) -> Response:
-    """Remember sitemaps or feeds, for workers to read. Adding one again changes only the options given."""
+    """Remember sitemaps, feeds or sites, for workers to read. Adding one again changes only the options given."""
     batch = batch_of(body["sources"])
     added, existing = sources.add(service, crawl, batch)
     return answer(answers.Added(added=added, existing=existing, rejected=rejections(batch)))
@@ -66,6 +66,8 @@ def _shown(view: SourceView) -> answers.Source:
     source, record = view.source, view.record
     return {
         "url": source.url,
+        "kind": "site" if source.is_site else "list",
+        "folder": view.folder,
         "parent": view.parent,
         "prune": bool(source.prune),
         "include": orjson.loads(source.include),

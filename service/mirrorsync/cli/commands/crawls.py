@@ -50,6 +50,8 @@ def configure(
     host_concurrency: flags.HostConcurrency = None,
     burst: flags.Burst = None,
     follow: flags.Follow = None,
+    exclude: flags.Exclude = None,
+    depth: flags.Depth = None,
     max_urls: flags.MaxUrls = None,
     lease_duration: flags.LeaseDuration = None,
     retention: flags.Retention = None,

@@ -28,6 +28,7 @@ def fetch(
     format: flags.Format = None,
     delete: flags.Delete = False,
     once: flags.Once = False,
+    render: flags.Render = False,
     concurrency: flags.Concurrency = 32,
     timeout: flags.Timeout = "30s",
     max_size: flags.MaxSize = "10MiB",

@@ -25,6 +25,10 @@ Burst = Annotated[str | None, _flag("N", "The most fetches that unspent budget s
 Follow = Annotated[
     list[str] | None, _flag("PATTERN", "Add the links that match, where * is any text. May be repeated.")
 ]
+Exclude = Annotated[
+    list[str] | None, _flag("PATTERN", "Keep out the URLs that match, such as '*/v1/*'. May be repeated.")
+]
+Depth = Annotated[str | None, _flag("N", "Follow at most this many links in a row.")]
 MaxUrls = Annotated[str | None, _flag("N", "Sources and links add no URL beyond this many.")]
 LeaseDuration = Annotated[str | None, _flag("DURATION", "How long a worker may hold a play.")]
 Retention = Annotated[str | None, _flag("DURATION", "How long observations are kept.")]

@@ -11,6 +11,7 @@ from mirrorsync.cli.options.common import parsed
 from mirrorsync.cli.options.web import web_options
 from mirrorsync.cli.output import CommandError
 from mirrorsync.units import parse_duration
+from mirrorsync.web.rendering.browser import NoBrowser, find_chromium
 
 if TYPE_CHECKING:
     from mirrorsync.fetcher.options import FetchOptions
@@ -24,6 +25,7 @@ Format = Annotated[
 ]
 Delete = Annotated[bool, typer.Option("--delete", help="Delete the copy of a page that is gone or removed.")]
 Once = Annotated[bool, typer.Option("--once", help="Fetch what is due, and exit.")]
+Render = Annotated[bool, typer.Option("--render", help="Run each page's scripts in Chromium. Needs the extra render.")]
 Concurrency = Annotated[int, typer.Option(min=1, max=1000, help="The most downloads at once.", rich_help_panel=_LIMITS)]
 Timeout = Annotated[
     str, typer.Option(metavar="DURATION", help="For one page, with its redirects.", rich_help_panel=_LIMITS)
@@ -50,6 +52,11 @@ def fetch_options(given: Mapping[str, Any]) -> "FetchOptions":
         raise CommandError("--timeout must be above 0, such as 30s")
     if out and out.exists() and not out.is_dir():
         raise CommandError(f"--out must name a folder, and {out} is a file")
+    if given["render"]:
+        try:
+            find_chromium()
+        except NoBrowser as error:
+            raise CommandError(str(error)) from None
     web = web_options(
         given["user_agent"], given["header"], given["password"], given["proxy"], web_config, given["allow_private"]
     )
@@ -61,7 +68,7 @@ def fetch_options(given: Mapping[str, Any]) -> "FetchOptions":
         out=out,
         timeout=seconds,
         max_size=parsed("--max-size", given["max_size"], _parse_size),
-        **{name: given[name] for name in ("format", "delete", "once", "concurrency", "max_redirects")},
+        **{name: given[name] for name in ("format", "delete", "once", "render", "concurrency", "max_redirects")},
     )
 
 

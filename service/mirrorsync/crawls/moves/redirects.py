@@ -63,7 +63,8 @@ def follow(work: Workset, schedule: Schedule, seen: Observation, then: health.Co
             work.url_rows.delete(row)
         _rename(work, url, seen.moved_to, seen.at)
         return False
-    _merge(work, url, target, seen)
+    merge(work, url, target, seen)
+    url.twin = None
     return True
 
 
@@ -77,7 +78,7 @@ def _rename(work: Workset, url: Url, address: str, at: float) -> None:
     old_addresses.schedule_rechecks(work, alias, at, interval)
 
 
-def _merge(work: Workset, url: Url, target: Url, seen: Observation) -> None:
+def merge(work: Workset, url: Url, target: Url, seen: Observation) -> None:
     """The old URL keeps its schedule and statistics, in case it returns. The target's copy is not touched."""
     crawl, old, (kept,) = work.crawl, work.schedules[url.id], work.load([target.id])
     if old.last_sync_at is not None and not old.gone:
@@ -89,7 +90,8 @@ def _merge(work: Workset, url: Url, target: Url, seen: Observation) -> None:
         kept.importance, kept.pending = old.importance, True
     if kept.failures and not seen.failed:
         retries.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
-    target.listed_only = target.listed_only and url.listed_only
+    is_found, target.listed_only = target.is_found and url.is_found, target.listed_only and url.listed_only
+    target.linked = is_found and not target.listed_only
     url.alias_of, url.alias_kind = target.id, AliasKind.MERGED
     host = work.hosts[old.host_id]
     leases.end(crawl, host, old)
@@ -101,7 +103,7 @@ def _recent_arrivals(work: Workset, aliases: Sequence[Url]) -> list[Url]:
     since = work.crawl.now - moves.FAULT_MEMORY
     recent = [a for a in aliases if a.id in work.schedules and work.schedules[a.id].interval_start > since]
     renamed = [alias for alias in recent if alias.alias_kind == AliasKind.RENAMED]
-    return [alias for alias in recent if alias.alias_kind == AliasKind.MERGED] + renamed[-1:]
+    return [alias for alias in recent if alias.alias_kind == AliasKind.MERGED and not alias.twin] + renamed[-1:]
 
 
 def _undo(work: Workset, alias: Url, then: health.Consequences) -> None:

@@ -10,6 +10,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import NamedTuple
 
 from mirrorsync.crawls.workset.workset import Workset
@@ -19,12 +20,22 @@ from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import Timing
-from mirrorsync.store import hosts, sources, urls
+from mirrorsync.store import hosts, sites, sources, urls
 
 MOST_PASSED_OVER = 10_000
 
 _MOST_EARLY = 1_000
 _LOOK_AHEAD = 16
+_MOST_SITES_SEEN = 50
+
+
+class Reads(IntEnum):
+    """The sources that a worker can read."""
+
+    NONE = 0
+    LISTS = 1
+    SITES = 2
+    """And lists."""
 
 
 class Grant(NamedTuple):
@@ -48,18 +59,16 @@ class Granting:
     passed_over: set[int] = field(default_factory=set)
     """URLs whose places in the queues were out of date, and have now been put right."""
 
-    def run(self, limit: int, with_sources: bool) -> None:
+    def run(self, limit: int, reads: Reads) -> None:
         crawl = self.work.crawl
         wanted, has_retries = min(limit, pacing.plays_allowed(crawl)), crawl.lanes >> RETRY_LANE & 1
         if leading := [lane for lane in (TRIAL_LANE, REQUEST_LANE) if crawl.lanes >> lane & 1]:
             self._due(leading, wanted)
-        if with_sources:
-            self._reads(min(len(self.grants) + (wanted + crawl.last_lease % 2) // 2, wanted))
+        self._reads(reads, min(len(self.grants) + (wanted + crawl.last_lease % 2) // 2, wanted))
         if has_retries:
             self._retries(min(len(self.grants) + pacing.retries_allowed(crawl), wanted))
         self._due(queues.ordinary_lanes(crawl.lanes), wanted)
-        if with_sources:
-            self._reads(wanted)
+        self._reads(reads, wanted)
         if has_retries:
             self._retries(min(len(self.grants) + pacing.idle_plays(crawl, len(self.grants)), wanted))
         if not crawl.settings.uses_probe_gradient:
@@ -150,14 +159,15 @@ class Granting:
                 self.grants.append(Grant(lease, schedule, now, host.delay_under(settings)))
         work.save()
 
-    def _reads(self, total: int) -> None:
+    def _reads(self, reads: Reads, total: int) -> None:
         work, crawl, settings = self.work, self.work.crawl, self.work.crawl.settings
-        if len(self.grants) >= total or crawl.next_read_at is None or crawl.next_read_at > crawl.now:
+        if not reads or len(self.grants) >= total or crawl.next_read_at is None or crawl.next_read_at > crawl.now:
             return
         count = total - len(self.grants)
         host_ids = [row[0] for row in hosts.read_fronts(work.transaction, work.crawl_id, count, crawl.now)]
         work.load_hosts(host_ids)
-        for source in work.sources.due_on(host_ids, -(-count // max(len(host_ids), 1))):
+        due = [each for each in _next_sites(work, reads) if (each.due_at or 0) <= crawl.now]
+        for source in due + work.sources.due_on(host_ids, -(-count // max(len(host_ids), 1))):
             host, due_at = work.hosts[source.host_id], source.due_at or crawl.now
             opens_at = host.opens_for_reads_at(settings)
             if len(self.grants) < total and source.lease is None and opens_at is not None and opens_at <= crawl.now:
@@ -167,7 +177,16 @@ class Granting:
         work.save()
 
 
-def earliest_due(work: Workset, with_sources: bool = False) -> float | None:
+def _next_sites(work: Workset, reads: Reads) -> list[Source]:
+    """The first sites that are due or soon will be, with their hosts loaded."""
+    if reads < Reads.SITES:
+        return []
+    found = work.sources.by_id(sites.due(work.transaction, work.crawl_id, _MOST_SITES_SEEN))
+    work.load_hosts(each.host_id for each in found.values())
+    return sorted(found.values(), key=lambda each: (each.due_at, each.id))
+
+
+def earliest_due(work: Workset, reads: Reads = Reads.NONE) -> float | None:
     """When the first play that its host does not hold up is due, or the first lease expires."""
     crawl, lanes = work.crawl, queues.ordinary_lanes(work.crawl.lanes)
     fronts = urls.fronts(work.transaction, work.crawl_id, [*queues.queues_in(0, crawl.lanes), LEASED], 1)
@@ -178,7 +197,10 @@ def earliest_due(work: Workset, with_sources: bool = False) -> float | None:
         max(each.due_at, pacing.next_retry_allowed_at(crawl)) if each.queue % LANES == RETRY_LANE else each.due_at
         for each in fronts
     ]
-    if with_sources and crawl.next_read_at is not None:
+    if reads and crawl.next_read_at is not None:
+        for site in _next_sites(work, reads):
+            if (opens_at := work.hosts[site.host_id].opens_for_reads_at(crawl.settings)) is not None:
+                times.append(max(site.due_at or crawl.now, opens_at))
         times += [row[1] for row in hosts.read_fronts(work.transaction, work.crawl_id, 1)]
     if crawl.leases_out and crawl.next_read_at is not None:
         times += [row[1] for row in sources.leased(work.transaction, work.crawl_id, 1e300, 1)]

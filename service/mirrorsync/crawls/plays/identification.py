@@ -92,6 +92,8 @@ def _observation(crawl: Crawl, item: NewObservation, rows: Mapping[str, Url], kn
     seen.etag, seen.last_modified, seen.memo = item.get("etag"), item.get("last_modified"), item.get("memo")
     seen.crawl_delay, seen.moved_to = item.get("crawl_delay"), item.get("moved_to")
     seen.title, seen.diff, seen.links = item.get("title"), item.get("diff"), item.get("links")
+    seen.content_digest, seen.left_out = item.get("content_digest"), item.get("left_out")
+    seen.same_as = None if seen.failed or seen.is_probe else item.get("same_as")
     if retry_after := item.get("retry_after"):
         seen.retry_at = retry_after.seconds + (0 if retry_after.is_date else seen.at)
     return seen

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from zlib import crc32
 
 from mirrorsync.crawls.errors import Batch, Invalid
-from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, earliest_due
+from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, Reads, earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import read_lease
 from mirrorsync.crawls.sources import reads, signals
@@ -14,9 +14,11 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.leases import LIST
 from mirrorsync.scheduling.queues import LEASED
+from mirrorsync.scheduling.sites import Site
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.store import sources, urls
+from mirrorsync.store.sites import SITES
 from mirrorsync.units import whole_microseconds
 
 _MOST_EXPIRED = 10_000
@@ -32,29 +34,47 @@ class Leased:
     next_due_at: float | None
     seconds_until_early_sync: float | None
     settings_digest: str
+    findings: dict[int, urls.Finding]
+    sites: dict[int, Site]
 
 
-def lease(service: Service, name: str, limit: int, worker: str | None, with_sources: bool = False) -> Leased:
+def lease(service: Service, name: str, limit: int, worker: str | None, readable: Reads = Reads.NONE) -> Leased:
     for _ in range(_MOST_ATTEMPTS):
-        granting, cache, next_due_at = _lease_once(service, name, limit, worker, with_sources)
+        granting, cache, next_due_at = _lease_once(service, name, limit, worker, readable)
         # Due plays may lie behind a long run of URLs whose host has just closed. Others write between the attempts.
         if granting.grants or len(granting.passed_over) < MOST_PASSED_OVER:
             break
     crawl, grants, texts = granting.work.crawl, granting.grants, {}
+    findings, sites = {}, {}
     if url_ids := [grant.lease.subject_id for grant in grants if grant.lease.mode != LIST]:
         # This needs no lock, so the crawl's next request goes ahead meanwhile. It may remove one of these URLs.
         with service.database.read() as transaction:
             texts = urls.texts(transaction, crawl.crawl_id, url_ids)
+            if crawl.source_count or crawl.follows_links:
+                findings = urls.findings(transaction, crawl.crawl_id, url_ids)
         cache.keep(texts)
         grants = [grant for grant in grants if grant.lease.mode == LIST or grant.lease.subject_id in texts]
+    if site_ids := [each.subject.id for each in grants if isinstance(each.subject, Source) and each.subject.is_site]:
+        with service.database.read() as transaction:
+            sites = {site.id: site for site in SITES.fetch(transaction, crawl.crawl_id, sorted(site_ids))}
     early_in = None if granting.early_sync_at is None else granting.early_sync_at - crawl.now
-    return Leased(grants, texts, crawl.secret, granting.expires_at, next_due_at, early_in, _settings_digest(crawl))
+    return Leased(
+        grants,
+        texts,
+        crawl.secret,
+        granting.expires_at,
+        next_due_at,
+        early_in,
+        _settings_digest(crawl),
+        findings,
+        sites,
+    )
 
 
-def seconds_until_due(service: Service, name: str, with_sources: bool = False) -> float | None:
+def seconds_until_due(service: Service, name: str, readable: Reads = Reads.NONE) -> float | None:
     """How long a long poll can sleep, unless a request changes something. This takes no lock."""
     with service.reading(name) as work:
-        due_at = earliest_due(work, with_sources)
+        due_at = earliest_due(work, readable)
         return None if due_at is None else max(due_at, pacing.next_allowed_at(work.crawl)) - work.crawl.now
 
 
@@ -102,22 +122,23 @@ def held(work: Workset, batch: Batch[str]) -> dict[int, Schedule | Source]:
 def _settings_digest(crawl: Crawl) -> str:
     """Changes with the settings that tell a worker how to fetch and compare."""
     settings = crawl.settings
-    heeded = settings.metadata, list(settings.follow), float(settings.host_delay), float(settings.lease_duration)
+    links = list(settings.follow), list(settings.exclude), settings.depth, crawl.site_revision
+    heeded = settings.metadata, links, float(settings.host_delay), float(settings.lease_duration)
     return f"{crc32(ascii(heeded).encode()):08x}"
 
 
 def _lease_once(
-    service: Service, name: str, limit: int, worker: str | None, with_sources: bool
+    service: Service, name: str, limit: int, worker: str | None, readable: Reads
 ) -> tuple[Granting, LeasedTexts, float | None]:
     with service.writing(name) as work:
         crawl = work.crawl
         expired = _take_back_expired(work)
         signals.end_days(work)
         granting = Granting(work, leases.expiry(crawl))
-        granting.run(limit, with_sources)
+        granting.run(limit, readable)
         grants = granting.grants
         pacing.spend(crawl, len(grants), granting.retries, math.inf if granting.more_are_due else granting.waited)
-        due_at = crawl.now if granting.more_are_due else earliest_due(work, with_sources)
+        due_at = crawl.now if granting.more_are_due else earliest_due(work, readable)
         if granting.early_sync_at is not None:
             due_at = min(due_at or math.inf, granting.early_sync_at)
         crawl.last_worker, cache = worker, work.leased_texts

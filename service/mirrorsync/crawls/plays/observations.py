@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from mirrorsync.crawls import repair, urls
+from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Batch
-from mirrorsync.crawls.items import NewObservation, NewUrl
+from mirrorsync.crawls.items import NewObservation
+from mirrorsync.crawls.links import following, twins
 from mirrorsync.crawls.moves import old_addresses, redirects
 from mirrorsync.crawls.plays import identification, outages
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import pruning, reads
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.patterns import matches_any
 from mirrorsync.scheduling import health, leases, observations
 from mirrorsync.scheduling.observations import Effects, Observation
 from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
@@ -31,8 +31,10 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
         fresh = identification.without_duplicates(work, of_urls)
         # A probe at the very time of a sync saw the old copy.
         fresh.sort(key=lambda each: (each.at, not each.is_probe))
+        claims = [each for each in fresh if each.same_as]
+        added = twins.prepare(work, claims) if claims else 0
         stored = _apply_all(work, fresh)
-        added = _follow_links(work, fresh) if work.crawl.settings.follow else 0
+        added += following.follow(work, fresh) if work.crawl.follows_links else 0
         stored += [row for each in of_sources if (row := reads.finish(work, each))]
         work.record(stored)
         if stored:
@@ -77,6 +79,10 @@ def _apply(work: Workset, seen: Observation, effects: Effects) -> StoredObservat
     if seen.lease is not None and seen.lease.number == schedule.lease:
         leases.end(crawl, host, schedule)
     observations.heed_site(crawl, host, seen)
+    if seen.same_as:
+        if is_recheck or not schedule.moved:
+            twins.merge(work, schedule, seen, effects)
+        return observations.record(crawl, seen)
     if schedule.moved:
         if not (is_recheck and old_addresses.has_returned(work, schedule, seen)):
             return observations.record(crawl, seen)
@@ -91,14 +97,6 @@ def _apply(work: Workset, seen: Observation, effects: Effects) -> StoredObservat
 def _emit(work: Workset, kind: EventKind, schedule: Schedule, seen: Observation) -> None:
     event = work.emit(kind, schedule, seen.at)
     event.title, event.diff = seen.title, seen.diff
-
-
-def _follow_links(work: Workset, seen: Sequence[Observation]) -> int:
-    links = dict.fromkeys(
-        link for each in seen if each.links and not (each.is_probe or each.failed) for link in each.links
-    )
-    in_scope = [NewUrl(url=link) for link in links if matches_any(work.crawl.settings.follow, link)]
-    return len(urls.insert_unknown(work, in_scope, urls.room_left(work))[0])
 
 
 def _count(service: Service, name: str, stored: Sequence[StoredObservation]) -> None:

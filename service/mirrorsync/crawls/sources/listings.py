@@ -6,7 +6,7 @@ up, so a large sitemap in which little has moved costs little.
 
 from collections.abc import Sequence
 from hashlib import blake2b
-from itertools import compress
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +15,18 @@ from mirrorsync.addresses import host_of
 from mirrorsync.crawls import repair, urls
 from mirrorsync.crawls.errors import Batch, Conflict, Invalid
 from mirrorsync.crawls.items import ListedSource, NewUrl
+from mirrorsync.crawls.links import left_out, spellings
+from mirrorsync.crawls.links.scope import Scope
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import read_lease
 from mirrorsync.crawls.sources import listed_urls, signals
 from mirrorsync.crawls.sources.listed_urls import Table
 from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.patterns import matches_any
 from mirrorsync.scheduling import leases
-from mirrorsync.scheduling.sources import MOST_CHILDREN, MOST_DEPTH, MOST_ENTRIES, Source, read_by
+from mirrorsync.scheduling.sources import MOST_CHILDREN, MOST_DEPTH, MOST_ENTRIES, Source, read_by, read_in_full
+from mirrorsync.sites.left_out import MOST_KEPT
+from mirrorsync.store.sites import SITES
 from mirrorsync.store.sources import LISTING_PARTS, ListingPart
 from mirrorsync.store.urls import hash_of
 
@@ -37,7 +42,7 @@ def receive(service: Service, name: str, token: str, pages: Batch[NewUrl], child
     child_hashes = np.array([hash_of(item["url"]) for item in children.items.values()], "<i8")
     digest = blake2b(token.encode() + entries.tobytes() + child_hashes.tobytes(), digest_size=8).digest()
     with service.writing(name) as work:
-        source, part_id = _source_of(work, token), int.from_bytes(digest, signed=True)
+        source, part_id = source_of(work, token), int.from_bytes(digest, signed=True)
         if LISTING_PARTS.fetch(work.transaction, work.crawl_id, [part_id]):
             return Listed(0, 0)
         source.entries_received += len(items) + len(child_hashes)
@@ -47,7 +52,7 @@ def receive(service: Service, name: str, token: str, pages: Batch[NewUrl], child
                 for index in batch.items:
                     batch.reject(index, refusal)
             return Listed(0, 0)
-        admitted = source.admits([item["url"] for item in items])
+        admitted = _admitted(work, source, [item["url"] for item in items])
         kept, listed = _take_urls(work, source, list(compress(items, admitted)), entries[np.array(admitted, bool)])
         _take_children(work, source, children)
         part = ListingPart(part_id, source.id, kept.tobytes(), child_hashes.tobytes())
@@ -56,7 +61,7 @@ def receive(service: Service, name: str, token: str, pages: Batch[NewUrl], child
     return listed
 
 
-def _source_of(work: Workset, token: str) -> Source:
+def source_of(work: Workset, token: str) -> Source:
     lease = read_lease(token, work.crawl.secret)
     if lease.mode != leases.LIST:
         raise Invalid("lease", "is not for a read of a source; send that of a play whose mode is list")
@@ -64,6 +69,18 @@ def _source_of(work: Workset, token: str) -> Source:
     if source is None or not leases.is_live(source, lease, work.crawl.now):
         raise Conflict("lease_ended", "The lease has expired or ended. Extend it while a long read is under way.")
     return source
+
+
+def _admitted(work: Workset, source: Source, addresses: list[str]) -> list[bool]:
+    if work.crawl.site_revision and SITES.fetch(work.transaction, work.crawl_id, [source.root_id]):
+        reasons = list(map(Scope(work, addresses).against_listed, addresses))
+        refused = {address: reason for address, reason in zip(addresses, reasons, strict=True) if reason}
+        left_out.note_unless_watched(work, dict(islice(refused.items(), MOST_KEPT)))
+        return [reason is None for reason in reasons]
+    admitted, exclude = source.admits(addresses), work.crawl.settings.exclude
+    if not exclude:
+        return admitted
+    return [is_in and not matches_any(exclude, address) for is_in, address in zip(admitted, addresses, strict=True)]
 
 
 def _take_urls(work: Workset, source: Source, items: Sequence[NewUrl], entries: Table) -> tuple[Table, Listed]:
@@ -74,12 +91,14 @@ def _take_urls(work: Workset, source: Source, items: Sequence[NewUrl], entries: 
     added, _ = urls.insert_unknown(work, list(compress(items, looked_up.tolist())), urls.room_left(work))
     for url in added:
         url.listed_only = True
+    spellings.suggest_twins(work, added)
     known = work.find(item["url"] for item in compress(items, looked_up.tolist()))
     is_in = np.array([not look or item["url"] in known for item, look in zip(items, looked_up, strict=True)], bool)
     new_addresses = {url.url for url in added}
     differs |= np.array([item["url"] in new_addresses for item in items], bool)
     changed = [(known[item["url"]], item) for item in compress(items, (differs & is_in).tolist())]
     for url, item in changed:
+        url.link_depth = 0
         if url.source_id is None or item.get("modified_at") is not None or url.root_source_id == source.root_id:
             url.source_id, url.root_source_id = source.id, source.root_id
     urls.recheck_if_absent(work, [item["url"] for _, item in changed])
@@ -107,6 +126,9 @@ def _take_children(work: Workset, parent: Source, children: Batch[ListedSource])
                 read_by(child, max(crawl.now, (child.last_read_at or 0) + crawl.settings.min_interval))
             elif child.parent_id == parent.id and child.follows_its_date:
                 unchanged += child.url_count
+            elif child.parent_id != parent.id and parent.is_site and parent.awaits_read:
+                for each in work.sources.with_descendants([child]):  # Another folder shares it, and wants more of it.
+                    read_in_full(each, crawl.now)
         elif parent.depth >= MOST_DEPTH or crawl.child_source_count >= MOST_CHILDREN:
             limits = f"{MOST_DEPTH} levels of indexes and {MOST_CHILDREN:,} children in a crawl"
             children.reject(index, Invalid("source", f"is beyond the limits of {limits}", "too_many"))

@@ -45,7 +45,7 @@ def prune(work: Workset, source: Source, listing: Listing, dropped: Integers | N
         urls.delete(work, [url for url in unlisted if url.listed_only])
         source.held_removals, missing = verdict.held, np.delete(missing, removable[:_MOST_AT_ONCE])
         if not verdict.held and dropped is not None:
-            _check_soon(work, np.intersect1d(dropped, missing["hash"])[:_MOST_AT_ONCE])
+            check_soon(work, np.intersect1d(dropped, missing["hash"]))
         if len(missing):
             _ask_others(work, float(missing["since"].max()), {source.host_id})
             read_by(source, crawl.now + (0 if len(removable) > _MOST_AT_ONCE else pruning.USUAL_WAIT))
@@ -143,9 +143,9 @@ def _unlisted(work: Workset, hashes: Integers) -> list[Url]:
     return [url for url in candidates.values() if url.id not in kept]
 
 
-def _check_soon(work: Workset, hashes: Integers) -> None:
+def check_soon(work: Workset, hashes: Integers) -> None:
     """A page that has left its source has often been deleted, which one fetch shows."""
     crawl = work.crawl
-    for schedule in work.load([url.id for url in work.url_rows.with_hashes(hashes.tolist())]):
+    for schedule in work.load([url.id for url in work.url_rows.with_hashes(hashes[:_MOST_AT_ONCE].tolist())]):
         if not (schedule.gone or schedule.moved):
             retries.catch_up(schedule, max(crawl.now, (schedule.last_observed_at or 0) + crawl.settings.min_interval))

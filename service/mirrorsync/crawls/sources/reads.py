@@ -8,10 +8,12 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Integers
 from mirrorsync.scheduling import health, leases, observations, signals
 from mirrorsync.scheduling.observations import Observation
+from mirrorsync.scheduling.sites import CONFIRMED_AFTER
 from mirrorsync.scheduling.sources import MOST_ENTRIES, Source, note_read, read_by
 from mirrorsync.scheduling.state import StoredObservation
 from mirrorsync.store import sources
 from mirrorsync.store.learned import SIGNAL_RECORDS
+from mirrorsync.store.sites import SITES
 from mirrorsync.store.sources import LISTINGS, Listing, ListingPart
 
 _EXPIRED = "its lease expired before the read was complete"
@@ -34,6 +36,7 @@ def finish(work: Workset, seen: Observation) -> StoredObservation | None:
         parts = _end_lease(work, source)
         if error:
             health.source_failed(crawl, work.hosts[source.host_id], source, crawl.now, error)
+            _look_for_new_name(work, source)
         else:
             health.source_answered(crawl, work.hosts[source.host_id], source)
             _complete(work, source, seen, parts, lease.leased_at)
@@ -55,12 +58,14 @@ def delete(work: Workset, parents: list[Source]) -> Integers:
     ids = sorted(source.id for source in family)
     listings = LISTINGS.fetch(work.transaction, work.crawl_id, ids)
     LISTINGS.delete(work.transaction, work.crawl_id, ids)
+    SITES.delete(work.transaction, work.crawl_id, ids)
     SIGNAL_RECORDS.delete(work.transaction, work.crawl_id, ids)
     sources.take_parts(work.transaction, work.crawl_id, ids)
     work.load_hosts(source.host_id for source in family)
     for source in family:
         leases.end(crawl, work.hosts[source.host_id], source)
         work.sources.delete(source)
+        crawl.site_revision += source.is_site
         crawl.source_count -= not source.parent_id
         crawl.child_source_count -= bool(source.parent_id)
     listed = listed_urls.unpack(each.entries for each in listings)["hash"]
@@ -94,6 +99,19 @@ def _complete(work: Workset, source: Source, seen: Observation, parts: list[List
     source.signalled_at, source.options_changed = None, False
     if source.prune or source.held_removals:
         pruning.prune(work, source, listing or listed_urls.listing_of(work, source.id), dropped)
+    elif len(dropped) and work.sources.by_id([source.root_id])[source.root_id].is_site:
+        pruning.check_soon(work, dropped)
+    for site in SITES.fetch(work.transaction, work.crawl_id, [source.id] if source.is_site else []):
+        if site.moving_since is not None:
+            read_by(source, site.moving_since + CONFIRMED_AFTER)
+
+
+def _look_for_new_name(work: Workset, sitemap: Source) -> None:
+    """A site's sitemap that has worked, and now fails, may have been renamed."""
+    if sitemap.failures == 1 and sitemap.last_read_at is not None:
+        for parent in work.sources.by_id([sitemap.parent_id]).values():
+            if parent.is_site:
+                read_by(parent, work.crawl.now)
 
 
 def _replace_entries(work: Workset, source: Source, listing: Listing, parts: list[ListingPart]) -> Integers:

@@ -11,7 +11,7 @@ from mirrorsync.crawls.sources import listed_urls, pruning, reads
 from mirrorsync.crawls.urls import Added
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.scheduling.sources import Source, read_by, read_interval
+from mirrorsync.scheduling.sources import Source, read_by, read_in_full, read_interval
 from mirrorsync.store.urls import hash_of
 
 _MOST_REVISED = 10_000
@@ -20,22 +20,27 @@ _MOST_REVISED = 10_000
 def add(service: Service, name: str, batch: Batch[NewSource]) -> Added:
     """A new source is due at once. Adding one again changes only the options given."""
     with service.writing(name) as work:
-        crawl, added = work.crawl, 0
+        crawl, added, accepted = work.crawl, 0, 0
         known = work.sources.at(item["url"] for item in batch.items.values())
         work.find_or_add_hosts([host_of(item["url"]) for item in batch.items.values()])
-        for item in batch.items.values():
+        for index, item in batch.items.items():
+            kind = item.get("kind")
             if (source := known.get(address := item["url"])) is None:
                 added, crawl.last_source_id = added + 1, crawl.last_source_id + 1
                 crawl.source_count += 1
                 source_id, host_id = crawl.last_source_id, work.host_named(host_of(address)).id
                 source = known[address] = Source(source_id, hash_of(address), address, host_id, source_id)
-                source.due_at = crawl.now
+                source.due_at, source.is_site = crawl.now, kind == "site"
                 work.sources.add(source)
+            elif kind is not None and source.is_site != (kind == "site"):
+                batch.reject(index, Invalid("kind", "cannot be changed; remove the source, and add it again"))
+                continue
+            accepted += 1
             _set_options(work, source, item)
             if item.get("confirm_prune"):
                 _confirm_prune(work, source)
         repair.at_once(work, 0)
-    return Added(added, len(batch.items) - added)
+    return Added(added, accepted - added)
 
 
 def remove(service: Service, name: str, batch: Batch[str]) -> int:
@@ -57,12 +62,13 @@ def follow_settings(work: Workset, before: Settings) -> None:
     """After the settings have changed: read sooner where they now allow it, and in full where more URLs may join."""
     crawl = work.crawl
     has_more_room = crawl.full_at is not None and crawl.settings.max_urls > before.max_urls
+    may_add_more = has_more_room or crawl.settings.exclude != before.exclude
     has_new_limits = crawl.settings.placement() != before.placement()
-    revised = work.sources.page(has_more_room or has_new_limits, _MOST_REVISED) if crawl.source_count else []
+    revised = work.sources.page(may_add_more or has_new_limits, _MOST_REVISED) if crawl.source_count else []
     work.load_hosts(source.host_id for source in revised)  # Saving a host works out when it can take a read.
     for source in revised:
-        if has_more_room:
-            _read_in_full(source, crawl.now)
+        if may_add_more:
+            read_in_full(source, crawl.now)
         elif source.last_read_at is not None and not source.failures:
             source.read_interval = read_interval(crawl, source)
             read_by(source, source.last_read_at + source.read_interval)
@@ -89,14 +95,7 @@ def _set_options(work: Workset, source: Source, item: NewSource) -> None:
         for each in family.values():
             if each is not source:
                 each.inherit(family[each.parent_id])
-            _read_in_full(each, work.crawl.now)
-
-
-def _read_in_full(source: Source, now: float) -> None:
-    """With no validators, the site cannot answer 304."""
-    source.etag = source.last_modified = None
-    source.awaits_read, source.options_changed = True, source.lease is not None
-    read_by(source, now)
+            read_in_full(each, work.crawl.now)
 
 
 def _confirm_prune(work: Workset, source: Source) -> None:

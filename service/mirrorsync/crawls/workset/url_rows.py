@@ -32,8 +32,8 @@ class UrlRows:
         self.with_hashes(map(hash_of, unread))
         return {address: url for address in wanted if (url := self._by_address[address])}
 
-    def with_hashes(self, hashes: Iterable[int]) -> list[Url]:
-        return self._keep(URLS.fetch_rows(self._transaction, self._crawl_id, sorted(hashes), by="url_hash"))
+    def with_hashes(self, hashes: Iterable[int], by: str = "url_hash") -> list[Url]:
+        return self._keep(URLS.fetch_rows(self._transaction, self._crawl_id, sorted(hashes), by=by))
 
     def follow(self, found: Mapping[str, Url]) -> dict[str, Url]:
         """Replace each alias by the URL that it stands for. One whose URL has been removed is left out."""

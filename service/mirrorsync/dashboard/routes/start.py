@@ -11,23 +11,23 @@ from mirrorsync.addresses import BadUrl, host_of, normalise
 from mirrorsync.crawls import lifecycle, urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.sources import sources
-from mirrorsync.dashboard import address_kinds, crawl_names, form_values, settings_form
-from mirrorsync.dashboard.address_kinds import AddressKind
+from mirrorsync.dashboard import crawl_names, form_values, settings_form
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import path_of
 from mirrorsync.dashboard.routing import PageRouter
+from mirrorsync.sites.exclusions import covering
+from mirrorsync.sites.kinds import AddressKind, kind_of
+from mirrorsync.sites.scope import folder_of
 from mirrorsync.units import DAY
 
 _PAGE_SETTINGS = {"budget": 24 / DAY, "max_interval": 7 * DAY}
 # With this burst, the first pass over a site of up to 1,000 pages waits only for the host's delay.
 _SITE_SETTINGS = {"budget": 1000 / DAY, "max_interval": 7 * DAY, "burst": 1000}
+_ASKED = ("budget", "exclude", "depth")
 _NOTICES: Mapping[AddressKind, str] = {
     "source": "The address is a source. A worker will read it, and add the pages that it lists.",
     "page": "A worker will fetch this one page.",
-    "site": (
-        "A worker will fetch the address and follow the links below it. If the site has a sitemap, add that under "
-        "Sources: it lists every page, and tells which ones changed."
-    ),
+    "site": "A worker will look for the sitemap, and follow the links below the address.",
 }
 
 pages = PageRouter()
@@ -41,8 +41,8 @@ def start_page(request: PageRequest) -> Response:
 @pages.post("/start")
 def start_crawl(request: PageRequest) -> Response:
     fields = request.fields
-    budget, name = fields.get("budget", "").strip(), fields.get("name", "").strip()
-    given, errors = settings_form.parse({"budget": budget} if budget else {})
+    name = fields.get("name", "").strip()
+    given, errors = settings_form.parse({each: text for each in _ASKED if (text := fields.get(each, "").strip())})
     try:
         url = normalise(form_values.full_address(fields.get("address", "")))
     except BadUrl as error:
@@ -50,18 +50,19 @@ def start_crawl(request: PageRequest) -> Response:
     name = name or _name_for(request, url)
     if problem := crawl_names.problem_with(request, name):
         errors["name"] = problem
+    if pattern := covering(given.get("exclude", ()), folder_of(url)):
+        errors["exclude"] = f"{pattern[:200]} matches everything below the address. Name a part of it."
     if errors:
         return request.render("start.html", 422, fields=fields, errors=errors)
     chosen: Any = fields.get("kind")
-    kind: AddressKind = chosen if chosen in get_args(AddressKind) else address_kinds.kind_of(url)
-    follow = address_kinds.patterns_below(url) if kind == "site" else []
+    kind: AddressKind = chosen if chosen in get_args(AddressKind) else kind_of(url)
     defaults = _PAGE_SETTINGS if kind == "page" else _SITE_SETTINGS
-    lifecycle.put(request.service, name, {**defaults, "follow": follow, **given})
-    if kind == "source":
-        sources.add(request.service, name, Batch({0: {"url": url}}))
-    else:
+    lifecycle.put(request.service, name, {**defaults, **given})
+    if kind == "page":
         urls.add(request.service, name, Batch({0: {"url": url}}))
-    return request.redirect(path_of(name), f"The crawl {name} is created. {_NOTICES[kind]}")
+    else:
+        sources.add(request.service, name, Batch({0: {"url": url, "kind": "site" if kind == "site" else "list"}}))
+    return request.redirect(path_of(name), f"{crawl_names.creation_notice(request, name)} {_NOTICES[kind]}")
 
 
 def _name_for(request: PageRequest, url: str) -> str:

@@ -39,6 +39,8 @@ class QueueIndex:
     name: str
     queue: str
     time: str
+    where: str = "TRUE"
+    """The condition of a partial index."""
 
     def fronts(
         self, transaction: "Transaction", crawl_id: int, queues: Sequence[int], count: int, by: float

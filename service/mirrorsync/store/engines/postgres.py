@@ -70,7 +70,8 @@ class PostgresTransaction(Transaction):
             SELECT front.*
             FROM unnest(?::BIGINT[]) k(value), LATERAL (
                 SELECT {queue}, id, {time} FROM {index.table}
-                WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? ORDER BY {time} LIMIT ?
+                WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? AND {index.where}
+                ORDER BY {time} LIMIT ?
             ) front"""
         return self.rows(sql, _array(queues, "BIGINT"), crawl_id, by, count)
 

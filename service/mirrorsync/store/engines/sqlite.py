@@ -51,17 +51,18 @@ class SqliteTransaction(Transaction):
     def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
         # There is no lateral join. Many queues are read for their first row alone, and only a few for more.
         table, queue, time = self.table(index.table, index.name), index.queue, index.time
+        where = index.where
         if count > 1:
             sql = f"""
                 SELECT {queue}, id, {time} FROM {table}
-                WHERE crawl_id = ? AND {queue} = ? AND {time} <= ? ORDER BY {time} LIMIT ?"""
+                WHERE crawl_id = ? AND {queue} = ? AND {time} <= ? AND {where} ORDER BY {time} LIMIT ?"""
             return [row for each in queues for row in self.rows(sql, crawl_id, each, by, count)]
         sql = f"""
             SELECT k.value,
                 (SELECT t.id FROM {table}
-                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? ORDER BY t.{time} LIMIT 1),
+                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where} ORDER BY t.{time} LIMIT 1),
                 (SELECT t.{time} FROM {table}
-                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? ORDER BY t.{time} LIMIT 1)
+                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where} ORDER BY t.{time} LIMIT 1)
             FROM json_each(?) k"""
         return [row for row in self.rows(sql, crawl_id, by, crawl_id, by, _json(queues)) if row[1] is not None]
 

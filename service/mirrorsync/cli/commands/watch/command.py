@@ -27,9 +27,11 @@ def watch(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Keep the copies here.", show_default=False)],
     addresses: Addresses = None,
     page: Annotated[bool, typer.Option("--page", help="Watch just the pages named.")] = False,
+    now: Annotated[bool, typer.Option("--now", help="Fetch every page in this run, due or not.")] = False,
     format: flags.Format = None,
     delete: flags.Delete = False,
     once: flags.Once = False,
+    render: flags.Render = False,
     notify: Annotated[
         list[str] | None, typer.Option(metavar="ADDRESS", help="Send the events to a webhook, or to chat or mail.")
     ] = None,
@@ -66,6 +68,7 @@ def watch(
     request = Request(
         addresses=addresses or [],
         only_pages=page,
+        now=now,
         folder=out,
         options=flags.fetch_options(context.params),
         settings=given_settings(settings),

@@ -16,26 +16,29 @@ _LINE_EVERY = 30.0
 _MEASURED_AFTER = 5  # Pages. Until then the hosts' delay is taken as the time for one.
 
 
-async def show_first_pass(client: AsyncClient, name: str) -> None:
-    """Returns once every page has been tried."""
+async def show_first_pass(client: AsyncClient, name: str) -> bool:
+    """Returns once every page and source has been tried, and says whether it saw a page that had not."""
     began, done_before = time.monotonic(), None
     with _display() as show:
         while True:
             with suppress(MirrorSyncError):  # The worker tells of it.
                 crawl = await client.get_crawl(name)
                 total, left = crawl["url_count"], crawl["pages"]["new"]
-                if total and not left and not crawl["leases_out"]:
+                if total and not left and not crawl["leases_out"] and await _all_sources_tried(client, name):
                     break
                 if left:
                     if done_before is None:
                         began, done_before = time.monotonic(), total - left
                     seconds = _seconds_a_page(crawl, total - left - done_before, time.monotonic() - began)
-                    found = " found so far" if crawl["follow"] else ""
+                    found = " found so far" if crawl["follow"] or crawl["site_folders"] else ""
                     text = f"First pass: {total - left:,} of {say_count(total, 'page')}{found}"
                     show(total - left, total, f"{text}, about {say_duration(max(left * seconds, 1))} to go")
             await asyncio.sleep(_LOOK_EVERY)
-    if done_before is not None:
-        say("The first pass is done. From now on, only changes are printed.")
+    return done_before is not None
+
+
+async def _all_sources_tried(client: AsyncClient, name: str) -> bool:
+    return all([source["last_read_at"] or source["error"] async for source in client.sources(name, children=True)])
 
 
 def _seconds_a_page(crawl: Crawl, done: int, elapsed: float) -> float:

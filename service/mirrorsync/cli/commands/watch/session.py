@@ -1,10 +1,9 @@
 """One run of `mirrorsync watch`: claims the folder, brings its crawl up to date, and runs the worker."""
 
 import asyncio
-import json
 import re
 from collections import Counter
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,19 +11,22 @@ from typing import Any
 from mirrorsync.cli.commands.crawls import find_crawl
 from mirrorsync.cli.commands.watch import service, tuning
 from mirrorsync.cli.commands.watch.first_pass import show_first_pass
-from mirrorsync.cli.commands.watch.targets import Targets, add_site, merged, url_of
+from mirrorsync.cli.commands.watch.summary import tell_summary
+from mirrorsync.cli.commands.watch.targets import add_addresses, refuse, url_of
 from mirrorsync.cli.importing import Import
 from mirrorsync.cli.options.common import connect, parsed
 from mirrorsync.cli.output import CommandError, say, show_json
 from mirrorsync.cli.worker_process import run_worker, summarise, worker_messages
-from mirrorsync.client import AsyncClient, Client, ServiceError
-from mirrorsync.client.shapes import Crawl, Rejection
+from mirrorsync.client import AsyncClient, Client, MirrorSyncError, ServiceError
+from mirrorsync.client.shapes import Crawl
 from mirrorsync.content import BadSelector, parse_rules
 from mirrorsync.fetcher.folder.copies import open_index
 from mirrorsync.fetcher.folder.index import CopyIndex
 from mirrorsync.fetcher.options import FetchOptions
 from mirrorsync.fetcher.worker import Worker
 from mirrorsync.readers import ReadOptions
+from mirrorsync.sites.exclusions import covering, problem_with
+from mirrorsync.sites.scope import folder_of
 from mirrorsync.units import DAY, parse_duration
 
 _MAX_INTERVAL = 3 * DAY
@@ -39,6 +41,7 @@ class Request:
 
     addresses: list[str]
     only_pages: bool
+    now: bool
     folder: Path
     options: FetchOptions
     settings: dict[str, Any]
@@ -56,6 +59,7 @@ def run_session(request: Request) -> None:
     except BadSelector as error:
         raise CommandError(str(error)) from None
     urls = {address: url_of(address) for address in request.addresses}
+    _check_exclusions(request.settings.get("exclude", []), list(filter(None, urls.values())))
     with ExitStack() as stack:
         stack.enter_context(service.claimed(request.folder))
         memory = stack.enter_context(closing(open_index(request.folder)))
@@ -65,15 +69,18 @@ def run_session(request: Request) -> None:
             server = stack.enter_context(service.own_service(request.folder, request.port, allow_private))
             token = token or service.admin_token()
         with connect(server, token) as client:
-            name = _set_up(client, request, urls, memory)
+            name, is_first_pass = _set_up(client, request, urls, memory)
             say(f"The dashboard is at {client.server}/crawls/{name}")
         with worker_messages():
-            counts = asyncio.run(_work(AsyncClient(server, token, retries=0), name, request.options, memory))
+            counts = asyncio.run(
+                _work(AsyncClient(server, token, retries=0), name, request.options, memory, is_first_pass)
+            )
     summarise(counts, request.options.once)
 
 
-def _set_up(client: Client, request: Request, urls: dict[str, str | None], memory: CopyIndex) -> str:
-    """Creates or changes the crawl, gives it the addresses that are new to the folder, and gives its name."""
+def _set_up(client: Client, request: Request, urls: dict[str, str | None], memory: CopyIndex) -> tuple[str, bool]:
+    """Creates or changes the crawl, and gives it the addresses. Gives its name, and whether a first pass begins."""
+    addresses = list(dict.fromkeys(filter(None, urls.values())))
     name = request.crawl or memory.setting("crawl") or _name_after(request.folder)
     crawl = find_crawl(client, name)
     if crawl and not request.crawl and memory.setting("crawl") != name and request.server:
@@ -81,25 +88,34 @@ def _set_up(client: Client, request: Request, urls: dict[str, str | None], memor
     if not crawl and not urls:
         raise CommandError("name something to watch, such as https://example.org/docs/")
     memory.set_setting("crawl", name)
-    crawl = _change_settings(client, name, crawl, request, memory)
+    before, crawl = crawl, _change_settings(client, name, crawl, request, memory)
     _subscribe(client, name, request)
 
-    # Looking for sitemaps takes requests, so each address is looked at once in the life of a crawl.
-    key, targets = f"addresses of {name} {crawl['seed']}", Targets()
-    known = json.loads(memory.setting(key) or "[]")
-    for url in dict.fromkeys(filter(None, urls.values())):
-        if request.only_pages:
-            targets.pages.append(url)
-        elif url not in known:
-            add_site(targets, url, request.options, crawl["host_delay"])
-            known.append(url)
-    if patterns := [pattern for pattern in targets.follow if pattern not in crawl["follow"]]:
-        client.change_crawl(name, follow=[*crawl["follow"], *patterns])
-    sources = merged(targets.sources, client.sources(name)) if targets.sources else []
-    _refuse(client.add_sources(name, sources)["rejected"] + client.add_urls(name, targets.pages)["rejected"])
-    memory.set_setting(key, json.dumps(known))
+    if request.only_pages:
+        refuse(client.add_urls(name, addresses)["rejected"])
+    is_new = not request.only_pages and add_addresses(client, crawl, addresses, request.options, memory)
     _add_files(client, name, [address for address, url in urls.items() if url is None], request.options)
-    return name
+    # Pages that are not due hold the links that wider limits let in, and the shells that rendering fills.
+    has_new_terms = before is not None and (
+        _link_settings(before) != _link_settings(crawl) or (request.options.render and not memory.setting("rendered"))
+    )
+    if before and (request.now or has_new_terms):
+        client.sync_all(name)
+    memory.set_setting("rendered", "yes" if request.options.render else "")
+    return name, is_new or has_new_terms or request.now
+
+
+def _link_settings(crawl: Crawl) -> tuple[object, ...]:
+    return crawl["follow"], crawl["exclude"], crawl["depth"]
+
+
+def _check_exclusions(patterns: list[str], addresses: list[str]) -> None:
+    for pattern in patterns:
+        if problem := problem_with(pattern):
+            raise CommandError(f"--exclude {pattern[:200]} {problem}")
+    for folder in map(folder_of, addresses):
+        if widest := covering(patterns, folder):
+            raise CommandError(f"--exclude {widest[:200]} matches everything below {folder}; name a part of it")
 
 
 def _name_after(folder: Path) -> str:
@@ -147,17 +163,19 @@ def _add_files(client: Client, name: str, files: list[str], options: FetchOption
         raise CommandError("a file of URLs could not be read; correct it and run the command again")
 
 
-def _refuse(rejected: list[Rejection]) -> None:
-    if rejected:
-        raise CommandError(f"the service refused an address: {rejected[0]['message']}")
-
-
-async def _work(client: AsyncClient, name: str, options: FetchOptions, memory: CopyIndex) -> Counter[str]:
+async def _work(
+    client: AsyncClient, name: str, options: FetchOptions, memory: CopyIndex, is_first_pass: bool
+) -> Counter[str]:
     tuner = tuning.Tuner(client, name, memory)
     worker = Worker(client, name, options, show_json, on_growth=tuner.tune)
 
     async def accompany() -> None:
-        await show_first_pass(client, name)
+        if await show_first_pass(client, name) or is_first_pass:
+            if options.once:
+                return
+            with suppress(MirrorSyncError):  # The worker tells of it.
+                await tell_summary(client, name)
+            say("The first pass is done. From now on, only changes are printed.")
         while True:  # Pages also come from the dashboard.
             await tuner.tune()
             await asyncio.sleep(_RETUNE_EVERY)
@@ -167,4 +185,6 @@ async def _work(client: AsyncClient, name: str, options: FetchOptions, memory: C
         await run_worker(worker, accompany())
         if options.once:
             await tuner.tune()
+            if is_first_pass or worker.counts["new"]:
+                await tell_summary(client, name)
     return worker.counts

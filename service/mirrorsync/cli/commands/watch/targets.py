@@ -1,32 +1,26 @@
-"""Works out what each address that the user gave stands for: sources, pages, or a folder whose links are followed."""
+"""Gives the crawl the addresses that the user has named: each as a site, a list or a page."""
 
+import json
 import re
-from collections.abc import Iterable
-from contextlib import closing, suppress
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, cast
 
-from mirrorsync.addresses import BadUrl, host_of, normalise
+from mirrorsync.addresses import BadUrl, normalise
 from mirrorsync.cli.output import CommandError, say
-from mirrorsync.client.shapes import NewSource, Source
+from mirrorsync.client import Client
+from mirrorsync.client.shapes import Crawl, NewSource, Rejection
 from mirrorsync.content import view_of
-from mirrorsync.readers import Entry, ReadOptions, SourceError, find_sources, read_source
+from mirrorsync.fetcher.folder.index import CopyIndex
+from mirrorsync.readers import ReadOptions, SourceError, find_sources
+from mirrorsync.readers.discovery import listing_at
+from mirrorsync.sites.kinds import kind_of
+from mirrorsync.sites.scope import folder_of, is_in
 from mirrorsync.web.blocking import BlockingDownloader
-from mirrorsync.web.download import origin_of
 from mirrorsync.web.errors import FetchFailed, LimitReached
 from mirrorsync.web.options import WebOptions
 
-_SAMPLE = 1000
 _BARE_ADDRESS = re.compile(r"(?:[\w-]+\.)+(?!(?:txt|[ct]sv|xlsx?|jsonl?|xml|gz|opml)$)[a-z]{2,}(?::\d+)?(?:/.*)?", re.I)
-
-
-@dataclass
-class Targets:
-    sources: list[NewSource] = field(default_factory=list)
-    pages: list[str] = field(default_factory=list)
-    follow: list[str] = field(default_factory=list)
 
 
 def url_of(address: str) -> str | None:
@@ -41,82 +35,69 @@ def url_of(address: str) -> str | None:
         raise CommandError(f"the address {re.sub('//[^/]*@', '//', address)[:200]} {error}") from None
 
 
-def add_site(targets: Targets, url: str, web: WebOptions, host_delay: float) -> None:
-    """Adds the sources at or below the URL. If there are none, the links below it are followed."""
-    look = _look_at(url, web, host_delay)
-    options = ReadOptions(web=web, host_delay=host_delay, allow_private=web.guard.allow_private)
-    try:
-        found = find_sources(look.home, options)
-    except SourceError as error:
-        raise CommandError(str(error)) from None
-    found = [source for source in found if source["url"] == look.home or _lists_own_site(source, look, options)]
-    for source in found:
-        # Entries drop out of a feed as they age, and their pages live on.
-        targets.sources.append(cast(NewSource, {**source, "prune": not look.is_feed}))
-        say(f"Watching the pages that {source['url']} lists" + (" in that folder." if source.get("include") else "."))
-    if found:
-        return
-    if look.status >= 300:
-        raise CommandError(f"{url} answered {look.status}, and no sitemap was found; check the address")
-    # If the page has moved out of its folder, its links are written for the new place.
-    start = look.home if look.answered_at.startswith(_folder_of(look.home)) else look.answered_at
-    targets.pages.append(start)
-    targets.follow.append(f"{_folder_of(start)}*")
-    say(f"Found no sitemap, so the links below {_folder_of(start)} are followed.")
+def add_addresses(client: Client, crawl: Crawl, urls: list[str], web: WebOptions, memory: CopyIndex) -> bool:
+    """Says whether any was new. Each is looked at once, so a source that is removed in the dashboard stays removed."""
+    name = crawl["name"]
+    key, key_of_0_2 = (f"{prefix} of {name} {crawl['seed']}" for prefix in ("targets", "addresses"))
+    known, known_to_0_2 = (json.loads(memory.setting(each) or "[]") for each in (key, key_of_0_2))
+    new = [url for url in urls if url not in known]
+    for url in new:
+        try:
+            source = _source_for(url, web, crawl["host_delay"])
+        except CommandError:
+            if url in known_to_0_2:
+                continue  # It is being watched, and a later run looks at it again.
+            raise
+        refuse((client.add_sources(name, [source]) if source else client.add_urls(name, [url]))["rejected"])
+        if source and source.get("kind") == "site" and url in known_to_0_2:
+            _drop_filters_of_0_2(client, name, folder_of(url))
+        memory.set_setting(key, json.dumps(known := [*known, url]))
+    return bool(new)
 
 
-def merged(sources: list[NewSource], existing: Iterable[Source]) -> list[NewSource]:
-    """One item for each source. Where two folders share a sitemap, its `include` covers both."""
-    includes = {source["url"]: source["include"] for source in existing}
-    for source in sources:
-        own = list(source.get("include", ()))
-        earlier = includes.get(source["url"], own)
-        includes[source["url"]] = list(dict.fromkeys(earlier + own)) if earlier and own else []
-    items: dict[str, NewSource] = {each["url"]: {**each, "include": includes[each["url"]]} for each in sources}
-    return list(items.values())
+def refuse(rejected: list[Rejection]) -> None:
+    if rejected:
+        raise CommandError(f"the service refused an address: {rejected[0]['message']}")
 
 
-class _Look(NamedTuple):
-    home: str
-    """The address as the site spells it: with the scheme, the "www." and the last slash that it redirects to."""
-    answered_at: str
-    status: int = 200
-    is_feed: bool = False
-
-
-def _look_at(url: str, web: WebOptions, host_delay: float) -> _Look:
-    """Fetches the URL under the worker's own guard, so that an address which it would refuse is refused now."""
+def _source_for(url: str, web: WebOptions, host_delay: float) -> NewSource | None:
+    """None for a single document. It is fetched under the worker's guard, so that a mistake is refused now."""
+    kind, is_feed = kind_of(url), False
     try:
         with BlockingDownloader(replace(web, robots="pace"), host_delay) as downloader, downloader.open(url) as answer:
             body = answer.read()
     except FetchFailed as error:
-        if isinstance(error, LimitReached) and error.limit == "max_size":
-            return _Look(url, url)
-        raise CommandError(f"{url} cannot be fetched: {error}") from None
-    home, path = url, url.split("/", 3)[3]
-    if _site_of(answer.url) == _site_of(url):
-        home = answer.url if answer.url.split("/", 3)[3] == f"{path}/" else f"{origin_of(answer.url)}/{path}"
-    return _Look(home, answer.url, answer.status, view_of(body, answer.content_type).kind == "feed entries")
+        if not (isinstance(error, LimitReached) and error.limit == "max_size"):
+            raise CommandError(f"{url} cannot be fetched: {error}") from None
+        kind = "source" if url.partition("?")[0].endswith((".xml", ".gz", ".txt")) else kind
+    else:
+        if answer.status >= 300:
+            _demand_a_sitemap(url, answer.status, ReadOptions(web=web, host_delay=host_delay))
+        elif listing_at(body, answer.url, answer.content_type):
+            kind, is_feed = "source", view_of(body, answer.content_type).kind == "feed entries"
+        elif kind == "source":
+            kind = "site"
+    if kind == "source":
+        say(f"Watching the pages that {url} lists.")
+        return {"url": url, "prune": not is_feed}  # Entries drop out of a feed as they age, and their pages live on.
+    return {"url": url, "kind": "site"} if kind == "site" else None
 
 
-def _lists_own_site(source: dict[str, Any], look: _Look, options: ReadOptions) -> bool:
-    """False for the sitemap of a mirror or a preview, which still lists the addresses of the original."""
-    if source.get("include"):
-        return True
-    with suppress(SourceError), closing(read_source(source["url"], options)) as reading:
-        hosts = (_site_of(item.url) for item in reading if isinstance(item, Entry))
-        if not any(host in (_site_of(look.home), _site_of(look.answered_at)) for host in islice(hosts, _SAMPLE)):
-            say(f"{source['url']} lists another site's pages. To watch those, give that sitemap as the address.")
-            return False
-    return True
+def _demand_a_sitemap(url: str, status: int, options: ReadOptions) -> None:
+    """A folder may have no page of its own."""
+    with suppress(SourceError):
+        if find_sources(url, options):
+            return
+    advice = "if it needs them, give --password or --header" if status in (401, 403) else "check the address"
+    raise CommandError(f"{url} answered {status}, and no sitemap was found; {advice}")
 
 
-def _site_of(url: str) -> str:
-    return host_of(url).removeprefix("www.")
-
-
-def _folder_of(url: str) -> str:
-    """The folder that a URL names, or the one that holds it if it names a file."""
-    address = url.partition("?")[0]
-    parent, _, name = address.rpartition("/")
-    return f"{parent}/" if not name or re.search(r"\.[a-z]\w{1,4}$", name) else f"{address}/"
+def _drop_filters_of_0_2(client: Client, name: str, folder: str) -> None:
+    """That release kept a folder as a filter on its sitemap, which would prune the pages when the folder moves."""
+    for source in list(client.sources(name)):
+        others = [each for each in source["include"] if "://" not in each or not is_in(folder, each)]
+        if others != source["include"]:
+            if others:
+                client.add_sources(name, [{"url": source["url"], "include": others}])
+            else:
+                client.remove_sources(name, [source["url"]])

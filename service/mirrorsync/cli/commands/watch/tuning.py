@@ -54,7 +54,7 @@ class Tuner:
         for name, value in changes.items():
             remember(self._memory, name, value)
         # While links are still adding pages, the figure would change every few seconds.
-        is_settled = pages and not (crawl["follow"] and crawl["pages"]["new"])
+        is_settled = pages and not ((crawl["follow"] or crawl["site_folders"]) and crawl["pages"]["new"])
         if "budget" in ours and is_settled and not (self._said and 0.8 < wanted["budget"] / self._said < 1.25):
             self._said = wanted["budget"]
             say(f"The budget for {say_count(pages, 'page')} is {say_rate(self._said)}. --budget sets another.")
