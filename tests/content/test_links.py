@@ -1,6 +1,7 @@
 import pytest
 
 from mirrorsync.content import page_links
+from mirrorsync.content.links import outlinks
 
 URL = "https://example.org/docs/page"
 
@@ -40,3 +41,28 @@ def test_tracking_parameters_are_dropped_and_others_keep_their_spelling():
 )
 def test_nofollow_is_honoured(html, header, is_followed):
     assert bool(links(html, robots_header=header)) == is_followed
+
+
+def test_all_that_a_browser_with_no_scripts_shows_or_links_to_counts():
+    html = """<link rel=index href=a><link rel=search type=application/opensearchdescription+xml href=no><iframe src=b>
+        </iframe><object data=c></object><noscript><a href=d>D</a></noscript><template><a href=no>X</a></template>
+        <meta http-equiv=refresh content="30; URL='e'">"""
+    assert sorted(link.rpartition("/")[2] for link in links(html)) == list("abcde")
+
+
+@pytest.mark.parametrize(
+    ("html", "forward", "is_shell"),
+    [
+        ("<script>window.location.href = 'a'</script>", "a", False),
+        ("<body onload=\"location.replace('a')\">Redirecting", "a", False),
+        ("<script>location = '/' + language</script>", None, True),
+        (f"<script>location = 'a'</script><p>{'Text. ' * 50}", None, False),
+        ("<nav>Menu</nav><div id=root></div><script src=app.js></script>", None, True),
+        ("<p>Loading…</p><script src=app.js></script>", None, True),
+        ("<p>Sold out.</p><script src=ads.js></script>", None, False),
+        ("<img src=plan.png><script src=ads.js></script>", None, False),
+    ],
+)
+def test_a_page_may_forward_or_wait_for_its_scripts(html, forward, is_shell):
+    found = outlinks(html.encode(), "text/html", URL)
+    assert (found.forward and found.forward.rpartition("/")[2], found.is_shell) == (forward, is_shell)

@@ -159,3 +159,12 @@ def test_a_bad_date_or_priority_never_costs_its_url(read):
 def test_a_guid_that_is_no_permalink_is_taken_only_if_it_names_an_html_file(read):
     items = (f"<item><guid isPermaLink='false'>{guid}</guid></item>" for guid in (f"{A}?p=12", f"{A}/12", f"{A}.html"))
     assert read(f"<rss>{''.join(items)}</rss>").urls == [f"{A}.html"]
+
+
+@pytest.mark.parametrize(
+    "first", ['type="application/pdf" href="/b"', 'href="/b.pdf"', 'rel="enclosure" href="/b"', 'rel="self" href="/b"']
+)
+def test_an_entry_leads_to_its_web_page_whatever_comes_first(read, first):
+    assert read(f'<feed><entry><link {first}/><link rel="alternate" href="{A}"/></entry></feed>', base_url=A).urls == [
+        A
+    ]

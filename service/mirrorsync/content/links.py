@@ -15,7 +15,8 @@ from mirrorsync.sites.spellings import without_tracking
 
 MAX_LINKS = 10_000
 
-_LINKS = "a[href], area[href], frame[src], iframe[src], embed[src], object[data], link[rel~=next i][href]"
+_RELATED_PAGES = (f"link[rel~={each} i][href]:not([type*=xml])" for each in ("next", "prev", "index", "search"))
+_LINKS = ", ".join(("a[href], area[href], frame[src], iframe[src], embed[src], object[data]", *_RELATED_PAGES))
 _UNFOLLOWED_RELATIONS = frozenset(("nofollow", "sponsored", "ugc"))
 _VALUED_DIRECTIVES = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-preview")
 _REFRESH = re.compile(r"""\s*[\d.]+[\s;,]+(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
