@@ -9,7 +9,7 @@ from mirrorsync.receivers import webhooks
 from mirrorsync.server import running
 from tests.support.commands import api, examples, shell, site, started  # noqa: F401
 from tests.support.receivers import OK, Hook, sync
-from tests.support.remote import RemoteService, pages
+from tests.support.remote import RemoteService, pages, synced
 from tests.support.waiting import eventually
 
 # ruff: noqa: F811
@@ -63,3 +63,14 @@ def test_the_receiver_prints_signed_events_and_refuses_another_key(own_service, 
         sync(crawl, pages(1))
         eventually(lambda: crawl.listed("subscriptions")[0]["last_sent_at"])
         assert run.stdout.readline() == f"1 new {pages(1)[0]}\n"
+
+
+def test_an_alert_has_the_fields_shown(own_service, site):
+    shown = json.loads(examples("reference/notifications.md", site)[3][1])
+    crawl = own_service.crawl()
+    crawl.add(pages(1))
+    hook = Hook(site, crawl, alert_after=60)
+    crawl.report(synced(pages(1)[0], 0, status=403))
+    crawl.at(60)
+    (sent,) = json.loads(eventually(hook.hits)[0].body)["data"]["alerts"]
+    assert list(sent) == list(shown) and all(sent[name] == shown[name] for name in ("subject", "state", "cause"))
