@@ -33,11 +33,12 @@ def subscribe_all(client: Client, crawl: str, pasted: Sequence[str], alerts: Sub
     known = {each["name"]: each for each in client.subscriptions(crawl)}
     named = [client.subscribe(crawl, parsed("--notify:", each, _receiver)) for each in pasted]
     for subscription in named or known.values():
-        name = subscription["name"]
-        # A service of release 0.2.0 knows no alerts.
-        is_new_chat = name not in known and "alert_after" in subscription and not is_webhook(subscription["receiver"])
-        if change := alerts or (SubscriptionChanges(alert_after=DEFAULT_ALERT_AFTER) if is_new_chat else None):
-            subscription |= client.change_subscription(crawl, name, **change)
+        # A service of release 0.2.0 can change no subscription.
+        change = (
+            _kept_or_default(subscription, known.get(subscription["name"])) if "alert_after" in subscription else {}
+        )
+        if change := change | alerts:
+            subscription |= client.change_subscription(crawl, subscription["name"], **change)
         after = subscription.get("alert_after")
         also = f", with alerts after {say_duration(after)} of failure" if after else ""
         say(f"Events go to {described(subscription)}{also}.")
@@ -50,6 +51,13 @@ def subscribe_all(client: Client, crawl: str, pasted: Sequence[str], alerts: Sub
 def described(subscription: Subscription) -> str:
     """The address is a secret, so this is how the service understood it, or its short form."""
     return safe(subscription.get("destination") or subscription["receiver"])
+
+
+def _kept_or_default(subscription: Subscription, before: Subscription | None) -> SubscriptionChanges:
+    """Subscribing again clears the filters, which someone may have set in the dashboard."""
+    if before is None:
+        return {} if is_webhook(subscription["receiver"]) else {"alert_after": DEFAULT_ALERT_AFTER}
+    return {"kinds": before["kinds"], "patterns": before["patterns"]} if before["kinds"] or before["patterns"] else {}
 
 
 def _receiver(pasted: str) -> str:

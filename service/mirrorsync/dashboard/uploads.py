@@ -85,7 +85,8 @@ class Upload:
                 present = {"importance": view.schedule.importance, "metadata": view.url.metadata}
                 self.differing += any(item.get(field, value) != value for field, value in present.items())
                 if not replaces:
-                    item.update(present)
+                    for field_name in present:
+                        item.pop(field_name, None)
 
 
 def read(request: PageRequest) -> Upload:

@@ -12,6 +12,7 @@ from mirrorsync.cli.options import web
 from mirrorsync.cli.options import worker as flags
 from mirrorsync.cli.options.common import Server, Token
 from mirrorsync.cli.options.settings import given_settings
+from mirrorsync.cli.receivers import AlertAfter, alert_change
 from mirrorsync.client.shapes import Settings
 
 Addresses = Annotated[
@@ -35,6 +36,7 @@ def watch(
     notify: Annotated[
         list[str] | None, typer.Option(metavar="ADDRESS", help="Send the events to a webhook, or to chat or mail.")
     ] = None,
+    alert_after: AlertAfter = None,
     keep: rule_flags.Keep = None,
     ignore: rule_flags.Ignore = None,
     ignore_text: rule_flags.IgnoreText = None,
@@ -74,6 +76,7 @@ def watch(
         settings=given_settings(settings),
         rules=rule_flags.given_rules(keep, ignore, ignore_text, ignore_field, links),
         receivers=notify or [],
+        alerts=alert_change(alert_after),
         crawl=crawl,
         port=port,
         server=server,

@@ -16,9 +16,10 @@ from mirrorsync.cli.commands.watch.targets import add_addresses, refuse, url_of
 from mirrorsync.cli.importing import Import
 from mirrorsync.cli.options.common import connect, parsed
 from mirrorsync.cli.output import CommandError, say, show_json
+from mirrorsync.cli.receivers import subscribe_all
 from mirrorsync.cli.worker_process import run_worker, summarise, worker_messages
 from mirrorsync.client import AsyncClient, Client, MirrorSyncError, ServiceError
-from mirrorsync.client.shapes import Crawl
+from mirrorsync.client.shapes import Crawl, SubscriptionChanges
 from mirrorsync.content import BadSelector, parse_rules
 from mirrorsync.fetcher.folder.copies import open_index
 from mirrorsync.fetcher.folder.index import CopyIndex
@@ -47,6 +48,7 @@ class Request:
     settings: dict[str, Any]
     rules: dict[str, object]
     receivers: list[str]
+    alerts: SubscriptionChanges
     crawl: str | None
     port: int | None
     server: str | None
@@ -143,16 +145,11 @@ def _change_settings(client: Client, name: str, crawl: Crawl | None, request: Re
 
 
 def _subscribe(client: Client, name: str, request: Request) -> None:
-    """Subscribes each receiver. Its address is a secret, so only the service's short form of it is shown."""
-    for receiver in request.receivers:
-        try:
-            subscription = client.subscribe(name, receiver)
-        except ServiceError as error:
-            problem = str(error) if request.server else str(error).replace(_SERVE_FLAG, "pass --allow-private")
-            raise CommandError(f"--notify: {problem}") from None
-        say(f"Events go to {subscription['receiver']}.")
-        if secret := subscription.get("secret"):
-            say(f"Its signatures are made with this key, which is not shown again: {secret}")
+    try:
+        subscribe_all(client, name, request.receivers, request.alerts)
+    except ServiceError as error:
+        problem = str(error) if request.server else str(error).replace(_SERVE_FLAG, "pass --allow-private")
+        raise CommandError(f"--notify: {problem}") from None
 
 
 def _add_files(client: Client, name: str, files: list[str], options: FetchOptions) -> None:
