@@ -43,6 +43,8 @@ LAYOUTS = {
     "CodeMirror": f"<div class=cm-content data-language=python>{each('<div class=cm-line>{code}<br></div>')}</div>",
     "pandoc": "<pre class='sourceCode numberSource python'><code class='sourceCode python'>"
     + each("<span><a href=#l{number} aria-hidden=true></a>{code}</span>", "\n"),
+    "two blocks": f"<div class=lineno><pre>8\n9\n10</pre></div><div class=language-python><pre>{CODE}</pre></div>",
+    "no pre": f"<code class=language-python style=white-space:pre>{CODE}</code>",
     "in a list, in bold": f"<ul><li><b><pre class=language-python>{CODE}<button>Copy</button></pre></b></ul>",
 }
 

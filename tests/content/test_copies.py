@@ -104,6 +104,11 @@ def test_a_manuals_bar_of_previous_and_next_is_left_out():
     assert copy(html)[1] == "## Joins\n\nGo [on](https://example.org/docs/b)\n"
 
 
+def test_a_list_keeps_its_numbers_and_letters():
+    html = "<ol reversed><li>A<ol type=a start=2><li>B<li><pre>c</pre></ol><li>D</ol><ol type=I><li value=14>E</ol>"
+    assert copy(html)[1] == "2. A\n   - b. B\n   - c.\n\n     ```\n     c\n     ```\n1. D\n\n- XIV. E\n"
+
+
 def test_a_signature_is_code():
     html = "<dl><dt class='sig py'>dump(<em>*</em>, <em><b>a</b><b>=</b>1</em>)<a href=#d>¶</a><dd>Writes.</dl>"
     assert copy(html)[1] == "`dump(*, a=1)`\n\nWrites.\n"

@@ -74,6 +74,7 @@ def test_blocks_with_the_roles_of_a_table_are_one():
         ("<svg><use href='#icon-{}'/></svg>", "tick", "cross"),
         ("<input type=checkbox disabled {}>", "checked", ""),
         ("<span role=checkbox aria-checked={}></span>", "true", "false"),
+        ("<span role=img aria-label={}>●</span>", "Yes", "No"),
         ("{}", "✓", "&nbsp;"),
     ],
 )
@@ -84,6 +85,11 @@ def test_an_icon_or_a_box_can_be_told_from_its_opposite_and_counts(icon, yes, no
         assert free != team
     assert differ(old, new)
     assert "+ Backups, Free: " in diff_of(old, new)
+
+
+def test_a_box_outside_a_table_is_shown_unless_it_only_unfolds_something():
+    boxes = "<input type=checkbox checked><label>Backups</label><input type=checkbox class=toggle><input type=radio>"
+    assert markdown_of(f"<div>{boxes}</div>") == "☑ Backups"
 
 
 def test_the_icon_of_a_control_is_neither_text_nor_a_change():

@@ -42,6 +42,9 @@ def test_a_few_words_in_an_apps_shell_hide_no_change(few_words):
         "<img alt=Plan src=data:, data-lazy-src=/plan.png>",
         "<img alt=Plan src=/blank.gif data-original=/plan.png>",
         "<img alt=Plan data-srcset='/plan.png 1x, /large.png 2x'>",
+        "<img alt=Plan src=/spinner.gif data-echo=/plan.png>",
+        "<img alt=Plan src=/placeholder.svg srcset='/plan.png 400w'>",
+        "<img alt=Plan src=/plan.png data-zoom-src=/large.png>",
         "<picture><source srcset=/plan.png><img alt=Plan src=data:,></picture>",
         "<img alt=Plan src=/blank.gif> <noscript><img alt=Plan src=/plan.png></noscript>",
         "<noscript><img alt=Plan src=/plan.png></noscript><span><img data-src=/plan.png></span>",
@@ -49,4 +52,4 @@ def test_a_few_words_in_an_apps_shell_hide_no_change(few_words):
     ],
 )
 def test_an_image_that_loads_late_is_given_once_with_its_real_address(html):
-    assert markdown_of(f"<figure>{html}</figure>") == "![Plan](https://example.org/plan.png)"
+    assert markdown_of(f"<main><figure>{html}</figure></main>") == "![Plan](https://example.org/plan.png)"

@@ -13,7 +13,7 @@ MAX_DIFF_BYTES = 4096
 
 _MAX_ALIGNED = 200_000_000  # The product of two lengths. Aligning takes a bit of memory for each pair.
 _LONG_LINE, _SHORT_LINE = 400, 20
-_CONTEXT = 60
+_CONTEXT, _LEAST_CONTEXT, _ALL_CONTEXT = 60, 10, 400  # Many edits in a line share the room.
 _LINES_AHEAD = 8
 _WORD = re.compile(r"\w{1,30}(?:[.,]\d+)*\s*|\W\s*")
 _DIRECTION_SCOPES = re.compile("[\u202a-\u202c\u2066-\u2069]")  # Harmless, but a cut could leave one open.
@@ -98,10 +98,10 @@ def _excerpts(old: str, new: str) -> tuple[str, str]:
 def _around(words: list[str], edits: list[tuple[int, int]]) -> str:
     """The edited words with some on each side, and three dots for each stretch that is left out."""
     pieces: list[str] = []
-    done = 0
+    done, context = 0, max(min(_CONTEXT, _ALL_CONTEXT // max(len(edits), 1)), _LEAST_CONTEXT)
     for number, (start, end) in enumerate([*edits, (len(words), len(words))]):
         same = "".join(words[done:start])
-        after, before = _CONTEXT * (number > 0), _CONTEXT * (number < len(edits))
+        after, before = context * (number > 0), context * (number < len(edits))
         if len(same) > after + before + 20:
             same = " ".join(filter(None, (_start_of(same, after), "...", _end_of(same, before))))
         pieces += same, *words[start:end]

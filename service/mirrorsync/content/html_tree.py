@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
-from itertools import islice
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -35,7 +34,6 @@ _MAX_ANCESTORS = 100
 _FORMATTING_TAG = re.compile(r"<(/?)(?:[bisu]|big|code|em|font|small|strike|strong|tt)(?=[\s>])([^<>]{0,200})", re.I)
 _MAX_REOPENED = 20_000_000  # Unclosed tags times all tags.
 _SHORT_TEXT_NODES = 40
-_IMAGE_SOURCES = ("data-src", "data-lazy-src", "data-original", "data-lazy", "data-srcset", "data-lazy-srcset")
 
 
 def parse_html(html: str) -> LexborHTMLParser | None:
@@ -145,15 +143,3 @@ def put_in_place(old: LexborNode, new: LexborNode) -> None:
         for child in children(old):
             child.decompose(recursive=False)
         old.insert_child(new, move=True)
-
-
-def image_address(image: LexborNode) -> str:
-    """An image's address as it is written. One that loads late has a placeholder in `src`, or nothing."""
-    sources = [image]
-    if image.parent is not None and image.parent.tag == "picture":
-        sources += (node for node in islice(image.parent.iter(), 10) if node.tag == "source")
-    for attributes in (source.attributes for source in sources):
-        for name in (*_IMAGE_SOURCES, "src", "srcset"):
-            if (value := (attributes.get(name) or "").strip()) and not value.startswith(("data:", "about:", "#")):
-                return value.split()[0].rstrip(",") if name.endswith("srcset") else value
-    return ""

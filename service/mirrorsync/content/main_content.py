@@ -123,7 +123,7 @@ class _Landmarks:
             if any(map(_has_text, roots)):
                 return [*headings, *roots]
         self._drop_surroundings(spared=set())
-        return self._visible([body, *streamed])
+        return self._visible([body, *mains, *streamed])  # A <main> without text may hold an image or a formula.
 
     def _drop_surroundings(self, spared: set[int]) -> None:
         named = islice(filter(_is_named_as_navigation, self._body.css(_NAMED_BLOCKS)), _MAX_NAMED_BLOCKS)

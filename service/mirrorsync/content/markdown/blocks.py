@@ -18,9 +18,9 @@ from mirrorsync.content.html_tree import (
     ancestors,
     children,
     classes_of,
-    image_address,
     short_text,
 )
+from mirrorsync.content.images import image_address
 from mirrorsync.content.markdown import escaping
 from mirrorsync.content.markdown.code import code_of, language_of
 from mirrorsync.content.markdown.paragraphs import Paragraph, Style
@@ -238,10 +238,16 @@ class _Writer:
     def _item(self, node: LexborNode, style: Style) -> _Step[None]:
         if self._numbers and (value := _number(node, "value")) is not None:
             self._numbers = count(value)
-        marker = f"{max(next(self._numbers), 0)}. " if self._numbers else "- "
+        marker, label = "- ", ""
+        if self._numbers:
+            number = max(next(self._numbers), 0)
+            label = _in_letters(number, (node.parent or node).attrs.get("type"))
+            marker = "- " if label else f"{number}. "
         outer, self._numbers = self._numbers, None
         blocks = yield from self._blocks_inside(node, style)
         self._numbers = outer
+        if blocks and label:  # Markdown counts only in digits, but the text may refer to "(b)".
+            blocks[:1] = [f"{label}. {blocks[0]}"] if blocks[0][0].isalpha() else [f"{label}.", blocks[0]]
         if blocks:
             text = blocks[0] + "".join(
                 ("\n" if each.startswith(("- ", "1. ")) else "\n\n") + each for each in blocks[1:]
@@ -295,6 +301,16 @@ def _as_markup(style: Style) -> Style:
 def _number(node: LexborNode, attribute: str) -> int | None:
     value = (node.attrs.get(attribute) or "").strip()
     return int(value) if re.fullmatch("[0-9]{1,8}", value) else None
+
+
+def _in_letters(number: int, kind: str | None) -> str:
+    """The number as a list of type "a" or "i" shows it, up to z and xxxix. Otherwise nothing."""
+    label = ""
+    if kind in ("a", "A") and 0 < number <= 26:
+        label = chr(ord("a") + number - 1)
+    elif kind in ("i", "I") and number < 40:
+        label = "x" * (number // 10) + ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")[number % 10]
+    return label.upper() if kind in ("A", "I") else label
 
 
 def _gap_between(first: LexborNode, second: LexborNode, parent: LexborNode) -> re.Pattern[str]:

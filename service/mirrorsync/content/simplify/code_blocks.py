@@ -11,7 +11,7 @@ from mirrorsync.content.tables import cells_of, rows_of
 _GUTTER = re.compile(r"line-?n[uo]|\bl(?:n|nt|ntd|nr)\b|gutter|blob-num|crayon-nums|rownum|select-none", re.IGNORECASE)
 _UNSELECTABLE = re.compile(r"user-select\s*:\s*none")
 _IN_CODE = (
-    "[class*=linen i], [class*=line-n i], [class*=gutter], .ln, .lnt, .lnr, .select-none, [style*=user-select], "
+    "[class*=linen i], [class*=line-n i], [class*=gutter], [class*=ln], .select-none, [style*=user-select], "
     "[data-nosnippet], [aria-hidden=true]"
 )
 _NUMBERS = re.compile(r"[\d\s.:|]*")
@@ -31,7 +31,14 @@ def drop_line_numbers(root: LexborNode, page: LexborHTMLParser) -> None:
     for block in outermost(root, _WITHOUT_PRE):
         if any(child.tag == "div" for child in block.iter()) and not is_within(block, ("pre",)):
             _wrap_in_pre(block, page)
+    for code in outermost(root, "code[style], code:has(> br)"):
+        if _is_block_of_code(code):
+            _wrap_in_pre(code, page)
     for pre in outermost(root, "pre"):
+        holder = pre if _is_gutter(pre) else pre.parent or pre
+        if _is_gutter(holder) and _sibling(holder, "next") and not pre.css_first("code") and _counts_up(holder):
+            pre.decompose(recursive=False)
+            continue
         for beside in filter(None, (_sibling(pre, "prev"), _sibling(pre, "next"))):
             if _is_gutter(beside) and beside.tag != "pre" and _counts_up(beside):
                 beside.decompose(recursive=False)
@@ -44,6 +51,12 @@ def drop_line_numbers(root: LexborNode, page: LexborHTMLParser) -> None:
             after = line.next if line.tag == "span" else None  # A style sheet may be all that ends such a line.
             if after and after.tag == "span" and classes_of(after) & classes_of(line) and not _ends_line(line):
                 line.insert_after("\n")
+
+
+def _is_block_of_code(code: LexborNode) -> bool:
+    """Whether a <code> with no <pre> has several lines, and is shown so."""
+    is_preformatted = "pre" in (code.attrs.get("style") or "") and "\n" in code.text().strip()
+    return (is_preformatted or code.css_first("br") is not None) and not is_within(code, ("pre", "p", "a"))
 
 
 def _numbered_rows(table: LexborNode) -> list[list[LexborNode]]:

@@ -8,7 +8,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from mirrorsync.content.html_tree import ancestors, element, is_within, put_in_place, short_text
 
 _BOXES = "input[type=checkbox i], input[type=radio i], [role=checkbox]"
-_BOX_HOLDERS = frozenset(("td", "th", "li", "dd", "p", "label"))  # Elsewhere a box mostly unfolds a menu or a tab.
+_SWITCH = re.compile("toggle|menu|nav|drawer|collaps|accordion|dropdown", re.IGNORECASE)  # It only unfolds something.
 _ICONS = "svg, img, i:empty, [role=img], td[aria-label], td[title], td span:empty, td [aria-label], td [title]"
 _CONTROLS = frozenset(("a", "button", "summary", "label", "pre", "svg", "h1", "h2", "h3", "h4", "h5", "h6"))
 _TICK = re.compile(r"(?<![a-z])(?:check|tick)(?:mark)?(?![a-z])", re.IGNORECASE)
@@ -19,8 +19,8 @@ _SHORT_LABEL, _MAX_LABEL = 20, 200
 def write_symbols(root: LexborNode, page: LexborHTMLParser) -> None:
     for box in root.css(_BOXES):
         attributes = box.attributes
-        is_shown = is_within(box, ("td",) if attributes.get("type") == "radio" else _BOX_HOLDERS)
-        if (is_shown or "disabled" in attributes) and "toggle" not in (attributes.get("class") or ""):
+        is_tab = attributes.get("type") == "radio" and "disabled" not in attributes and not is_within(box, ("td",))
+        if not (is_tab or _SWITCH.search(f"{attributes.get('class')} {attributes.get('id')}")):
             is_ticked = "checked" in attributes or attributes.get("aria-checked") == "true"
             box.insert_before(" ☑ " if is_ticked else " ☐ ")
             if box.tag == "input":
@@ -31,6 +31,9 @@ def write_symbols(root: LexborNode, page: LexborHTMLParser) -> None:
         label, sign = _label_of(icon), ""
         cell = next((node for node in (icon, *islice(ancestors(icon), 6)) if node.tag in ("td", "th")), None)
         is_alone = cell is not None and short_text(cell) == ""
+        if cell is not None and label and _is_glyph(icon, label):
+            put_in_place(icon, element(page, "span", f" {short_text(icon)} ({label}) "))
+            continue
         if is_alone and not label:
             sign = _sign_of(icon)
         if not (sign or (label and (is_alone or _is_in_running_text(icon)) and short_text(icon) == "")):
@@ -38,7 +41,7 @@ def write_symbols(root: LexborNode, page: LexborHTMLParser) -> None:
         if icon.tag == "img":  # It stays an image in a copy, and its text is compared.
             icon.attrs["alt"] = label or sign
             icon.insert_child(label or sign)
-        elif icon.tag in ("td", "th", "a"):
+        elif icon.tag in ("td", "th", "a"):  # These must stay.
             icon.insert_child(label or sign)
         else:
             put_in_place(icon, element(page, "span", f" {label or sign} "))
@@ -50,6 +53,14 @@ def _label_of(icon: LexborNode) -> str:
     if not label and icon.tag == "svg":
         label = next((child.text() for child in islice(icon.iter(), 3) if child.tag == "title"), None)
     return " ".join((label or "")[:_MAX_LABEL].split())
+
+
+def _is_glyph(icon: LexborNode, label: str) -> bool:
+    """Whether an icon is drawn with a character or two, or with a word that its font turns into a picture."""
+    text = short_text(icon) or ""
+    if not text or text == label or len(text) > _SHORT_LABEL or icon.tag in ("td", "th", "a"):
+        return False
+    return icon.tag in ("i", "svg") or icon.attrs.get("role") == "img" or not any(map(str.isalnum, text))
 
 
 def _sign_of(icon: LexborNode) -> str:

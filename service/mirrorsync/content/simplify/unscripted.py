@@ -9,7 +9,8 @@ from itertools import islice
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from mirrorsync.content.errors import Unreadable
-from mirrorsync.content.html_tree import UNSEEN_TAGS, children, image_address, parse_html
+from mirrorsync.content.html_tree import UNSEEN_TAGS, children, parse_html
+from mirrorsync.content.images import image_address
 
 _SHADOW_ROOTS = "template[shadowrootmode], template[shadowroot]"
 _MAX_SHADOW_DEPTH = 30
