@@ -7,6 +7,7 @@ from mirrorsync import fetcher
 from mirrorsync.content import view_of
 from mirrorsync.fetcher.folder.names import name_of
 from tests.fetcher.running import copies, kinds, last, manifest, work
+from tests.release.readings import RELEASED_POWER, power_page
 from tests.support.commands import fill, sync_again
 from tests.support.pdfs import limit_pdfs, pdf
 from tests.support.site import Reply, page, redirect
@@ -175,3 +176,33 @@ def test_a_damaged_copy_is_not_taken_for_the_old_page(api, site):
     site.pages["/"] = page("Two")
     sync_again(api)
     assert [(change["change"], change["diff"]) for change in work()] == [("changed", None)]
+
+
+@pytest.mark.parametrize(("power", "expected"), [(6, []), (7, [("", "changed")])])
+def test_a_better_reading_is_no_change_for_a_worker_with_no_folder(api, site, power, expected):
+    site.pages["/"] = power_page(power)
+    fill(api, [site.url("/")])
+    api.report("docs", [{"lease": api.lease("docs", 1)["plays"][0]["lease"], **RELEASED_POWER}])
+    sync_again(api)
+    assert (kinds(work(out=None)), last(api, site.url("/"))["cost"]) == (expected, len(expected))
+    assert len(api.events("docs", kind="changed")["events"]) == len(expected)
+
+
+def test_text_that_only_the_better_reading_sees_is_a_change(api, site):
+    site.pages["/"] = page("Text")
+    fill(api, [site.url("/")])
+    work(out=None)
+    site.pages["/"] = page("Text<noscript> and more</noscript>")
+    sync_again(api)
+    assert kinds(work(out=None)) == [("", "changed")]
+
+
+def test_one_field_of_an_apis_answer_is_watched(api, site):
+    def answer(at, price):
+        site.pages["/"] = Reply(f'{{"at": {at}, "plans": [{{"name": "Team", "price": {price}}}]}}')
+        sync_again(api)
+        return [change["diff"] for change in work()]
+
+    fill(api, [site.url("/")], metadata={"selectors": {"keep_fields": "plans[name=Team].price"}})
+    assert (answer(1, 25), answer(2, 25)) == ([None], [])
+    assert answer(3, 29) == ['@ plans[name=Team]\n- "price": 25\n+ "price": 29']

@@ -104,16 +104,17 @@ class Leases(RequestManager):
             return
         crawl, body = self._keeper.crawl, await response.read()
         try:
-            page = await believed_page(self._checker, crawl, play, url, status, header("Content-Type"), body)
+            page, seen, is_changed = await believed_page(
+                self._checker, crawl, play, url, status, header("Content-Type"), body
+            )
         except FetchFailed as failure:
             log.warning("%s: %s", play["url"], failure)
             self._report(lease, {"error": str(failure), "status": status})
             raise ContextPipelineInterruptedError(str(failure)) from None
-        seen: Observation = {"status": status, "fingerprint": page.view.fingerprint}
         if play["mode"] == "probe":
             self._report(lease, seen)
             raise ContextPipelineInterruptedError("a probe stores nothing")
-        request.user_data["mirrorsync_changed"] = page.view.fingerprint != play["fingerprint"]
+        request.user_data["mirrorsync_changed"] = is_changed
         seen.update({"title": page.view.title, "memo": write_memo(play, crawl, page)})
         self._checker.sightings.arrived(lease)
         self._seen[lease] = {**seen, "etag": etag, "last_modified": date}

@@ -7,10 +7,12 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 from zlib import crc32
 
 from mirrorsync.client.shapes import Crawl, LeasedPlay
+from mirrorsync.content import view_of
 from mirrorsync.fetcher.folder.names import subtype_of
 from mirrorsync.fetcher.page import Page
 
@@ -19,7 +21,7 @@ _PHRASE_WORDS = 3
 _PHRASE_REACH = 120  # Characters in which a phrase is looked for.
 _LONGEST_NOTICE = 200_000  # A longer text is no error page, and is not searched for phrases.
 _TYPES = {"text": "html", "PDF text": "pdf", "JSON value": "json", "feed entries": "feed"}
-_MEMO = re.compile(r"1:(\w{6}):(\w{6}):(\w{6}):([a-z0-9.-]{0,30}):(\d{1,12}):((?:\w{6}){0,8})", re.ASCII)
+_MEMO = re.compile(r"[12]:(\w{6}):(\w{6}):(\w{6}):([a-z0-9.-]{0,30}):(\d{1,12}):((?:\w{6}){0,8})", re.ASCII)
 
 
 def short_hash(text: str) -> str:
@@ -65,12 +67,21 @@ class Memo:
     outline: Outline
     is_current: bool
     """Whether the comparison rules and the links that are wanted are still those that it was written under."""
+    older_fingerprint: str | None
+    """The page's fingerprint, if release 0.2.0 made it, which read pages as they are written."""
+
+    async def is_older_reading_of(self, page: Page) -> bool:
+        """Whether the fingerprint is this very page's, so that it differs only because pages are now read better."""
+        if self.older_fingerprint is None:
+            return False
+        read = partial(view_of, page.body, page.content_type, page.rules, as_written=True)
+        return await page.compute(lambda: read().fingerprint) == self.older_fingerprint
 
 
 def write_memo(play: LeasedPlay, crawl: Crawl, page: Page, link_terms: Sequence[object] = ()) -> str:
     outline = Outline.of(page)
     hashes = f"{short_hash(page.view.fingerprint)}:{_settings_hash(play, crawl, link_terms)}:{outline.address}"
-    return f"1:{hashes}:{outline.type}:{outline.length}:{''.join(outline.phrases)}"
+    return f"2:{hashes}:{outline.type}:{outline.length}:{''.join(outline.phrases)}"
 
 
 def read_memo(play: LeasedPlay, crawl: Crawl, link_terms: Sequence[object] = ()) -> Memo | None:
@@ -79,7 +90,8 @@ def read_memo(play: LeasedPlay, crawl: Crawl, link_terms: Sequence[object] = ())
     if not match or match[1] != short_hash(play["fingerprint"] or ""):
         return None
     outline = Outline(match[4], int(match[5]), tuple(re.findall(".{6}", match[6])), match[3])
-    return Memo(outline, match[2] == _settings_hash(play, crawl, link_terms))
+    older_fingerprint = play["fingerprint"] if match[0].startswith("1:") else None
+    return Memo(outline, match[2] == _settings_hash(play, crawl, link_terms), older_fingerprint)
 
 
 def _settings_hash(play: LeasedPlay, crawl: Crawl, link_terms: Sequence[object]) -> str:

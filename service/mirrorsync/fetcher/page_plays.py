@@ -122,6 +122,10 @@ class PagePlays:
         equals_copy = old is not None and old.view.fingerprint == fingerprint
         # Under new rules, or a new release's, the stored fingerprint no longer fits the same page. The copy still does.
         differs = fingerprint != play["fingerprint"] and not (equals_copy and self._is_reported(copy, play, memo))
+        # With no whole copy to go by, the page is read as the release that made the stored fingerprint did.
+        has_whole_copy = old is not None and (equals_copy or not memo or await memo.is_older_reading_of(old))
+        if differs and not has_whole_copy and memo and await memo.is_older_reading_of(page):
+            return replace(sync, is_copy_stale=copy is not None and copy.fingerprint not in (None, play["fingerprint"]))
         is_edit = False
         if differs and not equals_copy:
             before = memo.outline if memo and (memo.is_current or not old) else Outline.of(old) if old else None

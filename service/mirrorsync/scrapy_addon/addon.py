@@ -155,12 +155,11 @@ class Addon:
             self._report(lease, {"status": min(status, 599), "retry_after": retry_after})
             return
         try:
-            page = await self._believed_page(play, response)
+            page, seen, is_changed = await self._believed_page(play, response)
         except FetchFailed as failure:
             log.warning("%s: %s", play["url"], failure)
             self._report(lease, {"error": str(failure), "status": status})
             raise IgnoreRequest(str(failure)) from None
-        seen: Observation = {"status": status, "fingerprint": page.view.fingerprint}
         if play["mode"] == "probe":
             self._report(lease, seen)
             raise _NothingToParse
@@ -171,11 +170,11 @@ class Addon:
         seen.update({"title": page.view.title, "memo": write_memo(play, self._crawl, page)})
         if is_own and request.meta.get("redirect_urls") and page.url != play["url"]:
             seen["moved_to"] = page.url
-        request.meta["mirrorsync_changed"] = page.view.fingerprint != play["fingerprint"]
+        request.meta["mirrorsync_changed"] = is_changed
         self._checker.sightings.arrived(lease)
         self._open[lease] = seen
 
-    async def _believed_page(self, play: LeasedPlay, response: Response) -> Page:
+    async def _believed_page(self, play: LeasedPlay, response: Response) -> tuple[Page, Observation, bool]:
         url = play["url"]
         with suppress(BadUrl):
             url = normalise(response.url) if response.url != Request(url).url else url

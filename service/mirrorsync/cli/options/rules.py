@@ -23,7 +23,7 @@ def given_rules(
     ignore_text: list[str] | None,
     ignore_field: list[str] | None,
     links: list[str] | None,
-    keep_field: list[str] | None = None,
+    keep_field: list[str] | None,
 ) -> dict[str, object]:
     """The flags that were given, as the keys of `metadata.selectors`. An empty value gives an empty list."""
     flags = {"keep": keep, "ignore": ignore, "ignore_text": ignore_text, "ignore_fields": ignore_field, "links": links}
