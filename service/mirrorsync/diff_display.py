@@ -3,16 +3,16 @@
 import re
 from bisect import bisect
 from collections.abc import Iterator, Sequence
-from difflib import SequenceMatcher
 from functools import lru_cache
-from itertools import accumulate, groupby, pairwise, takewhile, zip_longest
+from itertools import accumulate, groupby, pairwise, zip_longest
 from typing import Literal, NamedTuple
+
+from rapidfuzz.distance import Indel
 
 # Chinese and Japanese have no spaces, so each of their characters counts as a word.
 _WORD = re.compile(r"[^\W\u3040-\u9fff]+(?:[.,]\d+)*|.", re.DOTALL)
 _SIGNS = {"removed": "- ", "added": "+ ", "other": ""}
 _MOST_LINES, _LINES_AHEAD = 200, 8
-_MOST_WORDS_ALIGNED = 500  # Aligning takes quadratic time.
 
 
 class DiffLine(NamedTuple):
@@ -110,21 +110,17 @@ def _pairs(lines: Sequence[DiffLine], removed: list[int], added: list[int]) -> l
 
 def _with_edits(removed: DiffLine, added: DiffLine) -> list[DiffLine]:
     old, new = _WORD.findall(removed.text), _WORD.findall(added.text)
-    start = _common_length(old, new)
-    end = _common_length(old[start:][::-1], new[start:][::-1])
-    middles = old[start : len(old) - end], new[start : len(new) - end]
-    spans = [(0, len(middles[0]), 0, len(middles[1]))]
-    if max(map(len, middles)) <= _MOST_WORDS_ALIGNED:
-        opcodes = SequenceMatcher(str.isspace, *middles, autojunk=False).get_opcodes()
-        spans = [opcode[1:] for opcode in opcodes if opcode[0] != "equal"]
-    if spans == [(0, len(old), 0, len(new))]:
+    spans: list[list[int]] = []
+    for tag, *span in Indel.opcodes(old, new).as_list():
+        # A space between two edits is no reason to part them.
+        if tag != "equal" and spans and not "".join(old[spans[-1][1] : span[0]]).strip():
+            spans[-1][1], spans[-1][3] = span[1], span[3]
+        elif tag != "equal":
+            spans.append(span)
+    if spans == [[0, len(old), 0, len(new)]]:
         return [removed, added]
     lines = []
     for line, words, side in ((removed, old, 0), (added, new, 2)):
-        offsets = list(accumulate(map(len, words), initial=0))[start:]
+        offsets = list(accumulate(map(len, words), initial=0))
         lines.append(line._replace(edits=[(offsets[span[side]], offsets[span[side + 1]]) for span in spans]))
     return lines
-
-
-def _common_length(old: Sequence[str], new: Sequence[str]) -> int:
-    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False)))

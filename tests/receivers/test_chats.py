@@ -1,5 +1,6 @@
 """Each chat, from the address that it gives its users to the text that it gets."""
 
+import json
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -62,6 +63,18 @@ def test_a_500_is_blamed_on_the_text_only_once_it_has_lasted(chats, has_failed_l
     outcome = outcome_of(PASTED["slack"], ["+ poison"], has_failed_long)
     assert (outcome.shortened, outcome.problem)[not has_failed_long] == "answered 500"
     assert len(chats.texts()) == has_failed_long
+
+
+def test_each_kind_of_recipient_of_another_service_gets_the_message_once(chats):
+    chats.pages["*"] = lambda hit: Reply("{}", 404 if b"#gone" in hit.body else 200)
+    with pytest.raises(NotDelivered, match=r"^answered 404 for recipient \d$"):
+        apprise_calls.send("rocket://ab/cd@127.0.0.1/#gone/#news/@ann".replace("#", "%23"), "title", "body", True)
+    assert sorted(json.loads(hit.body)["channel"] for hit in chats.log) == ["#gone", "#news", "@ann"]
+
+
+def test_a_success_that_apprise_does_not_know_is_not_sent_in_three_versions(chats):
+    chats.fault = lambda hit, text: Reply("", 201)
+    assert outcome_of(PASTED["discord"], ["+ a"]).is_unanswered and len(chats.log) == 1
 
 
 def test_google_chat_gets_what_it_might_format_as_code(chats):

@@ -47,6 +47,7 @@ def test_the_password_of_a_form_survives_being_stored(password):
         "mailtos://a.test?user=me@a.test&pass=pw&smtp=smtp.a.test",
         "mailtos://me:pw@a.test:465?mode=starttls",
         "mailto://me:pw@gmail.com",
+        "mailto://localhost?from=watch@localhost&to=root@localhost",
     ],
 )
 def test_an_address_that_worked_keeps_its_meaning(address):
@@ -63,7 +64,7 @@ def test_no_recipient_is_dropped(to):
 @pytest.mark.parametrize("typo", ["c.b.test", "c@b", "c@@b.test", "c@b..test", "o'c@b.test", "c@b.testd@b.test"])
 def test_a_mistyped_recipient_is_named(typo):
     with pytest.raises(BadReceiver, match=f'recipient "{typo}"'):
-        normalised(f"mailtos://me:pw@a.test?to=a@b.test,{typo}")
+        apprise_calls.check(normalised(f"mailtos://me:pw@127.0.0.1?from=me@a.test&to=a@b.test,{typo}"), True)
 
 
 @pytest.mark.parametrize(

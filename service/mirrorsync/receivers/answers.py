@@ -115,6 +115,8 @@ class Observer(logging.Handler):
         in_body = re.search(r'"retry_after":\s*([\d.]+)', response.text[:4096])
         wait = max(seconds_to_wait(response.headers.get("Retry-After")), seconds_to_wait(in_body and in_body[1]))
         problem = self._answered(status, "" if reason.lstrip().startswith("<") else reason)
+        if status < 300 and not fields.get("error"):
+            return Failure(f"{problem}, which Apprise does not take for a success", is_unanswered=True)
         return Failure(problem, wait, status in REFUSALS or status < 300, status == 500)
 
     def _of_error(self, error: BaseException) -> Failure:

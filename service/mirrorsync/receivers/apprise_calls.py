@@ -16,6 +16,7 @@ from typing import Any
 
 import orjson
 
+from mirrorsync.receivers import mail_addresses
 from mirrorsync.receivers.digests import Digest
 from mirrorsync.receivers.errors import BadReceiver, NotDelivered
 
@@ -60,8 +61,9 @@ class Report:
 
 def check(receiver: str, allow_private: bool) -> str:
     """Says how Apprise understands the address, or raises `BadReceiver`. Nothing is sent."""
+    expected = mail_addresses.recipients_of(receiver) if mail_addresses.is_mail(receiver) else []
     try:
-        return _call(receiver, allow_private).destination
+        return _call(receiver, allow_private, expected=expected).destination
     except NotDelivered as failure:
         raise BadReceiver(str(failure)) from None
 

@@ -25,7 +25,6 @@ from mirrorsync.web.guard import is_public, look_up
 
 _SOCKET_EVENTS = ("socket.connect", "socket.sendto", "socket.sendmsg")
 _LOCAL_EVENTS = ("subprocess.Popen", "os.system", "syslog.syslog")
-_RECIPIENT_LISTS = ("targets", "topics", "channels")
 _SECURITY = {"ssl": "TLS", "starttls": "STARTTLS", "insecure": "no encryption"}
 _UNKNOWN = "is neither an http(s) URL nor an address that Apprise can use, such as tgram://BOT_TOKEN/CHAT_ID"
 
@@ -68,11 +67,25 @@ def _recipients(plugin: Any) -> list[_Recipient]:
     if isinstance(plugin, NotifyEmail) and (mailboxes := _mailboxes(plugin)):
         alone: dict[str, Any] = {"cc": set(), "bcc": set()}
         return [_Recipient(key(each[1]), masked(each[1]), {**alone, "targets": [each]}) for each in mailboxes]
-    for name in _RECIPIENT_LISTS:
-        if isinstance(targets := vars(plugin).get(name), list) and targets:
-            # A topic's name may be all that protects it, so it is not shown.
-            return [_Recipient(key(each), f"recipient {n}", {name: [each]}) for n, each in enumerate(targets, 1)]
-    return [_Recipient("", "", {})]
+    lists = _recipient_lists(plugin)
+    targets = [(name, each) for name, listed in lists.items() for each in listed]
+    # A topic's name may be all that protects it, so recipients are numbered.
+    return [
+        _Recipient(key((name, each)), f"recipient {number}", {other: [each] * (other == name) for other in lists})
+        for number, (name, each) in enumerate(targets, 1)
+    ] or [_Recipient("", "", {})]
+
+
+def _recipient_lists(plugin: Any) -> dict[str, list[Any]]:
+    """Each service has its own names for them, such as channels, rooms or topics. They are those that `len` counts."""
+    found, count = {}, len(plugin)
+    for name, value in list(vars(plugin).items()):
+        if isinstance(value, list):
+            vars(plugin)[name] = value * 2
+            if len(plugin) > count:
+                found[name] = value
+            vars(plugin)[name] = value
+    return found
 
 
 def _destination(plugin: Any) -> str:
@@ -118,6 +131,11 @@ def _handle(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
             yield {"problem": PRIVATE}
             return
         sys.addaudithook(_refuse_private)
+    # Apprise drops or alters a mailbox that it cannot read, and says nothing.
+    for mailbox in request.get("expected", ()):
+        if mailbox not in [address for _, address in _mailboxes(plugin)]:
+            yield {"problem": f'has the recipient "{mailbox[:80]}", which is mistyped or cannot be sent to'}
+            return
     recipients = _recipients(plugin)
     yield {"destination": _destination(plugin), "recipients": {each.key: each.label for each in recipients}}
 

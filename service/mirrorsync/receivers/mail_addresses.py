@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from urllib.parse import quote, unquote
+from urllib.parse import parse_qsl, quote, unquote
 
 from mirrorsync.receivers.errors import BadReceiver
 
@@ -14,13 +14,15 @@ _LISTS = ("to", "cc", "bcc", "reply")
 _OPTION = r"[+\w-]+="
 _KNOWN_OPTION = "(?:to|cc|bcc|reply|from|name|smtp|mode|user|pass|password|format|verify)="
 _SERVER = re.compile(r"(?P<host>[\w.-]*|\[[\da-fA-F:]+\])(?::(?P<port>\d{1,5}))?(?:/(?P<path>.*))?")
-_LOCAL_PART = r"[A-Za-z0-9_][A-Za-z0-9_.+=-]*"
+_LOCAL_PART = r"[A-Za-z0-9_.+=!#$%&'*/?^`{|}~-]+"
 _MAILBOX = re.compile(rf'(?:"?(?P<name>[^"<>@:]*?)"?\s*[<:]\s*)?<?(?P<local>{_LOCAL_PART})@(?P<domain>[\w.-]+)>?')
-_DOMAIN = re.compile(r"([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]+", re.IGNORECASE)
+_DOMAIN = re.compile(r"[\w-]+(\.[\w-]+)*")
 
 
 def is_mail(receiver: str) -> bool:
-    return receiver.partition(":")[0].lower() in _SCHEMES or bool(_MAILBOX.fullmatch(receiver))
+    return receiver.partition(":")[0].lower() in _SCHEMES or (
+        "/" not in receiver and bool(_MAILBOX.fullmatch(receiver))
+    )
 
 
 def normalised(receiver: str) -> str:
@@ -85,6 +87,13 @@ def mailboxes(text: str) -> list[str]:
     return found
 
 
+def recipients_of(address: str) -> list[str]:
+    """Whom an address that `normalised` has written names."""
+    options = dict(parse_qsl(address.partition("?")[2]))
+    listed = ",".join(options.get(name, "") for name in ("to", "cc", "bcc"))
+    return [each.rpartition("<")[2].rstrip(">") for each in listed.split(",") if each]
+
+
 def _login_and_server(text: str, names_recipients: bool) -> tuple[str, re.Match[str]]:
     """Finds the @ that ends the login. A login, a password and the recipients after the server may all hold one."""
     readings = list(_readings(text))
@@ -100,11 +109,10 @@ def _login_and_server(text: str, names_recipients: bool) -> tuple[str, re.Match[
 
 def _readings(text: str) -> Iterator[tuple[str, re.Match[str]]]:
     for start in [0, *(found.end() for found in re.finditer("@", text))]:
-        server = _SERVER.fullmatch(text, start)
+        login = text[: max(start - 1, 0)]
+        server = None if "/" in login.partition(":")[0] else _SERVER.fullmatch(text, start)
         if server and (server["host"] or not start) and all("@" in _decoded(part) for part in _parts(server["path"])):
-            login = text[: max(start - 1, 0)]
-            if "/" not in login.partition(":")[0]:
-                yield login, server
+            yield login, server
 
 
 def _parts(path: str | None) -> list[str]:
