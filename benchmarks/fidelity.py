@@ -69,7 +69,8 @@ def _cells(page: str) -> Counter[tuple[str, str, str]]:
 
 
 def _lines(code: str) -> str:
-    return "\n".join(line.rstrip() for line in code.replace("\xa0", " ").split("\n")).strip("\n")
+    """Most generators turn a tab into spaces."""
+    return "\n".join(line.expandtabs().rstrip() for line in code.replace("\xa0", " ").split("\n")).strip("\n")
 
 
 def _code(markdown: str) -> Counter[str]:

@@ -42,8 +42,7 @@ def _page() -> bytes:
     return f"<!doctype html><title>Guide</title><nav><ul>{links}</ul></nav><main>{text}</main>".encode()
 
 
-def _serve_site(listener: socket.socket, latency: float) -> None:
-    body = _page()
+def _serve_site(listener: socket.socket, latency: float, body: bytes) -> None:
     page = b"HTTP/1.1 200 OK\r\nContent-Type: text/html; charset=utf-8\r\nContent-Length: %d\r\n\r\n" % len(body) + body
 
     async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -60,10 +59,10 @@ def _serve_site(listener: socket.socket, latency: float) -> None:
 
 
 @contextmanager
-def _site(latency: float) -> Iterator[str]:
+def _site(latency: float, body: bytes) -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0), backlog=256) as listener:
         process = multiprocessing.get_context("spawn").Process(
-            target=_serve_site, args=(listener, latency), daemon=True
+            target=_serve_site, args=(listener, latency, body), daemon=True
         )
         process.start()
         try:
@@ -143,10 +142,10 @@ def _pages_a_cpu_second(client: Client, urls: list[str], command: Path, flags: l
     return len(urls) / seconds
 
 
-def _against_release(release: Path, pages: int) -> None:
+def _against_release(release: Path, pages: int, body: bytes) -> None:
     ratios = []
     commands = release.absolute(), Path(sys.executable).with_name("mirrorsync")
-    with _service() as client, _site(0.0) as origin:
+    with _service() as client, _site(0.0, body) as origin:
         urls = [f"{origin}/{number}" for number in range(pages)]
         for flags in ([], ["--out", "pages", "--as", "markdown"]):
             rounds = [[_pages_a_cpu_second(client, urls, each, flags) for each in commands] for _ in range(3)]
@@ -161,17 +160,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="10,000 pages a round, and not 1,000")
     parser.add_argument("--release", type=Path, help="the `mirrorsync` command of an earlier release")
+    parser.add_argument("--page", type=Path, help="an HTML file to serve, in place of a page of plain paragraphs")
     options = parser.parse_args()
     pages = 10_000 if options.large else 1_000
-    print(f"{pages:,} pages of {len(_page()) // 1000} kB, {CONCURRENCY} at once, median of 3 rounds")
+    body = options.page.read_bytes() if options.page else _page()
+    print(f"{pages:,} pages of {len(body) // 1000} kB, {CONCURRENCY} at once, median of 3 rounds")
     if options.release:
-        _against_release(options.release, pages)
+        _against_release(options.release, pages, body)
         return
     logging.getLogger("mirrorsync.worker").setLevel(logging.ERROR)  # The budget is far too large on purpose.
     ratios = []
     with _service() as client:
         for latency in (0.0, 0.1):
-            with _site(latency) as origin:
+            with _site(latency, body) as origin:
                 rounds = [_round(client, [f"{origin}/{number}" for number in range(pages)]) for _ in range(3)]
             bare, worker = map(statistics.median, zip(*rounds, strict=True))
             ratios.append(statistics.median(ours / theirs for theirs, ours in rounds))
