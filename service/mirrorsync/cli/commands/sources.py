@@ -56,6 +56,8 @@ def _describe(source: Source, crawl: str, now: str) -> str:
     if source["interval"] and source["next_read_at"]:
         due = "now" if source["next_read_at"] <= now else relative(source["next_read_at"], now)
         lines.append(f"Read about every {say_duration(source['interval'])}, and due {due}.")
+    if folder := source.get("folder"):
+        lines.append(f"A site. The links below {folder} are followed.")
     if source["parent"]:
         lines.append(f"Listed by {source['parent']}.")
     if source["include"]:

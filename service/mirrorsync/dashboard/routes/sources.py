@@ -14,6 +14,7 @@ from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
 from mirrorsync.queries import sources as source_lists
 from mirrorsync.queries.sources import SourceView
+from mirrorsync.sites.kinds import kind_of
 from mirrorsync.units import say_count
 
 _PAGE_SIZE, _SEARCH_BATCH = 25, 1000
@@ -37,6 +38,8 @@ def add_source(request: PageRequest) -> Response:
         return _render_list(request, {"url": 'This source is already here, and was left as it is. See its "Options".'})
     # An empty field must not clear an option that the child of an index has inherited.
     given: Any = {name: value for name, value in item.items() if value}
+    if item["url"].endswith("/") and kind_of(item["url"]) == "site":
+        given["kind"] = "site"
     added = sources.add(request.service, request.crawl_name, Batch({0: given})).added
     notice = (
         "The source is added." if added else "An index listed this source. It now stands alone, with its own options."
