@@ -43,7 +43,7 @@ def test_a_folder_with_a_sitemap_is_copied_whole_and_a_second_run_goes_on(site, 
 
 def test_without_a_sitemap_links_are_followed_below_the_address(site, run):
     site.pages |= {"/docs": redirect("/docs/", 301), "/docs/": page('<a href="0">Start</a><a href="/blog">Blog</a>')}
-    site.pages |= {f"/docs/{number}": page(f'<a href="{(number + 1) % 40}">Next</a>') for number in range(40)}
+    site.pages |= {f"/docs/{number}": page(f'{number} <a href="{(number + 1) % 40}">Next</a>') for number in range(40)}
     assert len(run("watch", site.url("/docs"), *QUICK, "--once", "--budget", "1/day").lines()) == 41
     assert site.hits("/blog") == []
 

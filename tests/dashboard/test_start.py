@@ -53,3 +53,12 @@ def test_a_second_address_on_a_host_replaces_no_crawl(guarded):
 def test_a_bad_address_creates_nothing(service, address):
     assert set(errors(service.http.post("/start", data={"address": address, "name": "unmade"}))) == {"address"}
     assert RemoteCrawl(service.http, "unmade").send("GET").status_code == 404
+
+
+def test_a_folder_that_is_added_later_is_a_site_and_what_it_leaves_out_is_shown(guarded):
+    crawl, docs = start(guarded, address="a.test/feed.xml"), "https://a.test/docs/"
+    assert guarded.http.post(f"/crawls/{crawl.name}/sources", data={"url": docs}).status_code == 303
+    (lease,) = [play["lease"] for play in crawl.lease(sources=True, sites=True) if "site" in play]
+    crawl.call("POST", "/listings/site", lease=lease, folder=docs, start=docs, is_permanent=True)
+    crawl.call("POST", "/listings", lease=lease, urls=["https://a.test/shop"])
+    assert "1 URL outside the folder: https://a.test/shop" in said(opened(crawl, "/sources"), "#left-out")

@@ -226,9 +226,11 @@ def shop(hit):
 @pytest.mark.parametrize(
     ("answer", "reason", "most"),
     [
-        (lambda hit: article(hit.path, hit.path + "/again"), "growing", 3),
+        (lambda hit: article(len(hit.path), hit.path + "/again"), "growing", 3),
         (lambda hit: article("any", "/topic0/a/", "guide/", "api/", "faq/"), "repeats", 12),
         (lambda hit: article("same", f"/topic0?n={secrets.token_hex(4)}"), "repeats", 3),
+        (lambda hit: article(f"No {hit.path} here", "/topic0/a/", "guide/", "api/", "faq/"), "repeats", 12),
+        (lambda hit: article("same", f"/topic{secrets.token_hex(4)}"), "repeats", 9),
         (forum("/topic{}?sid={}"), None, 4),
         (forum("/topic{}?visit={}"), "session", 30),
         (forum("/{1}/topic{0}"), "session", 30),
@@ -276,6 +278,15 @@ def test_nothing_that_would_end_the_users_session_is_fetched(site, watched, has_
     watched.start(options={"host_headers": {site.origin: {"cookie": "id=1"}} if has_session else {}})
     ending = {"/auth/logout", "/sign_out", "/bye", "/logoff"}
     assert ("/notes" in watched.texts(), ending & set(site.paths())) == (True, set() if has_session else ending)
+
+
+def test_an_excluded_page_comes_in_by_no_sitemap_link_redirect_or_canonical_link(api, site, watched):
+    site.pages |= {"/": article("front", "/v1/a", "/old", "/b"), "/old": redirect("/v1/a", 301), "/v1/a": article("b")}
+    site.pages |= {"/b": article("b", head=canonical("/v1/a")), "/sitemap.xml": sitemap([site.url("/v1/a")])}
+    watched.start(exclude=["*/v1/*"])
+    api.add_sources("docs", [site.url("/sitemap.xml")])
+    watched.later()
+    assert (watched.texts(), site.hits("/v1/a")) == (["b", "front"], [])
 
 
 def test_an_empty_shell_is_named_and_never_replaces_a_full_copy(api, site, watched):

@@ -47,7 +47,12 @@ class Outlinks:
 
 
 def outlinks(
-    body: bytes, content_type: str | None, url: str, robots_header: str = "", agent: str = "mirrorsync"
+    body: bytes,
+    content_type: str | None,
+    url: str,
+    robots_header: str = "",
+    agent: str = "mirrorsync",
+    refresh_header: str = "",
 ) -> Outlinks:
     """Reads an HTML page as a browser with no scripts would. Any other download has no links.
 
@@ -61,7 +66,7 @@ def outlinks(
     found = Outlinks(canonical=_resolved(base, _attribute(page, "head link[rel~=canonical i][href]", "href")))
     _add_links(found, page, base, not (_forbids_following(robots_header, agent) or _has_nofollow_tag(page, agent)))
     found.pictures = [(each.attrs["src"] or "").rpartition("/")[2] for each in page.css("img[src]")]
-    refresh = _REFRESH.match(_attribute(page, "meta[http-equiv=refresh i][content]", "content"))
+    refresh = _REFRESH.match(refresh_header or _attribute(page, "meta[http-equiv=refresh i][content]", "content"))
     refreshed = _resolved(base, refresh[1].strip()) if refresh else None
     scripts = [script.text() for script in page.css("script:not([type*=json])")]
     scripts += filter(None, [_attribute(page, "body[onload]", "onload")])
@@ -102,11 +107,18 @@ def _add_links(found: Outlinks, page: LexborHTMLParser, base: str, may_follow: b
         if not may_follow or _UNFOLLOWED_RELATIONS & _words(attributes.get("rel")):
             nofollow[target] = None
         elif not found.links.get(target):
-            label = link.text().strip() or attributes.get("title") or attributes.get("aria-label") or ""
+            label = (
+                link.text().strip() or attributes.get("title") or attributes.get("aria-label") or _picture_text(link)
+            )
             found.links[target] = " ".join(label[:_LONGEST_LABEL].split())
         if len(found.links) + len(nofollow) >= MAX_LINKS:
             break
     found.nofollow = [target for target in nofollow if target not in found.links]
+
+
+def _picture_text(link: LexborNode) -> str:
+    picture = link.css_first("img[alt]")
+    return (picture.attrs["alt"] or "") if picture else ""
 
 
 def _link_elements(page: LexborHTMLParser) -> Iterator[LexborNode]:

@@ -175,7 +175,7 @@ class PagePlays:
         self._twins.note(page.url, digest)
         leads: Observation = {}
         if reach.follows_links_of(page.url):
-            leads = {**links_to_report(page, found, reach, fetch.downloader.options), "content_digest": digest}
+            leads = await page.compute(lambda: links_to_report(page, found, reach, fetch.downloader.options))
         if found.is_shell and not self._renderer:
             leads["left_out"] = {**leads.get("left_out", {}), "scripts": [play["url"]]}
         if _may_be_a_twin(sync):

@@ -49,6 +49,8 @@ def refuse_unwanted(play: LeasedPlay, url: str, reach: Reach, options: WebOption
     if play.get("found") and ends_session(options, url):
         raise Unwanted(f"is not fetched, since {url[:500]} may end your session", "sign_out")
     if play["fingerprint"] is None:  # A known page may be moving with its site, which only its content tells.
+        if play.get("found") and matches_any(reach.crawl["exclude"], url):
+            raise Unwanted(f"leads to {url[:500]}, which is excluded", "excluded")
         reach.refuse_other_site(play, url)
 
 

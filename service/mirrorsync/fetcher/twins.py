@@ -19,6 +19,7 @@ from mirrorsync.web.errors import FetchFailed
 from mirrorsync.web.rendering.renderer import Renderer
 
 _FRESH_FOR = 10.0
+_NO_PAGE = (401, 403, 404, 410)
 _MAX_LOOKS = 5_000
 
 
@@ -52,7 +53,7 @@ class Twins:
             try:
                 url, other = (hint, digest) if hint == page.url else await self._look_at(hint, page, fetch)
             except FetchFailed as failure:
-                if play["found"]["is_merged"] and failure.status not in (404, 410):
+                if play["found"]["is_merged"] and failure.status not in _NO_PAGE:
                     raise FetchFailed(f"cannot be compared with its twin {hint[:500]}: {failure}") from None
                 continue
             if other == digest and url not in own:

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from mirrorsync.sites.spellings import parameters_of, tokens_of, with_parameters
 
 _TRAIL_LENGTH = 12
-_LONGEST_GROWTH = 8
+_LONGEST_RUN = 8
 _MOST_REPEATS, _MOST_REPEATS_OF_A_NUMBER = 2, 4  # A date may well be /01/01/01.
 _MOST_FILTERS = 8
 _SESSION_NAME = re.compile(r"s|sid|zenid|oscsid|cftoken|\w*sess(?:ion)?(?:[_-]?(?:id|key|token))?", re.IGNORECASE)
@@ -27,9 +27,12 @@ def trail_after(trail: str | None, page: str, content: str, link: str) -> str:
 def made_up_links(trail: str | None, page: str, content: str, links: Sequence[str]) -> set[str]:
     """If the page is an earlier one again, those of its links that a site can make up: with a query, or deeper.
 
-    One repeat is no proof: the front pages of two versions may be equal, and lead to different manuals.
+    One repeat is no proof: the front pages of two versions may be equal, and lead to different manuals. After very
+    many, no link is believed.
     """
     earlier = [word.removesuffix("+") for word in (trail or "").split()]
+    if content and earlier.count(content) >= _LONGEST_RUN:
+        return set(links)
     goes_on_alike = any(link.startswith(page) and page.endswith(link[len(page) :]) for link in links if link != page)
     if not content or not (earlier.count(content) >= _MOST_REPEATS or (earlier[-1:] == [content] and goes_on_alike)):
         return set()
@@ -40,8 +43,8 @@ def keeps_growing(trail: str | None, page: str, link: str) -> bool:
     """Whether the link repeats a part of the page's address once more, or adds to it as many before it did."""
     if len(link) <= len(page) or not link.startswith(page.partition("?")[0].rpartition("/")[0]):
         return False
-    words = (trail or "").split()[-_LONGEST_GROWTH:]
-    if link.startswith(page) and len(words) == _LONGEST_GROWTH and all(word.endswith("+") for word in words):
+    words = (trail or "").split()[-_LONGEST_RUN:]
+    if link.startswith(page) and len(words) == _LONGEST_RUN and all(word.endswith("+") for word in words):
         return True
     before = _parts_of(page)
     return any(

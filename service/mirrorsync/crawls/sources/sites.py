@@ -13,6 +13,9 @@ from mirrorsync.scheduling.sites import Site, note_landing
 from mirrorsync.scheduling.sources import Source, read_in_full
 from mirrorsync.sites.scope import Landing, is_in, site_of
 from mirrorsync.store.sites import SITES
+from mirrorsync.store.urls import ids_on_host
+
+_MOST_FETCHED_AGAIN = 10_000
 
 
 def locate(service: Service, name: str, token: str, landing: Landing) -> bool:
@@ -33,13 +36,16 @@ def locate(service: Service, name: str, token: str, landing: Landing) -> bool:
 
 
 def _enter_folder(work: Workset, source: Source, site: Site, start: str) -> None:
-    """The links and the entries that lay outside may count now."""
+    """The links and the entries that lay outside may count now, so the pages and the sitemaps are fetched again."""
     work.crawl.site_revision += 1
     left_out.forget_reasons(work, "outside", "listed_elsewhere")
     for each in work.sources.with_descendants([source])[1:]:
         read_in_full(each, work.crawl.now)
-    for schedule in work.load([url.id for url in work.find([start]).values()]):
-        retries.catch_up(schedule, work.crawl.now)
+    host = work.host_named(host_of(start))
+    known = work.urls(ids_on_host(work.transaction, work.crawl_id, host.id, 0, _MOST_FETCHED_AGAIN)).values()
+    for schedule in work.load([url.id for url in known if is_in(site.folder, url.url)]):
+        if schedule.active:
+            retries.catch_up(schedule, work.crawl.now)
     if site.home:
         work.load_hosts([source.host_id])
-        leases.change_host(work.hosts[source.host_id], source, work.host_named(host_of(site.home)))
+        leases.change_host(work.hosts[source.host_id], source, host)

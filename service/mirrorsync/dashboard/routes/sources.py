@@ -12,6 +12,7 @@ from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import form_values, settings_form
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
+from mirrorsync.queries import left_out
 from mirrorsync.queries import sources as source_lists
 from mirrorsync.queries.sources import SourceView
 from mirrorsync.sites.kinds import kind_of
@@ -121,7 +122,7 @@ def _named(request: PageRequest, url: str) -> SourceView | None:
 def _render_list(request: PageRequest, errors: dict[str, str]) -> Response:
     query = request.query
     page = source_lists.page(request.service, request.crawl_name, "children" in query, _PAGE_SIZE, query.get("cursor"))
-    status = 422 if errors else 200
+    status, groups = 422 if errors else 200, left_out.groups(request.service, request.crawl_name, most_examples=1)
     return request.render(
-        "sources.html", status, crawl=request.crawl(), page=page, fields=request.fields, errors=errors
+        "sources.html", status, crawl=request.crawl(), page=page, left_out=groups, fields=request.fields, errors=errors
     )

@@ -24,7 +24,12 @@ async def show_first_pass(client: AsyncClient, name: str) -> bool:
             with suppress(MirrorSyncError):  # The worker tells of it.
                 crawl = await client.get_crawl(name)
                 total, left = crawl["url_count"], crawl["pages"]["new"]
-                if total and not left and not crawl["leases_out"] and await _all_sources_tried(client, name):
+                if (
+                    (total or crawl["source_count"])
+                    and not left
+                    and not crawl["leases_out"]
+                    and await _all_sources_tried(client, name)
+                ):
                     break
                 if left:
                     if done_before is None:
