@@ -1,6 +1,7 @@
 """Chat and mail that go wrong: from a real service, through the real Apprise, to a real SMTP server or a mock."""
 
 import json
+import random
 import time
 
 import pytest
@@ -118,6 +119,20 @@ def test_a_refused_recipient_holds_up_nobody_and_catches_up(mailbox, watched):
     watched.wait_for(lambda: watched.state()["error"] is None)
     assert words(mailbox.texts("good@a.test")) == [["one"], ["two"]]
     assert words(mailbox.texts("left@a.test")) == [["one", "two"]]
+
+
+def test_whoever_is_refused_when_each_recipient_gets_each_change_once_and_in_order(mailbox, watched):
+    draw, recipients, refused = random.Random(3), ["a@a.test", "b@a.test", "c@a.test"], set()
+    mailbox.recipient_fault = lambda address: "452 4.2.2 Mailbox is full" if address in refused else None
+    watched.to(mailbox.address(",".join(recipients)))
+    for number in range(6):
+        refused, tries = set(draw.sample(recipients, (1, 3, 2)[number % 3])), len(mailbox.asked_for)
+        watched.change(number)
+        watched.wait_for(lambda: len(mailbox.asked_for) >= tries + 3)  # noqa: B023
+    refused = set()
+    watched.wait_for(lambda: not (state := watched.state())["pending"] and not state["error"])
+    for recipient in recipients:
+        assert [word for mail in words(mailbox.texts(recipient)) for word in mail] == list("012345")
 
 
 def test_a_chat_that_is_refused_holds_up_no_other_and_can_be_taken_out(chats, watched):

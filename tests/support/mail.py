@@ -20,7 +20,7 @@ class MailServer:
     """Each fault gives an answer of its own, or None. It is asked with the recipient, or with the mail's text."""
 
     def __init__(self, authority, tls_from_start=False):
-        self.port, self.mails, self.delay = free_port(), [], 0
+        self.port, self.mails, self.asked_for, self.delay = free_port(), [], [], 0
         self.recipient_fault = self.mail_fault = lambda _: None
         context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         authority.issue_cert("127.0.0.1").configure_cert(context)
@@ -52,6 +52,7 @@ class MailServer:
         return AuthResult(success=False, handled=False, message=f"535 5.7.8 {given.password.decode()} is wrong")
 
     async def handle_RCPT(self, server, session, envelope, address, options):
+        self.asked_for.append(address)
         if refusal := self.recipient_fault(address):
             return refusal
         envelope.rcpt_tos.append(address)
