@@ -129,3 +129,4 @@ def test_subscribing_again_keeps_the_alerts_and_a_change_ends_them(world, site):
     changed = world.crawl.call("PATCH", f"/subscriptions/{name}", alert_after=None)
     assert (changed["alert_after"], changed["kinds"]) == (None, ["gone"])
     assert world.crawl.send("PATCH", f"/subscriptions/{name}", alert_after=0).json()["field"] == "alert_after"
+    assert world.crawl.send("PATCH", f"/subscriptions/{name}", receiver=site.url("/other")).status_code == 422

@@ -33,7 +33,7 @@ def test_from_an_empty_service_to_reading_a_diff(page, guarded, tmp_path):
         log_in(page, guarded, guarded.token)
         page.get_by_label("Address", exact=True).fill(site.url("/docs/"))
         press(page, "Start watching")
-        told(page, "follow the links below it")
+        told(page, "follow the links below")
         with started(*worker, "--server", guarded.address, "--token", guarded.token):
             follow(page, "Changes")
             expect(page.get_by_role("heading", name="Prices")).to_be_visible()
@@ -288,3 +288,29 @@ def test_no_page_is_wider_than_the_screen(page, guarded, learn, width):
     for path in ["/", "/start", "/new", "/crawls/" + "n" * 100, *(crawl.page + each for each in own)]:
         page.goto(guarded.address + path)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path[:80]
+
+
+def test_every_control_is_reached_by_keyboard_with_a_name_and_a_visible_focus(page, service):
+    crawl, (url,) = service.crawl(), pages(1)
+    crawl.add([url])
+    crawl.at(9).report(synced(url, 1, fingerprint="a"), synced(url, 2, fingerprint="b", diff="- a\n+ b"))
+    crawl.call("POST", "/sources", sources=[{"url": "https://a.test/feed.xml"}])
+    own = ["", "/changes", "/urls", f"/url?url={url}", "/sources", "/hosts", "/rules", "/add", "/delete"]
+    own += ["/notifications", "/notifications?by=mail"]
+    controls = "[...document.querySelectorAll('a, button, input, select, textarea, summary, [tabindex]')]"
+    look = """() => {
+        const control = document.activeElement;
+        control.wasReached = true;
+        const name = control.ariaLabel || control.labels?.[0]?.textContent || control.textContent;
+        return control === document.body || (name.trim() && getComputedStyle(control).outlineStyle !== "none");
+    }"""
+    page.route("**/*", lambda route: None if "x-refresh" in route.request.headers else route.continue_())
+    for path in ["/start", "/new", *(f"/crawls/{crawl.name}{each}" for each in own)]:
+        page.goto(service.address + path)
+        for _ in range(page.evaluate(f"{controls}.filter((each) => each.checkVisibility()).length") + 1):
+            page.keyboard.press("Tab")
+            assert page.evaluate(look), (path, page.evaluate("document.activeElement.outerHTML"))
+        missed = (
+            f"{controls}.filter((each) => each.checkVisibility() && !each.wasReached).map((each) => each.outerHTML)"
+        )
+        assert page.evaluate(missed) == [], path

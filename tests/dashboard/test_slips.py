@@ -1,6 +1,7 @@
 """In a real browser: no slip destroys data or leaves a door open."""
 
 import re
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -12,7 +13,7 @@ from mirrorsync.units import DAY
 from tests.dashboard.acting import follow, log_in, press, press_twice, refused, told, visit
 from tests.dashboard.reading import form_in, opened, send
 from tests.support.commands import site  # noqa: F401
-from tests.support.receivers import OK
+from tests.support.receivers import OK, Hook
 from tests.support.remote import RemoteCrawl, RemoteService, pages
 
 # ruff: noqa: F811
@@ -119,6 +120,18 @@ def test_a_double_click_acts_once_and_back_works_afterwards(page, tmp_path, site
         press_twice(page, "Delete crawl")
         told(page, "a.test is deleted")
         page.close()
+
+
+def test_a_form_that_is_sent_again_while_the_first_is_under_way_acts_once(page, tmp_path, site):
+    """The receiver is slow, so the browser drops its first request for the second."""
+    with running(f"sqlite:///{tmp_path}/db", allow_private_receivers=True) as address:
+        Hook(site, crawl := RemoteService(address).crawl(), answer=lambda hit: time.sleep(1.5) or OK)
+        visit(page, crawl, "/notifications")
+        twice = "button => { button.click(); setTimeout(() => button.click(), 300); }"
+        page.get_by_role("button", name="Send a test").evaluate(twice)
+        told(page, "accepted")
+        page.close()
+    assert len(site.log) == 1
 
 
 def test_a_form_that_reaches_two_replicas_at_once_acts_once(database_url):

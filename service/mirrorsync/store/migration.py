@@ -1,5 +1,6 @@
 """Brings a database to the schema of this release, and distributes it on Citus."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -16,6 +17,8 @@ from mirrorsync.store.database import Database, Transaction
 from mirrorsync.store.engines.base import cause_of
 from mirrorsync.store.errors import StoreError
 
+log = logging.getLogger(__name__)
+
 
 def migrate(database: Database) -> None:
     """Runs the missing migrations. A table that they add or rebuild in a distributed database is distributed too."""
@@ -26,6 +29,8 @@ def migrate(database: Database) -> None:
                 f"The database was written by a newer release of MirrorSync (schema {revision!r}; this release "
                 f"knows up to {_known_revisions()[0]!r}). Upgrade MirrorSync, or restore a backup."
             )
+        if revision not in (None, _known_revisions()[0]):
+            log.info("Migrating the database from schema %s. A large one takes minutes.", revision)
         before = citus.layout(transaction)
         config = _config()
         config.attributes["connection"] = transaction.connection
