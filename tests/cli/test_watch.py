@@ -5,13 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import httpx
 import pytest
 
 from mirrorsync.cli.commands.watch.tuning import budget_for
+from mirrorsync.fetcher.folder.copies import open_index
 from tests.fetcher.running import copies, kinds, manifest
 from tests.support.commands import examples, finish, shell, sitemap, started
 from tests.support.site import Reply, Site, page, redirect
@@ -106,6 +107,19 @@ def test_a_second_folder_of_the_same_sitemap_joins_the_first(api, site, run):
     for path in ("/a/", "/b/"):
         run("watch", site.url(path), *QUICK, "--once", "--server", api.server)
     assert copies() == [page("/a/"), page("/b/")]
+
+
+def test_a_folder_of_0_2_becomes_a_site_when_its_address_is_given_again(api, site, run):
+    site.pages |= {"/a/": page("Front"), "/a/1": page('<a href="2">Unlisted</a>'), "/a/2": page("Two")}
+    site.pages["/sitemap.xml"] = sitemap(map(site.url, ["/a/", "/a/1"]))
+    crawl = api.put_crawl("pages", budget="100/day", host_delay=0)
+    api.add_sources("pages", [{"url": site.url("/sitemap.xml"), "prune": True, "include": [site.url("/a/*")]}])
+    with closing(open_index(Path("pages"))) as memory:
+        memory.set_setting(f"addresses of pages {crawl['seed']}", json.dumps([site.url("/a/")]))
+    watch = ("watch", *QUICK, "--once", "--server", api.server, "--crawl", "pages")
+    assert len(run(*watch).lines()) == 2
+    assert kinds(run(*watch, site.url("/a/")).lines()) == [("a/2", "new")]
+    assert [(each["kind"], each["source_count"]) for each in api.sources("pages")] == [("site", 1)]
 
 
 def test_pages_and_a_file_of_urls_bring_no_others(site, run):

@@ -22,11 +22,11 @@ def test_a_play_that_waits_for_its_host_heeds_a_lower_delay(api, site, of_host):
     def lower():
         site.wait_until(lambda: site.hits("/robots.txt"))
         api.change_host("docs", host_of(site), delay=0.1) if of_host else api.change_crawl("docs", host_delay=0.1)
-        eventually(lambda: list(api.observations("docs")))
+        eventually(lambda: len(list(api.observations("docs"))) == 2)
 
-    site.pages["/"] = page("Text")
-    fill(api, [site.url("/")], host_delay="1h")
-    assert len(work(until=lower)) == 1
+    site.pages["*"] = page("Text")
+    fill(api, [site.url("/a"), site.url("/b")], host_delay="1h")
+    assert len(work(until=lower)) == 2
 
 
 @pytest.mark.parametrize("change", ["pause the host", "pause the URL", "remove the URL"])
