@@ -146,8 +146,8 @@ def _against_release(release: Path, pages: int, body: bytes) -> None:
     ratios = []
     commands = release.absolute(), Path(sys.executable).with_name("mirrorsync")
     with _service() as client, _site(0.0, body) as origin:
-        urls = [f"{origin}/{number}" for number in range(pages)]
-        for flags in ([], ["--out", "pages", "--as", "markdown"]):
+        for count, flags in ((pages, []), (pages // 10, ["--out", "pages", "--as", "markdown"])):
+            urls = [f"{origin}/{number}" for number in range(count)]
             rounds = [[_pages_a_cpu_second(client, urls, each, flags) for each in commands] for _ in range(3)]
             old, new = map(statistics.median, zip(*rounds, strict=True))
             ratios.append(statistics.median(ours / theirs for theirs, ours in rounds))

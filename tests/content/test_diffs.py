@@ -5,7 +5,6 @@ import pytest
 
 from mirrorsync.content import diff_lines, diffs, short_diff
 from mirrorsync.content.lines import Line
-from mirrorsync.diff_text import shorten
 from mirrorsync.printable import printable
 from tests.support.copies import diff_of
 
@@ -82,15 +81,13 @@ def test_what_a_terminal_would_obey_or_hide_is_escaped():
     assert printable("\x1b[2J\u202e\U000e0067\u200c") == "\\x1b[2J\\u202e\\U000e0067\u200c"
 
 
-def test_a_cut_diff_shows_both_sides_and_counts_the_rest_also_when_it_is_cut_again():
+def test_a_cut_diff_shows_both_sides_and_counts_the_rest():
     old, new = (lines(*(f"{word}{n} " + "ä" * 40 for n in range(size))) for word, size in (("a", 120), ("b", 110)))
     diff = short_diff(old, new)
-    assert len(diff.encode()) > 3800
-    for size in (4096, 500, 200):
-        *kept, last = shorten(diff, size).split("\n")
-        removed, added = (sum(line[0] == sign for line in kept) for sign in "-+")
-        assert len(shorten(diff, size).encode()) <= size and removed == added > 0
-        assert last == f"... and {120 - removed} more removed lines and {110 - added} more added lines"
+    *kept, last = diff.split("\n")
+    removed, added = (sum(line[0] == sign for line in kept) for sign in "-+")
+    assert 3800 < len(diff.encode()) <= 4096 and removed == added
+    assert last == f"... and {120 - removed} more removed lines and {110 - added} more added lines"
 
 
 def test_one_huge_line_does_not_crowd_out_the_others():

@@ -162,7 +162,7 @@ def _page_view(html: str, body: bytes, rules: Rules, as_written: bool) -> View:
 
 def _has_own_text(text: str, html: str, rules: Rules, as_written: bool) -> bool:
     """An app's empty shell may have a few words in a <noscript> or an icon. They must not hide changes to the app."""
-    words = "".join(text[: 50 * _FEW_WORDS].split())
+    words = "".join(text.split(maxsplit=_FEW_WORDS))
     if words and len(words) < _FEW_WORDS and not as_written and any(tag in html for tag in ("<noscript", "<svg", "<i")):
         text = visible_text(main_content(html, rules, as_written=True).roots)
     return bool(text.strip())

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import TypeAlias
 
 from mirrorsync.content.lines import Line
-from mirrorsync.diff_text import shorten
+from mirrorsync.content.shortening import shorten
 from mirrorsync.printable import printable
 
 MAX_DIFF_BYTES = 4096

@@ -17,7 +17,9 @@ _IN_CODE = (
 _NUMBERS = re.compile(r"[\d\s.:|]*")
 _LINES = ".line:not(.token), .token-line, .code-line"
 # Editors and Doxygen lay code out in blocks, with no <pre>.
-_WITHOUT_PRE = ".cm-content, .fragment:has(> div.line), div[style*='white-space:pre;'], div[style*='white-space: pre;']"
+_WITHOUT_PRE = (
+    "div:is(.cm-content, .fragment:has(> div.line), [style*='white-space:pre;'], [style*='white-space: pre;'])"
+)
 _MAX_GUTTER_NODES = 100_000
 
 
@@ -31,7 +33,7 @@ def drop_line_numbers(root: LexborNode, page: LexborHTMLParser) -> None:
     for block in outermost(root, _WITHOUT_PRE):
         if any(child.tag == "div" for child in block.iter()) and not is_within(block, ("pre",)):
             _wrap_in_pre(block, page)
-    for code in outermost(root, "code[style], code:has(> br)"):
+    for code in outermost(root, "code:is([style], :has(> br))"):
         if _is_block_of_code(code):
             _wrap_in_pre(code, page)
     for pre in outermost(root, "pre"):

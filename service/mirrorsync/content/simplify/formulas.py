@@ -16,13 +16,15 @@ from mirrorsync.content.html_tree import (
 )
 from mirrorsync.content.simplify.mathml import tex_of_mathml
 
+# Each selector of a list takes a test of every element, so they are grouped with :is().
 _DRAWN = (
-    "math, mjx-container, span.katex-display, span.katex, .mwe-math-element, script[type^='math/tex' i], "
-    "img.math, img.latex, img.tex, img.formulaInl, img.formulaDsp, .math > img, .math > p > img"
+    "math, mjx-container, script[type^='math/tex' i], "
+    "[class*=at]:is(span.katex-display, span.katex, .mwe-math-element), "
+    "img:is(.math, .latex, .tex, .formulaInl, .formulaDsp, .math > *, .math > p > *)"
 )
 _DISPLAYED = "[display=block], [display=true], .katex-display, [type*=display], img[class*=display], img.formulaDsp"
 _TEX_ATTRIBUTES = ("alttext", "data-latex", "data-tex", "alt")
-_TEX_HOLDERS = ".math, .arithmatex, .stemblock, math-renderer"
+_TEX_HOLDERS = "[class*=mat]:is(.math, .arithmatex), div.stemblock, math-renderer"
 _TYPESETTER = re.compile("[Mm]ath[Jj]ax|katex")
 _NOT_TYPESET = UNSEEN_TAGS | {"pre", "code", "textarea", FORMULA_TAG}
 _DELIMITED = re.compile(

@@ -7,9 +7,10 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from mirrorsync.content.html_tree import ancestors, element, is_within, put_in_place, short_text
 
-_BOXES = "input[type=checkbox i], input[type=radio i], [role=checkbox]"
+_BOXES = "input:is([type=checkbox i], [type=radio i]), [role=checkbox]"
 _SWITCH = re.compile("toggle|menu|nav|drawer|collaps|accordion|dropdown", re.IGNORECASE)  # It only unfolds something.
-_ICONS = "svg, img, i:empty, [role=img], td[aria-label], td[title], td span:empty, td [aria-label], td [title]"
+_ICONS = "svg, img, i:empty, [role=img]"
+_ICONS_IN_TABLES = f"{_ICONS}, td span:empty, [aria-label]:is(td, td *), [title]:is(td, td *)"
 _CONTROLS = frozenset(("a", "button", "summary", "label", "pre", "svg", "h1", "h2", "h3", "h4", "h5", "h6"))
 _TICK = re.compile(r"(?<![a-z])(?:check|tick)(?:mark)?(?![a-z])", re.IGNORECASE)
 _CROSS = re.compile(r"(?<![a-z])(?:times|xmark|cross|close)(?![a-z])|\b(?:bi|icon|lucide)-x\b", re.IGNORECASE)
@@ -25,7 +26,8 @@ def write_symbols(root: LexborNode, page: LexborHTMLParser) -> None:
             box.insert_before(" ☑ " if is_ticked else " ☐ ")
             if box.tag == "input":
                 box.decompose(recursive=False)
-    for icon in {node.mem_id: node for node in root.css(_ICONS)}.values():
+    icons = root.css(_ICONS_IN_TABLES if root.css_first("td") else _ICONS)
+    for icon in {node.mem_id: node for node in icons}.values():
         if icon.tag == "img" and is_within(icon, ("a",)):  # A logo, a thumbnail or an arrow.
             continue
         label, sign = _label_of(icon), ""

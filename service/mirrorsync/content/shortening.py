@@ -1,25 +1,19 @@
 """Cuts the text of a diff down to a size, so that both sides show and the last line says what does not."""
 
-import re
-
-_LEFT_OUT = re.compile(r"\.\.\. and (?:([\d,]+) more removed lines?)?(?: and )?(?:([\d,]+) more added lines?)?")
 _MAX_LINES = 150
-_SHORTEST_CUT = 400  # Bytes. Lines are cut no shorter than this, unless two of them would not fit.
+_SHORTEST_CUT = 400  # Bytes.
 _ROOM_FOR_NOTES = 120
 
 
 def shorten(diff: str, max_bytes: int) -> str:
-    """The diff in at most so many bytes of UTF-8, of which it needs about 200. It may have been shortened before."""
+    """The diff in at most so many bytes of UTF-8. Unchanged neighbours are the first to go."""
     lines = diff.split("\n")
     if len(diff.encode()) <= max_bytes and len(lines) <= _MAX_LINES:
         return diff
-    earlier = _LEFT_OUT.fullmatch(lines[-1])
-    left_out = [int((count or "0").replace(",", "")) for count in earlier.groups()] if earlier else [0, 0]
 
-    # A line without a sign, which another kind of worker may send, counts as added.
     changes: list[tuple[int, int, str, str]] = []  # Its number on its side, its side, its heading, and the line.
     totals, heading = [0, 0], ""
-    for line in lines[: -1 if earlier else None]:
+    for line in lines:
         if line.startswith("@"):
             heading = line
         elif not line.startswith("  "):
@@ -29,9 +23,7 @@ def shorten(diff: str, max_bytes: int) -> str:
             totals[side] += 1
 
     room = max_bytes - _ROOM_FOR_NOTES
-    longest = max(
-        min(_SHORTEST_CUT, room // 3), _fair_share([len(line.encode()) for *_, line in changes], room * 3 // 4)
-    )
+    longest = max(_SHORTEST_CUT, _fair_share([len(line.encode()) for *_, line in changes], room * 3 // 4))
     changes = [(number, side, _cut(heading, room // 6), _cut(line, longest)) for number, side, heading, line in changes]
     for each_side in range(min(max(totals), _MAX_LINES), -1, -1):
         kept, heading = [], ""
@@ -39,7 +31,7 @@ def shorten(diff: str, max_bytes: int) -> str:
             if number < each_side:
                 kept += [own_heading] * (own_heading != heading) + [line]
                 heading = own_heading
-        counts = [before + max(total - each_side, 0) for before, total in zip(left_out, totals, strict=True)]
+        counts = [max(total - each_side, 0) for total in totals]
         text = "\n".join([*kept, *_last_line(*counts)])
         if len(text.encode()) <= max_bytes and len(kept) < _MAX_LINES:
             return text
@@ -60,7 +52,7 @@ def _cut(line: str, max_bytes: int) -> str:
     packed = line.encode()
     if len(packed) <= max_bytes:
         return line
-    kept = max(max_bytes - 40, 12)
+    kept = max_bytes - 40
     start, end = packed[: kept * 2 // 3].decode(errors="ignore"), packed[-(kept // 3) :].decode(errors="ignore")
     return f"{start} [{len(line) - len(start) - len(end):,} characters left out] {end}"
 
