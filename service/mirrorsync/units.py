@@ -111,3 +111,9 @@ def say_rate(per_second: float) -> str:
         if per_second * unit >= (1 if unit == 1 else 10) and per_second * DAY >= 10_000:
             return f"{_rounded(per_second * unit).replace(',', '')}/{name}"
     return f"{_rounded(per_second * DAY).replace(',', '')}/day"
+
+
+def say_progress(fetched: int, changed: int, waiting: int) -> str:
+    """How far the catching up with a site's edit has come."""
+    done = f"{say_count(fetched, 'page')} fetched early, of which {changed:,} had changed"
+    return f"Catching up: {done}; {waiting:,} still due." if waiting else f"Caught up: {done}."

@@ -34,8 +34,3 @@ def test_a_total_out_of_reach_ends_at_the_nearer_bound(total, rate):
 def test_what_a_capped_host_cannot_use_goes_to_the_others():
     caps = Caps(np.array([0, 0, 1]), np.array([1, np.inf]))
     assert Region(6, 0.01, 100, caps).rescale(np.array([1.0, 3, 2])) == pytest.approx([0.25, 0.75, 5])
-
-
-def test_until_due_caps_a_rate_at_one_over_the_age_and_lowers_none():
-    region = Region(3, 0.1, 50).until_due(np.ones(3), ages=np.array([0.25, 10, 0]))
-    assert region.highest == pytest.approx([4, 1, 50])

@@ -13,7 +13,7 @@ from mirrorsync.store.database import Database
 from tests.support.ledger import query
 from tests.support.remote import START, RemoteService, pages, synced
 
-LARGE_TABLES = "urls|schedules|observations|statistics|hosts"
+LARGE_TABLES = "urls|schedules|observations|statistics|hosts|url_groups"
 
 
 @contextmanager
@@ -91,7 +91,7 @@ def test_no_hot_statement_scans_and_each_names_its_crawl(crawl, database_url, an
             crawl.call("GET", f"/{path}", **filters)
     hot = {sql: parameters for sql, parameters in statements if re.search(rf"\b({LARGE_TABLES})\b(?! ?[=,])", sql)}
     assert len(hot) > 20
-    assert any("news" in sql for sql, _ in statements)
+    assert any("url_groups" in sql for sql, _ in statements)
     # In a table of a few rows every index is as good as any other.
     crawl.report(*(synced(url, 2 * 10**5 - second, cost=0) for second in range(3000)))
     if analysed:

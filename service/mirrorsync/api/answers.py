@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
+from mirrorsync.queries.crawl_status import SiteEdit
 from mirrorsync.queries.events import event_as_json
 from mirrorsync.queries.pages import PageCounts
 from mirrorsync.scheduling import state
@@ -55,6 +56,19 @@ class Health(TypedDict):
     status: Literal["ok"]
 
 
+class Edit(TypedDict):
+    host: str
+    noticed_at: Stamp
+    fetched: int
+    changed: int
+    waiting: int
+
+
+def edit_of(edit: SiteEdit) -> Edit:
+    at = format_time(edit.noticed_at)
+    return Edit(host=edit.host, noticed_at=at, fetched=edit.fetched, changed=edit.changed, waiting=edit.waiting)
+
+
 class Crawl(TypedDict):
     name: str
     budget: float
@@ -70,6 +84,9 @@ class Crawl(TypedDict):
     host_delay: float
     host_concurrency: int
     burst: float
+    burst_is_pass: bool
+    saved: int
+    edits: list[Edit]
     lease_duration: float
     retention: float
     follow: Sequence[str]

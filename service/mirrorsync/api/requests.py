@@ -82,7 +82,7 @@ class CrawlSettings(TypedDict, total=False):
     max_cost: Weight | None
     host_delay: Duration | None
     host_concurrency: Annotated[int, Field(strict=True, ge=1, le=1_000_000)] | None
-    burst: Annotated[float, Field(strict=True, ge=1, le=1e12, allow_inf_nan=False)] | None
+    burst: values.Burst | None
     lease_duration: Interval | None
     retention: Duration | None
     follow: values.Patterns | None

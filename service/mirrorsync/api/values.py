@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC
 from email.utils import parsedate_to_datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import Path, Query
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
@@ -150,3 +150,15 @@ Date = Annotated[float | BadDate, PlainValidator(_date), _number_or_text("A time
 CrawlName = Annotated[str, Path(pattern=_NAME, examples=["docs"])]
 Limit = Annotated[int, Query(ge=1, le=MAX_ITEMS)]
 Cursor = Annotated[str | None, Query(max_length=512, description="The `next_cursor` of the page before.")]
+
+
+def _burst(value: object) -> object:
+    if value != "pass" and (isinstance(value, bool) or not isinstance(value, int | float) or not 1 <= value <= 1e12):
+        raise ValueError('must be a number of fetches from 1 to 10¹², or "pass" for one fetch of each URL')
+    return value if value == "pass" else float(str(value))
+
+
+Burst = Annotated[
+    float | Literal["pass"],
+    PlainValidator(_burst, json_schema_input_type=Annotated[float, Field(ge=1, le=1e12)] | Literal["pass"]),
+]

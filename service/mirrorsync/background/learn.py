@@ -6,22 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirrorsync.background.neighbours import StoredArmLookup
 from mirrorsync.background.update_lock import UpdateLock
-from mirrorsync.crawls.workset.statistics import NewSamples, StoredGroups, UrlStatistics
+from mirrorsync.crawls.workset.statistics import NewSamples, UrlStatistics
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Floats, Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
 from mirrorsync.learning.memory import Memory, Trust
 from mirrorsync.learning.plays import Purpose, draw
-from mirrorsync.learning.selection import Selection
-from mirrorsync.learning.update import Batch, NewData, split_off_lone_arm, update_rates
+from mirrorsync.learning.update import Batch, split_off_lone_arm, update_rates
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.regions import slice_region
-from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Schedule
-from mirrorsync.scheduling.timing import column, stitch, whole_column
+from mirrorsync.scheduling.timing import column, stitch
 
 SLICE = 2_000
 """URLs a transaction. Requests to the crawl wait for one slice at most."""
@@ -31,7 +28,7 @@ _RUN = 16
 
 @dataclass(frozen=True)
 class StoredArms:
-    """A crawl's rows as the `ArmStore` of `learning.update`."""
+    """A crawl's URLs, as the learner's arms."""
 
     lock: UpdateLock
     update_number: int
@@ -40,42 +37,21 @@ class StoredArms:
     note_progress: Callable[[Workset, int, int], None]
     """Called at the end of each transaction, with the number of URLs that stepped and of samples used."""
 
-    def learn(self, settings: Settings, ids: Integers, prior: Prior) -> None:
+    def learn(self, ids: Integers, prior: Prior) -> None:
         """Uses the new samples of these URLs, by the crawl's learner. Every learner keeps them as evidence."""
-        if not settings.uses_probe_gradient and settings.learner != "uniform":
-            update_rates(self, ids, prior, self.trust)
-            return
         for part in self.slices(len(ids)):
             with self._loaded(ids[part]) as (work, schedules, known, arms):
-                if work.crawl.settings.uses_probe_gradient and len(arms):
-                    batch = _batch(work, schedules, known.memory)
+                batch, settings = _batch(work, schedules, known.memory), work.crawl.settings
+                if settings.uses_probe_gradient and len(arms):
                     _step_on_probes(batch, known, arms, slices=-(-len(ids) // SLICE))
+                elif schedules and not settings.is_baseline:
+                    known.remember(update_rates(batch, known.samples, arms, prior, self.trust), self.trust)
 
     def slices(self, count: int) -> Iterator[Integers]:
         """Well mixed, and anew at each update. Short runs of ids stay together, as they share disk pages."""
         if count:
             shuffled = np.argsort(draw(self.update_number, Purpose.SLICE, np.arange(count) // _RUN), kind="stable")
             yield from map(np.sort, np.array_split(shuffled, -(-count // SLICE)))
-
-    @contextmanager
-    def with_new_data(self, ids: Integers) -> Iterator[tuple[Batch, NewData]]:
-        with self._loaded(ids) as (work, schedules, known, arms):
-            batch = _batch(work, schedules, known.memory)
-            yield batch, NewData(known.samples, known.is_sync, arms, StoredGroups(work))
-            known.memory = batch.memory
-
-    @contextmanager
-    def selection(self) -> Iterator[Selection]:
-        with self.lock.reading() as work:
-            lookup = StoredArmLookup(self.lock, work, self.trust)
-            yield Selection(lookup, work.crawl.last_url_id, work.crawl.seed, self.update_number)
-
-    @contextmanager
-    def waiting(self, ids: Integers) -> Iterator[Batch]:
-        with self.lock.writing() as work:
-            schedules = [each for each in work.load(ids.tolist()) if work.waits_at_its_rate(each)]
-            yield _batch(work, schedules, UrlStatistics(work, [each.id for each in schedules], NewSamples()).memory)
-            self.note_progress(work, len(schedules) if len(schedules) > 1 else 0, 0)
 
     @contextmanager
     def _loaded(self, ids: Integers) -> Iterator[tuple[Workset, Sequence[Schedule], UrlStatistics, Integers]]:
@@ -114,10 +90,8 @@ def _batch(work: Workset, schedules: Sequence[Schedule], memory: Memory) -> Batc
         return [schedules[arm] for arm in arms.tolist()]
 
     return Batch(
-        ids=whole_column(schedules, "id"),
         rates=rates,
         importance=column(schedules, "importance"),
-        age=crawl.now - column(schedules, "interval_start"),
         memory=memory,
         curves=curves_for(crawl.bounds),
         learner=crawl.settings.make_learner(),

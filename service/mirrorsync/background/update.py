@@ -2,12 +2,14 @@
 
 import logging
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from mirrorsync.background import repair, retention
 from mirrorsync.background.learn import StoredArms
 from mirrorsync.background.update_lock import UpdateLock
+from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.sources import signals
 from mirrorsync.crawls.workset.statistics import NewSamples, Panel
 from mirrorsync.crawls.workset.workset import Workset
@@ -18,7 +20,7 @@ from mirrorsync.queries.forecast import Forecaster, has_enough_samples
 from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.signals import revise_reserve
 from mirrorsync.scheduling.state import Crawl
-from mirrorsync.store import observations, updates, urls
+from mirrorsync.store import groups, observations, updates, urls
 from mirrorsync.store.updates import KEPT_UPDATES, UPDATES, Update, Updater
 
 WINDOW = 1_000_000
@@ -60,6 +62,8 @@ def run(lock: UpdateLock) -> None:
     _learn_window(lock, crawl, update, updater)
     while updater.used_through < crawl.last_observation_id:
         _learn_window(lock, crawl, update, updater)
+    if crawl.edit_priors is not None:
+        settle_sweeps(lock)
     with lock.writing() as work:
         update.seconds, update.finished = time.perf_counter() - began, True
         UPDATES.put(work.transaction, crawl.crawl_id, [update])
@@ -73,16 +77,34 @@ def run(lock: UpdateLock) -> None:
     retention.drop_old_rows(lock, updater.used_through)
 
 
+def settle_sweeps(lock: UpdateLock) -> None:
+    """Judge the hurried URLs again, and finish the reviews. With the plan, there are no leases to do that."""
+    after: Sequence[int] = (0, 0)
+    while True:
+        with lock.writing() as work:
+            rows = groups.hurried_after(work.transaction, work.crawl_id, after, sweeps.REVIEWED_AT_ONCE)
+            sweeps.judge_again(work, work.load([url_id for _, url_id in rows]))
+        if len(rows) < sweeps.REVIEWED_AT_ONCE:
+            break
+        after = rows[-1]
+    # Reports may keep asking for more, so this ends after about one look at each URL in each of its groups.
+    for _ in range(3 * work.crawl.url_count // sweeps.REVIEWED_AT_ONCE + 3):
+        if not work.crawl.has_reviews:
+            return
+        with lock.writing() as work:
+            sweeps.review(work)
+
+
 def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updater) -> None:
     through = min(crawl.last_observation_id, updater.used_through + WINDOW)
     new_samples = _read_samples(lock, updater.used_through, through)
     url_ids = np.union1d(new_samples.url_ids, _pending(lock))
-    price = None
+    price = edit_priors = None
     prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
     if len(new_samples.url_ids) and is_refit_due(update.id, updater.used_through, through, crawl.active_count):
         with lock.reading() as work:
             panel = Panel.draw(work, update.id, new_samples)
-        prior = panel.refit(prior)
+        prior, edit_priors = panel.refit(prior), panel.edit_priors.astype("<f8").tobytes()
         if crawl.has_dates or crawl.source_count:
             price = panel.price(prior, trust)
         if has_enough_samples(panel):
@@ -98,10 +120,10 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
         updater.trust = trust.to_bytes()
         lock.change(work, trust=updater.trust)
 
-    StoredArms(lock, update.id, new_samples, trust, note_progress).learn(crawl.settings, url_ids, prior)
+    StoredArms(lock, update.id, new_samples, trust, note_progress).learn(url_ids, prior)
     if through > updater.used_through:
         with lock.writing() as work:
-            work.crawl.price = price or work.crawl.price
+            work.crawl.price, work.crawl.edit_priors = price or work.crawl.price, edit_priors or work.crawl.edit_priors
             update.fetches += through - updater.used_through
             updater.used_through, updater.prior = through, prior.to_bytes()
             lock.change(work, used_through=through, prior=updater.prior)

@@ -24,7 +24,7 @@ class Settings(TypedDict, total=False):
     max_cost: float
     host_delay: Duration
     host_concurrency: int
-    burst: float | None
+    burst: float | Literal["pass"] | None
     lease_duration: Duration
     retention: Duration
     seed: int | None
@@ -34,6 +34,14 @@ class Settings(TypedDict, total=False):
     exclude: Sequence[str] | None
     depth: int | None
     max_urls: int | None
+
+
+class Edit(TypedDict):
+    host: str
+    noticed_at: str
+    fetched: int
+    changed: int
+    waiting: int
 
 
 class Crawl(TypedDict):
@@ -51,6 +59,9 @@ class Crawl(TypedDict):
     host_delay: float
     host_concurrency: int
     burst: float
+    burst_is_pass: bool
+    saved: int
+    edits: list[Edit]
     lease_duration: float
     retention: float
     seed: int
@@ -344,6 +355,7 @@ class Explanation(TypedDict):
     reason: str
     curve: list[dict[str, float]]
     signal_trust: float | None
+    hurry: float
     signals: int
 
 

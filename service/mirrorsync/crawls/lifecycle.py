@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from mirrorsync.crawls import repair
@@ -94,7 +94,7 @@ def _replace(work: Workset, settings: Settings, given: Mapping[str, Any]) -> Non
             raise Conflict("fixed_setting", f"{field} is fixed at creation; leave it out, or create another crawl")
     if settings == crawl.settings:
         return
-    pacing.settle(crawl, burst_raised_by=max(settings.burst_size - crawl.settings.burst_size, 0))
+    pacing.settle(crawl, burst_raised_by=max(replace(crawl, settings=settings).burst - crawl.burst, 0))
     if (settings.update_every, settings.update_at) != (crawl.settings.update_every, crawl.settings.update_at):
         crawl.last_update_at = crawl.now
     if settings.placement() != crawl.settings.placement():

@@ -15,7 +15,7 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import listed_urls, signals
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.plays import first_phases
-from mirrorsync.scheduling import health, retries, shares
+from mirrorsync.scheduling import health, pacing, retries, shares
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE
 from mirrorsync.scheduling.state import AliasKind, Schedule, SyncReason, Url
 from mirrorsync.store import urls
@@ -164,6 +164,7 @@ def _insert(work: Workset, items: Sequence[NewUrl]) -> list[Url]:
     hosts, share, learned = work.find_or_add_hosts(names), crawl.mean_share, crawl.mean_learned_share
     ids = np.arange(len(items)) + crawl.last_url_id + 1
     crawl.last_url_id += len(items)
+    pacing.make_room(crawl, len(items))
     rows = []
     for item, name, url_id, phase in zip(
         items, names, ids.tolist(), first_phases(crawl.seed, ids).tolist(), strict=True

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from mirrorsync.dashboard import formatting
 from mirrorsync.diff_display import diff_lines
-from mirrorsync.units import format_time, say_count, say_duration
+from mirrorsync.units import format_time, say_count, say_duration, say_progress
 
 STATIC = Path(__file__).with_name("static")
 MAX_UPLOAD = 16 * 2**20
@@ -38,7 +38,9 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.globals.update(path_of=path_of, feed_path=_feed_path, asset=_asset, max_upload=MAX_UPLOAD)
+_templates.globals.update(
+    path_of=path_of, feed_path=_feed_path, asset=_asset, say_progress=say_progress, max_upload=MAX_UPLOAD
+)
 _templates.filters.update(
     counted=say_count,
     date=formatting.date,

@@ -38,7 +38,13 @@ class Field(NamedTuple):
 GROUPS = {
     "Budget": (
         Field("budget", "Budget", "All fetches together, such as 2000/day or 40/h.", exact_rate),
-        Field("burst", "Burst", "The most fetches that unspent budget can save up."),
+        Field(
+            "burst",
+            "Burst",
+            'The most fetches that unspent budget can save up. Type "pass" to save enough to fetch every page once, '
+            "so that the crawl catches up at once when a site is edited.",
+            lambda burst: burst if burst == "pass" else _plain(burst),
+        ),
         Field("min_interval", "Shortest interval", "No URL is synced more often.", exact_duration),
         Field("max_interval", "Longest interval", "No URL waits longer, if the budget allows.", exact_duration),
     ),

@@ -49,17 +49,14 @@ class Learner:
         automatic = probe.automatic_learning_rate(updated_arms, importance, self.probe_probability, self.max_cost)
         return self._step(rates, gradient, self._scaled_for_algorithm(automatic, rates), region)
 
-    def step_on_curves(
-        self, rates: Floats, importance: Floats, curves: Posterior, region: Region, extra_gain: Floats | float = 0.0
-    ) -> Floats:
+    def step_on_curves(self, rates: Floats, importance: Floats, curves: Posterior, region: Region) -> Floats:
         """Gives new rates by two steps on the gradient g of the fitted curves.
 
         Each arm has its own η = 0.5 / (r·max(−g, price)), where the price is the mean of −g weighted by rate. One η for
-        all arms would overshoot on the busy ones. `extra_gain` is added to −g: it is q·T for a copy that is stale with
-        chance q beyond what its curve says.
+        all arms would overshoot on the busy ones.
         """
         for _ in range(_FITTED_STEPS):
-            gradient = importance * (curves.gradient(rates) - extra_gain)
+            gradient = importance * curves.gradient(rates)
             price = -(gradient @ rates) / rates.sum()
             learning_rate = (self.learning_rate or _FITTED_LEARNING_RATE) / (rates * np.maximum(-gradient, price))
             rates = self._step(rates, gradient, self._scaled_for_algorithm(learning_rate, rates), region)

@@ -20,9 +20,8 @@ class Purpose(IntEnum):
     PHASE = 3
     SLICE = 4
     PANEL = 5
-    NEIGHBOURS = 6
-    DONORS = 7
     TRIAL = 8
+    SAVING = 9
 
 
 def _mix(state: Integers) -> Integers:

@@ -1,7 +1,7 @@
 """The feasible rates, the paper's set K_ε: a box, a total, and (our addition) a cap for each host."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -93,11 +93,6 @@ class Region:
 
     def rescale(self, rates: Floats) -> Floats:
         return rates if self.holds(rates) else self.clip(rates * self.scaling(rates))
-
-    def until_due(self, rates: Floats, ages: Floats) -> "Region":
-        """Caps each rate at 1/age. At that rate the arm is due now, and a higher one brings its sync no nearer."""
-        highest = np.clip(1 / np.maximum(ages, 1e-6), np.maximum(rates, self.lowest), self.highest)
-        return replace(self, highest=highest)
 
     def clip(self, rates: Floats) -> Floats:
         return np.minimum(np.maximum(rates, self.lowest), self.highest)

@@ -19,7 +19,7 @@ class Samples(NamedTuple):
     at: Floats
     """The time of the fetch."""
     weight: Floats | float = 1.0
-    """How many samples each counts as, in the evidence, the short memory and the news of groups."""
+    """How many samples each counts as, in the evidence and the short memory."""
 
     def take(self, kept: Flags) -> "Samples":
         weight = np.broadcast_to(self.weight, kept.shape)

@@ -33,6 +33,8 @@ class StalenessModel:
     shortest: float
     longest: float
     """With `shortest`, the range of the intervals that will be asked about."""
+    edit_hazard: Floats | None = None
+    """The changes a second that edits of their sites bring to each arm, beyond those in its curve."""
 
     def staleness(self, rates: Floats) -> float:
         """The mean of C(T)/T over arms, weighted by importance, for costs in [0, 1]."""
@@ -62,6 +64,9 @@ class StalenessModel:
         curves = self.posterior.curves
         by_curve = curves.cost(self._intervals) - curves.gain(self._intervals)
         mean_costs: Floats = np.maximum(self.posterior.weights @ by_curve.T.astype(np.float32), 1e-20)
+        if self.edit_hazard is not None:
+            exposure = np.maximum(self.edit_hazard[:, None] * self._intervals, 1e-12)
+            mean_costs = mean_costs + (1 - mean_costs) * np.maximum(1 + np.expm1(-exposure) / exposure, 0)
         return mean_costs.astype(np.float64)
 
     @cached_property

@@ -8,12 +8,25 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.pages import PageCounts, PageSample
+from mirrorsync.scheduling import pacing
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Deliveries, Findings, warnings_for
-from mirrorsync.store import crawls, hosts, learned, sites, sources, subscriptions, updates, urls
+from mirrorsync.store import crawls, groups, hosts, learned, sites, sources, subscriptions, updates, urls
 
 _ERRORS_COMPARED = 1_000
 _RECORDS_CHECKED = 1_000
+_HURRIED_COUNTED = 20_000
+
+
+@dataclass(frozen=True)
+class SiteEdit:
+    """A host that has lately seemed to be edited, and how far the catching up has come."""
+
+    host: str
+    noticed_at: float
+    fetched: int
+    changed: int
+    waiting: int
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,9 @@ class Status:
     idle_pages: int
     """Those that are paused or on a host in an outage, and not counted in `pages`."""
     site_folders: list[str]
+    edits: list[SiteEdit]
+    saved: int
+    """The fetches in the bucket."""
 
     @property
     def warnings(self) -> list[str]:
@@ -63,6 +79,8 @@ def status_of(work: Workset) -> Status:
         sample.backlog_seconds(),
         sample.idle(),
         [site.folder for site in findings.sites],
+        _edits(work),
+        int(pacing.allowance_now(crawl)),
     )
 
 
@@ -76,6 +94,14 @@ def page(service: Service, limit: int, cursor: str | None, only: str | None = No
         with suppress(NotFound):
             statuses.append(status(service, name))
     return Page(statuses, cursors.after(names, limit))
+
+
+def _edits(work: Workset) -> list[SiteEdit]:
+    crawl, edits = work.crawl, []
+    for host in hosts.edited_since(work.transaction, work.crawl_id, crawl.now - crawl.mean_interval, NAMED):
+        waiting = groups.count_hurried(work.transaction, work.crawl_id, host.id, crawl.now, _HURRIED_COUNTED)
+        edits.append(SiteEdit(host.name, host.edited_at or crawl.now, host.swept, host.swept_changes, waiting))
+    return edits
 
 
 def _silent_sources(work: Workset) -> list[str]:

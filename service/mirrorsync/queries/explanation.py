@@ -6,9 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from mirrorsync.crawls.edits.url_groups import UrlGroups
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset.statistics import NewSamples, StoredGroups, UrlStatistics
+from mirrorsync.crawls.workset.statistics import NewSamples, UrlStatistics
 from mirrorsync.learning import fitted
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
@@ -36,6 +37,7 @@ Cause: TypeAlias = Literal[
 ]
 
 _CURVE_POINTS = 33
+_HURRY_WORTH_SAYING = 0.25
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Explanation:
     """Since its last sync."""
     signal_trust: float | None
     """The chance that its next signal comes with a change. None if it has no dates, or they have no record yet."""
+    hurry: float
+    """The intervals by which an edit of its site has brought its sync forward."""
 
 
 def explain(service: Service, name: str, address: str) -> Explanation:
@@ -76,7 +80,8 @@ def explain(service: Service, name: str, address: str) -> Explanation:
             by_signals = float(known.signals.stale_chance(np.array([view.schedule.signals]))[0])
             signal_trust = float(known.signals.true_chance[0]) if known.signals.has_record[0] else None
         trust, synced_at = Trust.from_bytes(updater.trust), np.array([view.schedule.interval_start])
-        by_neighbours = float(memory.stale_chance(synced_at, StoredGroups(work), trust)[0])
+        found = UrlGroups(work, [view.schedule])
+        by_edits = -math.expm1(-found.edits.exposure(found.pages(synced_at), crawl.now)[0])
     posterior = fitted.posterior(Prior.from_bytes(updater.prior), memory.evidence, curves_for(crawl.bounds))
     interval = 1 / view.rate if view.rate else crawl.mean_interval
     last_sync_at, samples = view.schedule.last_sync_at, float(memory.evidence.sample_counts[0])
@@ -85,18 +90,17 @@ def explain(service: Service, name: str, address: str) -> Explanation:
     hazard, pace = float(posterior.hazard(np.array([1 / interval]))[0]), float(memory.hazard_factor(trust)[0])
     held_by, reason = _reason(crawl, work.hosts[url.host_id], view, samples, -math.expm1(-hazard * interval))
     if held_by == "evidence":
-        reason += _lately(pace, by_neighbours)
+        reason += _lately(pace)
+    if view.rate and view.schedule.hurry >= _HURRY_WORTH_SAYING:
+        reason += _about_edit(view, by_edits, crawl.now)
     if url.modified_at is not None and view.rate:
         reason += _about_signals(view, signal_trust)
     stale_now = None
     if last_sync_at is not None:
-        stale_now = 1 - math.exp(-hazard * pace * max(crawl.now - last_sync_at, 0)) * (1 - by_neighbours) * (
-            1 - by_signals
-        )
+        stale_now = 1 - math.exp(-hazard * pace * max(crawl.now - last_sync_at, 0)) * (1 - by_edits) * (1 - by_signals)
     curve = list(map(CurvePoint, ages.tolist(), mean.tolist(), low.tolist(), high.tolist()))
-    return Explanation(
-        url.url, view.rate, samples, stale_now, held_by, reason, curve, view.schedule.signals, signal_trust
-    )
+    signals, hurry = view.schedule.signals, view.schedule.hurry
+    return Explanation(url.url, view.rate, samples, stale_now, held_by, reason, curve, signals, signal_trust, hurry)
 
 
 def _about_signals(view: UrlView, trust: float | None) -> str:
@@ -108,9 +112,12 @@ def _about_signals(view: UrlView, trust: float | None) -> str:
     return f" Its new dates {record}.{moved}"
 
 
-def _lately(pace: float, stale_by_neighbours: float) -> str:
-    if stale_by_neighbours > 0.1:
-        return " Pages that tend to change with it have just changed."
+def _about_edit(view: UrlView, chance: float, now: float) -> str:
+    effect = "made its sync due" if (view.next_sync_at or math.inf) <= now else "brought its sync forward"
+    return f" Its site seems to have been edited, which has changed it with a chance of {chance:.0%} and {effect}."
+
+
+def _lately(pace: float) -> str:
     return "" if 0.67 < pace < 1.5 else f" Lately it has changed {'more' if pace > 1 else 'less'} than it used to."
 
 

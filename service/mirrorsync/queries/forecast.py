@@ -20,6 +20,7 @@ _BUDGET_FACTORS = 2.0 ** np.arange(-3, 3.5, 0.5)
 _LEAST_SAMPLES, _LEAST_SAMPLES_A_URL = 30, 2
 _SEARCH_STEPS = 16
 _TIGHT_RANGE = 64
+_EDITS_WORTH_SAYING = 0.25
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Forecaster:
         slowest = min(float(np.min(self._region(lowest_budget).lowest)), float(panel.rates.min()))
         fit = poisson_fit(panel.memory.evidence, curves_for(panel.crawl.bounds))
         self._model = StalenessModel(
-            fit, column(panel.schedules, "importance"), self._settings.min_interval, 1 / slowest
+            fit, column(panel.schedules, "importance"), self._settings.min_interval, 1 / slowest, panel.edit_hazard
         )
 
     def now(self, trust: Trust) -> float:
@@ -121,11 +122,18 @@ def forecast(service: Service, name: str, budget: float | None = None, freshness
     answer.staleness, answer.round_robin_staleness = forecaster.now(trust), forecaster.round_robin(present)
     learned = np.minimum.accumulate([forecaster.learned(each) for each in budgets]).tolist()
     answer.curve = list(map(Point, budgets, learned, map(forecaster.round_robin, budgets)))
+    notes = []
     if work.crawl.has_dates:
-        answer.note = (
+        notes.append(
             "The forecast does not account for signals. It leaves out the changes that dates announce, which are "
             "fetched soon after them, and the budget that they take."
         )
+    if panel.edit_hazard.sum() > _EDITS_WORTH_SAYING * panel.memory.recent.hazard.sum() > 0:
+        notes.append(
+            "The forecast counts the edits of whole sites, and does not account for the sweeps that catch up with "
+            "them. So copies are likely to be fresher than it says."
+        )
+    answer.note = " ".join(notes) or None
     if freshness is not None:
         answer.budget_needed = forecaster.budget_for(1 - freshness, lowest)
         if answer.budget_needed is None:

@@ -40,7 +40,7 @@ def activity(service: Service, name: str) -> Activity:
     since = log[0].ran_at if log else crawl.started_at
     allowed = (crawl.now - since) * crawl.settings.budget
     # Over a shorter time, one burst would pass for overspending.
-    enough = _BURSTS * crawl.settings.burst_size
+    enough = _BURSTS * crawl.burst
     for count, update in enumerate(log):
         if count >= _LEAST_UPDATES and allowed >= enough:
             break
@@ -58,7 +58,7 @@ def activity(service: Service, name: str) -> Activity:
 
 
 def worker_seen_at(crawl: Crawl) -> float | None:
-    return max((at for at in (crawl.allowance_at, crawl.last_report_at) if at is not None), default=None)
+    return max((at for at in (crawl.bucket.allowance_at, crawl.last_report_at) if at is not None), default=None)
 
 
 def history(service: Service, name: str, limit: int) -> Sequence[Update]:

@@ -106,7 +106,7 @@ def _count_against_url(crawl: Crawl, schedule: Schedule, failure: Failure) -> No
         schedule.failures += 1
     schedule.misses += failure.is_missing
     schedule.errors = 0 if failure.is_missing else schedule.errors + 1
-    schedule.last_error = failure.reason
+    schedule.last_error, schedule.hurry = failure.reason, 0.0
     if schedule.failing_since is None:
         schedule.failing_since = failure.at
 
@@ -164,7 +164,7 @@ def address_left(crawl: Crawl, host: Host, schedule: Schedule, at: float, interv
     if not schedule.moved:
         revive(crawl, host, schedule)
         _set_availability(crawl, host, schedule, Availability.MOVED)
-    schedule.interval_start, schedule.pending = at, False
+    schedule.interval_start, schedule.pending, schedule.hurry = at, False, 0.0
     # A condition from the old page would make the new one answer 304, or the other way round.
     schedule.etag = schedule.last_modified = None
     move_confirmed(crawl, schedule, at, min(max(interval, 3600), DAY))

@@ -7,7 +7,7 @@ import numpy as np
 
 from mirrorsync.learning.plays import first_phases
 from mirrorsync.learning.probe import gradient_sample
-from mirrorsync.scheduling import backoff, health, shares, signals
+from mirrorsync.scheduling import backoff, health, saving, shares, signals
 from mirrorsync.scheduling.leases import Lease
 from mirrorsync.scheduling.state import Crawl, EventKind, Host, Schedule, StoredObservation, SyncReason
 from mirrorsync.sites.left_out import Reason
@@ -177,6 +177,8 @@ def _sync(crawl: Crawl, host: Host, schedule: Schedule, seen: Observation, store
     began = seen.at if seen.lease is None else seen.lease.leased_at
     if schedule.signals:
         stored.signals = signals.use(crawl, host, schedule, began, found_change=bool(cost))
+    if schedule.hurry:
+        saving.note_hurried_sync(crawl, host, schedule, began, bool(cost), seen.lease is not None)
     if schedule.last_sync_at is None:
         _first_sync(crawl, host, schedule, seen.at, began)
     else:
@@ -216,7 +218,7 @@ def _begin_interval(schedule: Schedule, began: float) -> None:
         schedule.sync_at_its_rate()
     schedule.interval_start = began
     schedule.interval_number += 1
-    schedule.span, schedule.stitched_at = 1.0, None
+    schedule.span, schedule.stitched_at, schedule.hurry = 1.0, None, 0.0
     schedule.probe_spent, schedule.probe_cost = False, None
 
 

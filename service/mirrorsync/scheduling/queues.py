@@ -39,6 +39,7 @@ USUAL_LANE, TRIAL_LANE, REQUEST_LANE, RETRY_LANE = 10, 29, 30, 31
 _FIRST_FETCH = 32
 _LANE_FOR = {SyncReason.REQUEST: REQUEST_LANE, SyncReason.RETRY: RETRY_LANE, SyncReason.RECHECK: RETRY_LANE}
 _SIGNAL_URGENCY, _MOST_WORTH = 16, 64
+_HURRY_URGENCY, _MOST_HURRY = 4, 1024
 _PLAYS_PER_RETRY = 10
 
 
@@ -53,8 +54,9 @@ class Waiting(NamedTuple):
 def lanes_of(schedules: Sequence[Schedule], importance_unit: float) -> Integers:
     """The lane of each URL. A delay costs more the faster, the more important and the more surely stale a URL is."""
     urgency = np.array([each.share * each.importance for each in schedules]) / importance_unit
-    # A sync that signals make worth more than the price goes well ahead of those that have only just reached it.
+    # A sync that signals or edits make overdue goes well ahead of those that have only just fallen due.
     urgency += _SIGNAL_URGENCY * (np.clip([each.signal_worth for each in schedules], 1, _MOST_WORTH) - 1)
+    urgency += _HURRY_URGENCY * np.minimum([each.hurry for each in schedules], _MOST_HURRY)
     lanes: Integers = np.clip(np.rint(np.log2(urgency)) + USUAL_LANE, 0, TRIAL_LANE - 1).astype(np.int64)
     for place, each in enumerate(schedules):
         if each.sync_reason:

@@ -5,9 +5,12 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from mirrorsync.learning.learner import Algorithm, Gradient, Learner
 from mirrorsync.units import DAY, say_duration, whole_microseconds
+
+LEAST_BURST = 30
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Settings:
     max_cost: float = 1.0
     host_delay: float = 1.0
     host_concurrency: int = 1
-    burst: float | None = None
+    burst: float | Literal["pass"] | None = None
     lease_duration: float = 300.0
     retention: float = 90 * DAY
     follow: Sequence[str] = ()
@@ -49,8 +52,8 @@ class Settings:
         return self.budget / (1 + self.epsilon)
 
     @property
-    def burst_size(self) -> float:
-        return max(60 * self.budget, 30) if self.burst is None else self.burst
+    def default_burst(self) -> float:
+        return max(60 * self.budget, LEAST_BURST)
 
     @property
     def uses_probe_gradient(self) -> bool:
@@ -58,7 +61,7 @@ class Settings:
 
     @property
     def is_baseline(self) -> bool:
-        """Round robin and the paper's algorithm play as they are defined, so signals do not move their syncs."""
+        """Round robin and the paper's algorithm play as they are defined, so signals and edits move no sync."""
         return self.learner == "uniform" or self.gradient == "probe"
 
     def placement(self) -> tuple[object, ...]:

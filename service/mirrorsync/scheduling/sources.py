@@ -133,7 +133,7 @@ def note_read(crawl: Crawl, source: Source, at: float, dates_are_noise: bool = F
     source.last_read_at, source.awaits_read = at, False
     source.read_interval = read_interval(crawl, source)
     # Workers that ask every few hours find a read half of that time late, so it is due that much sooner.
-    lead = min(crawl.recent_gap, source.read_interval) / 2
+    lead = min(crawl.bucket.recent_gap, source.read_interval) / 2
     # While the budget works off the syncs that this read made due, more signals would only lengthen the queue.
     backlog = min((source.made_due - allowance_now(crawl)) / crawl.settings.budget, crawl.mean_interval / 2)
     source.made_due = 0

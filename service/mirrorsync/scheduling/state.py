@@ -1,12 +1,12 @@
 """The stored records of a crawl, a host, a URL and an observation. Each field is a column of the same name."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, TypeAlias
 
 from mirrorsync.learning.region import RateBounds, rate_bounds
-from mirrorsync.scheduling.settings import Settings
+from mirrorsync.scheduling.settings import LEAST_BURST, Settings
 from mirrorsync.units import whole_microseconds
 
 UrlState: TypeAlias = Literal["new", "active", "failing", "gone", "paused"]
@@ -55,6 +55,23 @@ class AliasKind(IntEnum):
     """The URL itself had this address before it moved."""
     UNDONE = 2
     """The URL moved to this address, and the move was taken back."""
+
+
+@dataclass(slots=True)
+class Bucket:
+    """A crawl's unspent budget. See `pacing`."""
+
+    allowance: float = 0.0
+    allowance_at: float | None = None
+    unspent: float = 0.0
+    retry_allowance: float = 0.0
+    sample_allowance: float = 0.0
+    extra_plays: int = 0
+    borrowed: float = 0.0
+    """The fetches that hurried syncs in the plan have taken early. See `saving`."""
+    recent_gap: float = 0.0
+    recently_leased: float = 0.0
+    recently_lost: float = 0.0
 
 
 @dataclass(slots=True)
@@ -108,15 +125,7 @@ class Crawl:
     events_dropped_through: int = 0
     """With the one above, the last id that retention has deleted from a feed."""
 
-    # See `pacing`.
-    allowance: float = 0.0
-    allowance_at: float | None = None
-    unspent: float = 0.0
-    retry_allowance: float = 0.0
-    extra_plays: int = 0
-    recent_gap: float = 0.0
-    recently_leased: float = 0.0
-    recently_lost: float = 0.0
+    bucket: Bucket = field(default_factory=Bucket)
     last_worker: str | None = None
     last_report_at: float | None = None
 
@@ -129,6 +138,11 @@ class Crawl:
     reserved_rate: float = 0.0
     next_day_end: float | None = None
     """The earliest `Url.day_ends_at`."""
+
+    edit_priors: bytes | None = None
+    """How often its groups are edited, by kind and size. None until an update has had samples."""
+    has_reviews: bool = False
+    """Whether the URLs of some group are still to be looked at, since its evidence has risen."""
 
     source_count: int = 0
     """Without the children of indexes."""
@@ -148,6 +162,15 @@ class Crawl:
     @property
     def follows_links(self) -> bool:
         return bool(self.settings.follow or self.site_revision)
+
+    @property
+    def one_pass(self) -> int:
+        return self.url_count + self.source_count + self.child_source_count + LEAST_BURST
+
+    @property
+    def burst(self) -> float:
+        burst = self.settings.burst
+        return self.one_pass if burst == "pass" else self.settings.default_burst if burst is None else burst
 
     @property
     def timed_budget(self) -> float:
@@ -211,6 +234,12 @@ class Host:
     backoffs: int = 0
     sample_retry_at: float = 0.0
     caught_up_at: float | None = None
+
+    edited_at: float | None = None
+    """When it last seemed to have been edited."""
+    swept: int = 0
+    swept_changes: int = 0
+    """With `swept`, the hurried syncs since then, and those of them that found a change."""
 
     url_count: int = 0
     active_count: int = 0
@@ -370,6 +399,8 @@ class Schedule:
     signalled_at: float | None = None
     signal_worth: float = 0.0
     """What those make a sync worth, over the price of a fetch. From 1 up it is due at once."""
+    hurry: float = 0.0
+    """The intervals by which edits of its site bring its sync forward."""
 
     paused: bool = False
     availability: int = Availability.LIVE
@@ -449,6 +480,8 @@ class StoredObservation:
     failed: bool = False
     signals: float = 0.0
     """Those that the copy had had."""
+    exposure: float = 0.0
+    """Where it found a change, how far edits of its site were thought to have reached the copy."""
 
 
 @dataclass(slots=True)

@@ -49,6 +49,8 @@ class Timing:
         by_rate = np.isnan(fixed_at)
         if crawl.has_dates:
             span = span * remaining_span(column(schedules, "signal_worth"))
+        if crawl.edit_priors is not None:
+            span = np.minimum(span - column(schedules, "hurry"), np.maximum(crawl.settings.max_interval * rates, 1))
         sync_at = np.where(by_rate, np.fmax(start + span / rates, column(schedules, "stitched_at")), fixed_at)
         offsets = plays.probe_offsets(
             crawl.seed,

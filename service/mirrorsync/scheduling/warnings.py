@@ -219,7 +219,7 @@ def _about_settings(crawl: Crawl, found: Findings) -> Iterator[CrawlWarning]:
         yield CrawlWarning(
             "budget_lost",
             f"About {lost:.0%} of the recent budget was lost because workers asked too rarely. Have them ask at least "
-            f"every {say_duration(settings.burst_size / settings.budget)} and for more plays, or raise burst.",
+            f"every {say_duration(crawl.burst / settings.budget)} and for more plays, or raise burst.",
         )
     if found.update_error:
         yield CrawlWarning("update_failed", f"The last update failed and will be tried again: {found.update_error}")

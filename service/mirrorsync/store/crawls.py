@@ -3,20 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
+from itertools import islice
 from operator import attrgetter
+from typing import Any
 
 import orjson
 
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.scheduling.state import Crawl
+from mirrorsync.scheduling.state import Bucket, Crawl
 from mirrorsync.store import tables
 from mirrorsync.store.database import Row, Transaction
 
-_NAMES = [field.name for field in fields(Crawl)]
-_SETTINGS = _NAMES.index("settings")
+# The parts of a crawl's record share its row, so that one statement locks and reads them all.
+_PARTS: dict[str, Any] = {"bucket": Bucket}
+_OWN = [field.name for field in fields(Crawl) if field.name not in _PARTS]
+_PATHS = [*_OWN, *(f"{part}.{field.name}" for part, kind in _PARTS.items() for field in fields(kind))]
+_NAMES = [path.rpartition(".")[2] for path in _PATHS]
 _COLUMNS = ", ".join(_NAMES)
 
-snapshot = attrgetter(*_NAMES)
+snapshot = attrgetter(*_PATHS)
 
 
 @lru_cache(maxsize=1024)
@@ -26,9 +31,11 @@ def _settings(text: str) -> Settings:
 
 
 def _crawl(row: Row) -> Crawl:
-    values = list(row)
-    values[_SETTINGS] = _settings(row[_SETTINGS])
-    return Crawl(*values)
+    values = iter(row)
+    own = dict(zip(_OWN, values, strict=False))
+    parts = {part: kind(*islice(values, len(kind.__slots__))) for part, kind in _PARTS.items()}
+    own["settings"] = _settings(own["settings"])
+    return Crawl(**own, **parts)
 
 
 def _stored(value: object) -> object:

@@ -51,6 +51,13 @@ def blocked(transaction: Transaction, crawl_id: int, now: float, limit: int) -> 
     return HOSTS.read(transaction, sql, crawl_id, now, limit)
 
 
+def edited_since(transaction: Transaction, crawl_id: int, since: float, limit: int) -> list[Host]:
+    sql = f"""
+        SELECT {HOSTS.columns} FROM {transaction.table("hosts", "hosts_by_edit")}
+        WHERE crawl_id = ? AND edited_at > ? ORDER BY edited_at DESC LIMIT ?"""
+    return HOSTS.read(transaction, sql, crawl_id, since, limit)
+
+
 def in_outage(transaction: Transaction, crawl_id: int, limit: int) -> list[Host]:
     sql = f"""
         SELECT {HOSTS.columns} FROM {transaction.table("hosts", "hosts_in_outage")}

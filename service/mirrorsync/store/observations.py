@@ -22,7 +22,7 @@ def reported_since(transaction: Transaction, crawl_id: int, url_ids: Sequence[in
 def samples_between(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Row]:
     """Reads the observations in a range of ids that the learner can use, in the columns of `NewSamples`."""
     sql = """
-        SELECT id, url_id, age, cost, gradient, observed_at, is_probe, signals FROM observations
+        SELECT id, url_id, age, cost, gradient, observed_at, is_probe, signals, exposure FROM observations
         WHERE crawl_id = ? AND id > ? AND id <= ? AND age IS NOT NULL ORDER BY id"""
     return transaction.rows(sql, crawl_id, after, through)
 

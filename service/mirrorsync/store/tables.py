@@ -107,6 +107,9 @@ crawls = _crawl_table(
     *_defaulted(Double, "1", "share_factor importance_unit"),
     *_optional(Double, "next_day_end next_read_at full_at"),
     *_defaulted(Boolean, "false", "clock_stepped_back costs_given has_dates"),
+    *_defaulted(Double, "0", "sample_allowance borrowed"),
+    *_defaulted(Boolean, "false", "has_reviews"),
+    *_optional(LargeBinary, "edit_priors"),
     CheckConstraint("active_count BETWEEN 0 AND url_count AND leases_out >= 0", name="crawl_counts_add_up"),
 )
 
@@ -138,6 +141,9 @@ hosts = _crawl_table(
     *_defaulted(Text, "''", "trials"),
     *_optional(Double, "failing_since read_due_at read_ready_at"),
     *_optional(Text, "last_error"),
+    *_optional(Double, "edited_at"),
+    *_defaulted(BigInteger, "0", "swept swept_changes"),
+    _partial_index("hosts_by_edit", "crawl_id edited_at", "edited_at IS NOT NULL"),
     _partial_index("hosts_by_read", "crawl_id read_ready_at", "read_ready_at IS NOT NULL"),
     _partial_index("hosts_blocked", "crawl_id blocked_until", "blocked_until > 0"),
     _partial_index("hosts_by_retry", "crawl_id retry_ready_at", "retry_ready_at IS NOT NULL"),
@@ -182,7 +188,8 @@ schedules = _crawl_table(
     *_required(Boolean, "probe_spent paused pending holds_host"),
     *_optional(Text, "fingerprint etag last_modified"),
     *_defaulted(Double, "1", "learned_share"),
-    *_defaulted(Double, "0", "signals signal_worth"),
+    *_defaulted(Double, "0", "signals signal_worth hurry"),
+    _partial_index("schedules_hurried", "crawl_id host_id id", "hurry > 0"),
     *_defaulted(Integer, "0", "sync_reason availability change_streak errors failure_run"),
     *_defaulted(Boolean, "false", "fails_alone"),
     *_optional(Double, "last_change_at signalled_at recheck_wait failing_since"),
@@ -204,12 +211,20 @@ statistics = _crawl_table(
     *_required(LargeBinary, "evidence"),
     *_defaulted(Double, "1", "cost_unit"),
     *_optional(LargeBinary, "signal_evidence"),
+    *_optional(Double, "present_hazard"),
     Index("statistics_by_directory", "crawl_id", "directory", "id"),
     Index("statistics_by_namesakes", "crawl_id", "namesakes", "id"),
 )
 
-# What syncs have lately found in each group of URLs. The id is the group's key.
-news = _crawl_table("news", "crawl_id id", *_required(Double, "faded_at"), *_required(LargeBinary, "news"))
+# The evidence of edits. `store.groups` says what the columns mean.
+url_groups = _crawl_table(
+    "url_groups",
+    "crawl_id id",
+    *_required(Integer, "kind"),
+    *_required(LargeBinary, "evidence"),
+    *_optional(BigInteger, "review_after"),
+    _partial_index("url_groups_in_review", "crawl_id review_after", "review_after IS NOT NULL"),
+)
 
 observations = _crawl_table(
     "observations",
@@ -221,7 +236,7 @@ observations = _crawl_table(
     *_optional(Integer, "status"),
     *_required(Boolean, "is_probe failed"),
     *_optional(Text, "error"),
-    *_defaulted(Double, "0", "signals"),
+    *_defaulted(Double, "0", "signals exposure"),
     Index("observations_by_url", "crawl_id", "url_id", "observed_at"),
     _partial_index("observations_with_changes", "crawl_id id", "cost > 0 AND NOT is_probe"),
     CheckConstraint("age IS NULL OR (age > 0 AND cost IS NOT NULL)", name="only_a_cost_at_an_age_teaches"),

@@ -11,7 +11,7 @@ from mirrorsync.units import parse_duration, parse_rate
 
 WORLDS = (
     "A trace or site file, one of the paper's problems (polynomial, poisson), "
-    "or a made-up site (heavy-tailed, static, bursts, drift, jumps, churn, alike, bulk)."
+    "or a made-up site (heavy-tailed, static, bursts, drift, jumps, churn, alike, bulk, deploys)."
 )
 DEFAULT_OUT = Path("mirrorsim-results")
 

@@ -16,6 +16,7 @@ from fastapi.routing import APIRoute
 from pydantic import ConfigDict, validate_call
 
 from mirrorsim.errors import SimulatorError
+from mirrorsync.api.access import ANYONE
 from mirrorsync.api.routes import crawls, observations, plays, sources, urls
 from mirrorsync.client import Client
 from mirrorsync.client.calls import Call
@@ -63,7 +64,7 @@ class _InProcessClient(Client):
         if call.body is not None:
             arguments["body"] = orjson.loads(call.body)
         if "request" in route.parameters:
-            arguments["request"] = Request({"type": "http"})
+            arguments["request"] = Request({"type": "http", "state": {"token": ANYONE}})
         try:
             response = route.call(**arguments)
             if inspect.isawaitable(response):

@@ -13,7 +13,6 @@ from mirrorsync.client import shapes
 from mirrorsync.learning.plays import Plays
 
 _BATCH = 10_000
-_RUNS_IN_BURST = 8
 
 
 class PeriodicWorker:
@@ -25,7 +24,8 @@ class PeriodicWorker:
 
     def run(self, on_progress: Callable[[float], None] = lambda now: None) -> Learned:
         crawl, every = self._crawl, self._ask_every
-        crawl.client.change_crawl(crawl.name, burst=max(30, round(_RUNS_IN_BURST * every * crawl.settings.budget)))
+        two_runs = 2 * every * crawl.settings.budget
+        crawl.client.change_crawl(crawl.name, burst="pass" if two_runs < crawl.world.population else two_runs + 30)
         if self._sitemap:
             address = f"https://{host_of(crawl.world.pages.urls[0])}/sitemap.xml"
             require_accepted(crawl.client.add_sources(crawl.name, [address])["rejected"])

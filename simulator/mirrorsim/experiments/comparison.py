@@ -9,6 +9,7 @@ import numpy as np
 
 from mirrorsim.baselines import fixed, rules
 from mirrorsim.baselines.dates import obey_dates
+from mirrorsim.baselines.sampling import sample_greedily
 from mirrorsim.baselines.tuning import tune_rule
 from mirrorsim.copies import Outcome
 from mirrorsim.driver.crawl import Crawl
@@ -28,13 +29,14 @@ RULES: Mapping[str, rules.Rule] = {
     "StormCrawler's rule": rules.stormcrawler,
 }
 OBEY, NO_SITEMAP, PLAN = "Obey the dates", "MirrorSync, no sitemap", "MirrorSync, following the plan"
+SAMPLING = "Greedy sampling"
 _BY_PLAN: Mapping[str, tuple[Algorithm, Gradient]] = {
     "MirrorSync, probe gradient": ("async-mirror-sync", "probe"),
     "MirrorSync, PSGD step": ("async-psgd-sync", "fitted"),
     PLAN: ("async-mirror-sync", "fitted"),
 }
 """These follow the plan in process, and read no sitemap."""
-METHODS = (ROUND_ROBIN, *RULES, OBEY, *_BY_PLAN, NO_SITEMAP, OURS, HINDSIGHT)
+METHODS = (ROUND_ROBIN, *RULES, SAMPLING, OBEY, *_BY_PLAN, NO_SITEMAP, OURS, HINDSIGHT)
 DRAWN = (ROUND_ROBIN, *RULES, OBEY, OURS, HINDSIGHT)
 MULTIPLES = (0.25, 0.5, 0.7, 1.0, 2.0)
 
@@ -105,6 +107,8 @@ def _point(scenario: Scenario, by_plan: bool, task: tuple[str, float]) -> Point:
     settings = replace(settings, budget=multiple * settings.budget)
     if method in RULES:
         outcome, limits = tune_rule(world, RULES[method], settings.budget, scenario.seed)
+    elif method == SAMPLING:
+        outcome = sample_greedily(world, settings.budget, scenario.seed)
     elif method == OBEY and world.sitemap:
         outcome, read_every = obey_dates(world, world.sitemap, settings.budget, scenario.worker_period, scenario.seed)
     elif method in _BY_PLAN or (method == OURS and by_plan):

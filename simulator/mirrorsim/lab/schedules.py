@@ -9,6 +9,8 @@ import numpy as np
 from mirrorsync.learning import plays
 from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.plays import Plays
+from mirrorsync.learning.sweeps import saving_spans
+from mirrorsync.scheduling.saving import WORTH_A_WRITE
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.timing import Timing
 
@@ -20,6 +22,7 @@ class Schedules:
         self._span = plays.first_phases(seed, np.arange(arms) + 1)
         self._stitched_at, self._forced_at = np.full(arms, np.nan), np.full(arms, np.nan)
         self._probe_spent = np.zeros(arms, bool)
+        self.hurry, self._borrowed = np.zeros(arms), 0.0
 
     @property
     def is_whole(self) -> Flags:
@@ -49,8 +52,28 @@ class Schedules:
         np.maximum.at(self.start, synced, at[~is_probe])
         self._number += np.bincount(synced, minlength=len(self._number))
         self._span[synced], self._stitched_at[synced], self._forced_at[synced] = 1.0, np.nan, np.nan
+        self.hurry[synced] = 0
         last = last_plays(played)
         self._probe_spent[arm[last]] = is_probe[last]
+
+    def borrow(self, played: Plays, rates: Floats) -> None:
+        """Counts what the hurried syncs among these take early. It comes before `advance`."""
+        arms, first = np.unique(played.arm[~played.is_probe], return_index=True)
+        passed = (played.at[~played.is_probe][first] - self.start[arms]) * rates[arms]
+        self._borrowed += float(np.clip(self._span[arms] - passed, 0, self.hurry[arms]).sum())
+
+    def pay_back(self, played: Plays, present: int) -> None:
+        if self._borrowed >= 1:
+            arms = np.unique(played.arm[~played.is_probe])
+            self._span[arms] = saving_spans(self._borrowed / present, self._seed, arms + 1, self._number[arms])
+            self._stitched_at[arms] = self.start[arms] + self._settings.min_interval
+            self._borrowed = max(self._borrowed - float((self._span[arms] - 1).sum()), 0)
+
+    def set_hurry(self, arms: Integers, hurry: Floats, now: float) -> None:
+        differs = np.abs(hurry - self.hurry[arms]) >= WORTH_A_WRITE * hurry
+        sooner = arms[differs & (hurry > self.hurry[arms])]
+        self._stitched_at[sooner] = np.maximum(now, self.start[sooner] + self._settings.min_interval)
+        self.hurry[arms[differs]] = hurry[differs]
 
     def stitch(self, arms: Integers, rates: Floats, now: float) -> None:
         self._stitched_at[arms] = now
@@ -61,7 +84,8 @@ class Schedules:
             self._probe_spent[arms] |= self._timing(arms, rates).probe_at < now
 
     def _timing(self, arms: Integers, rates: Floats) -> Timing:
-        start, span, forced_at = self.start[arms], self._span[arms], self._forced_at[arms]
+        start, forced_at = self.start[arms], self._forced_at[arms]
+        span = np.minimum(self._span[arms] - self.hurry[arms], np.maximum(self._settings.max_interval * rates, 1))
         sync_at = np.where(np.isnan(forced_at), np.fmax(start + span / rates, self._stitched_at[arms]), forced_at)
         offsets = plays.probe_offsets(self._seed, arms + 1, self._number[arms], self._settings.epsilon)
         return Timing(rates, sync_at, np.where(self._probe_spent[arms] | (span < 1), np.nan, start + offsets / rates))

@@ -82,6 +82,16 @@ def _bulk(random: Generator, days: int) -> _Site:
     return _lasting(days), [edits[random.random(len(edits)) < 0.8] for _ in range(_PAGES)]
 
 
+def _deploys(random: Generator, days: int) -> _Site:
+    """Quiet pages on a site that is deployed about weekly. A deploy edits one directory, or one time in ten all."""
+    changes, directory = _changes(random, _rates(random, _PAGES)[:, None] / 20, days), np.arange(_PAGES) % 20
+    for at in random.uniform(0, days * DAY, random.poisson(days / 7)):
+        reached = np.ones(_PAGES, bool) if random.random() < 0.1 else directory == random.integers(20)
+        for page in np.flatnonzero(reached & (random.random(_PAGES) < random.uniform(0.2, 1))):
+            changes[page] = np.append(changes[page], at)
+    return _lasting(days), list(map(np.sort, changes))
+
+
 SITES: Mapping[str, Callable[[Generator, int], _Site]] = {
     "heavy-tailed": _heavy_tailed,
     "static": _static,
@@ -91,6 +101,7 @@ SITES: Mapping[str, Callable[[Generator, int], _Site]] = {
     "churn": _churn,
     "alike": _alike,
     "bulk": _bulk,
+    "deploys": _deploys,
 }
 
 

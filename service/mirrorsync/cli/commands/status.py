@@ -10,6 +10,7 @@ from mirrorsync.cli.commands.urls import show_urls
 from mirrorsync.cli.options.common import AsJson, Server, Token, connect
 from mirrorsync.cli.output import relative, say, show_json, show_table
 from mirrorsync.client.shapes import Crawl, Forecast
+from mirrorsync.units import say_progress
 
 _SHOWN = 5
 
@@ -36,11 +37,16 @@ def status(
             "URLs": f"{found['url_count']:,}, of which {found['active_url_count']:,} share the budget",
             "Fresh": _freshness(client.forecast(crawl, budget=found["budget"]), found),
             "Sources": f"{found['source_count']:,}",
+            "Saved": f"{found['saved']:,} of {found['burst']:,.0f} fetches, to catch up when a site is edited",
             "Leases out": f"{found['leases_out']:,}",
             "Last report": relative(found["last_report_at"], now) or "never",
             "Next update": relative(found["next_update_at"], now),
         }
         show_table((), facts.items())
+        for edit in found["edits"]:
+            noticed = relative(edit["noticed_at"], now)
+            progress = say_progress(edit["fetched"], edit["changed"], edit["waiting"])
+            print(f"\n{edit['host']} seems to have been edited, as noticed {noticed}. {progress}")
         if rows := list(islice(client.urls(crawl, order="-rate", page_size=_SHOWN), _SHOWN)):
             print("\nFetched most often")
             show_urls(rows, now)

@@ -21,7 +21,9 @@ MinInterval = Annotated[str | None, _flag("DURATION", "The least time between a 
 MaxInterval = Annotated[str | None, _flag("DURATION", "The most time between a URL's syncs.")]
 HostDelay = Annotated[str | None, _flag("DURATION", "The least time between fetches on a host.")]
 HostConcurrency = Annotated[str | None, _flag("N", "The most fetches at once on a host.")]
-Burst = Annotated[str | None, _flag("N", "The most fetches that unspent budget saves up.")]
+Burst = Annotated[
+    str | None, _flag("N", 'The most fetches that unspent budget saves up, or "pass" for one of each URL.')
+]
 Follow = Annotated[
     list[str] | None, _flag("PATTERN", "Add the links that match, where * is any text. May be repeated.")
 ]

@@ -5,7 +5,8 @@
 3. Retries and rechecks, as far as their own allowance goes.
 4. The other due plays, in the order of `scheduling.queues`.
 5. More reads, and more retries while the bucket is over half full.
-6. Early syncs of the URLs that are nearest to being due, with the budget that would otherwise be lost.
+6. Early syncs of the URLs that are nearest to being due, with the budget that would otherwise be lost, and as samples
+   while the crawl saves up.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing, queues
 from mirrorsync.scheduling.leases import LIST, SYNC, Lease
@@ -103,6 +105,7 @@ class Granting:
         work, crawl, now = self.work, self.work.crawl, self.work.crawl.now
         granted, passed = len(self.grants), len(self.passed_over)
         schedules, hosts_have_more = self._schedules_of(chosen, count)
+        sweeps.judge_again(work, schedules)
         timing = Timing.of(crawl, schedules, work.rates(schedules)).seen_at(now)
         for schedule, due_at, is_probe in zip(schedules, timing.due_at.tolist(), timing.is_probe.tolist(), strict=True):
             host = work.hosts[schedule.host_id]
@@ -146,6 +149,7 @@ class Granting:
         waiting = queues.nearest_to_due(waiting, 3 * count + _LOOK_AHEAD, now)
         work.load_hosts([each.id for each in waiting if each.queue >= LANES])
         schedules = [each for each in work.load(list(map(self._url_id, waiting))) if work.waits_at_its_rate(each)]
+        sweeps.judge_again(work, schedules)
         timing, shortest = Timing.of(crawl, schedules, work.rates(schedules)), 1 / crawl.bounds.highest
         for place in ((timing.sync_at - now) * timing.rate).argsort(kind="stable").tolist():
             schedule, host = schedules[place], work.hosts[schedules[place].host_id]
@@ -202,6 +206,8 @@ def earliest_due(work: Workset, reads: Reads = Reads.NONE) -> float | None:
             if (opens_at := work.hosts[site.host_id].opens_for_reads_at(crawl.settings)) is not None:
                 times.append(max(site.due_at or crawl.now, opens_at))
         times += [row[1] for row in hosts.read_fronts(work.transaction, work.crawl_id, 1)]
+    if crawl.has_reviews:
+        times.append(crawl.now)
     if crawl.leases_out and crawl.next_read_at is not None:
         times += [row[1] for row in sources.leased(work.transaction, work.crawl_id, 1e300, 1)]
     return min(times, default=None)

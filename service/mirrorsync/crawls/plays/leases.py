@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from zlib import crc32
 
+from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.errors import Batch, Invalid
 from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, Reads, earliest_due
 from mirrorsync.crawls.service import Service
@@ -134,11 +135,16 @@ def _lease_once(
         crawl = work.crawl
         expired = _take_back_expired(work)
         signals.end_days(work)
+        if crawl.has_reviews:
+            sweeps.review(work)
+            work.save()
         granting = Granting(work, leases.expiry(crawl))
         granting.run(limit, readable)
         grants = granting.grants
         pacing.spend(crawl, len(grants), granting.retries, math.inf if granting.more_are_due else granting.waited)
         due_at = crawl.now if granting.more_are_due else earliest_due(work, readable)
+        if (sample_at := pacing.next_sample_at(crawl)) is not None:
+            granting.early_sync_at = min(granting.early_sync_at or sample_at, sample_at)
         if granting.early_sync_at is not None:
             due_at = min(due_at or math.inf, granting.early_sync_at)
         crawl.last_worker, cache = worker, work.leased_texts

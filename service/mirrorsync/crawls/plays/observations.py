@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from mirrorsync.crawls import repair
+from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.items import NewObservation
 from mirrorsync.crawls.links import following, twins
@@ -34,6 +35,8 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
         claims = [each for each in fresh if each.same_as]
         added = twins.prepare(work, claims) if claims else 0
         stored = _apply_all(work, fresh)
+        if work.crawl.edit_priors is not None and not work.crawl.settings.is_baseline:
+            sweeps.after_report(work, stored)
         added += following.follow(work, fresh) if work.crawl.follows_links else 0
         stored += [row for each in of_sources if (row := reads.finish(work, each))]
         work.record(stored)

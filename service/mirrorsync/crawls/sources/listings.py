@@ -23,7 +23,7 @@ from mirrorsync.crawls.sources import listed_urls, signals
 from mirrorsync.crawls.sources.listed_urls import Table
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.patterns import matches_any
-from mirrorsync.scheduling import leases
+from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.sources import MOST_CHILDREN, MOST_DEPTH, MOST_ENTRIES, Source, read_by, read_in_full
 from mirrorsync.sites.left_out import MOST_KEPT
 from mirrorsync.store.sites import SITES
@@ -135,6 +135,7 @@ def _take_children(work: Workset, parent: Source, children: Batch[ListedSource])
         else:
             crawl.last_source_id += 1
             crawl.child_source_count += 1
+            pacing.make_room(crawl, 1)
             parent.child_count += 1
             host_id = work.host_named(host_of(address)).id
             child = Source(crawl.last_source_id, hash_of(address), address, host_id, parent.root_id, parent.id)

@@ -9,13 +9,12 @@ from mirrorsync.learning import signals
 from mirrorsync.learning.arrays import Flags, Floats
 from mirrorsync.learning.samples import Samples
 from mirrorsync.learning.signals import CHANCES, SignalEvidence
+from mirrorsync.learning.sweeps import HAZARD_AT_FIRST
 from mirrorsync.scheduling.signal_record import SignalRecord
 from mirrorsync.scheduling.signals import BELIEVED
 from mirrorsync.scheduling.state import Schedule
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store.learned import SIGNAL_RECORDS, Statistics
-
-_CHANGES_AT_FIRST = 0.1  # In a mean interval, for a URL that has no fitted curve yet.
 
 
 class UrlSignals:
@@ -24,7 +23,7 @@ class UrlSignals:
         self._work, crawl = work, work.crawl
         self._evidence = SignalEvidence.from_bytes([each.signal_evidence or b"" for each in stored], idle)
         hazard = column(stored, "hazard")
-        self._hazard = np.where(hazard > 0, hazard, _CHANGES_AT_FIRST / crawl.mean_interval)
+        self._hazard = np.where(hazard > 0, hazard, HAZARD_AT_FIRST / crawl.mean_interval)
         found = work.urls(ids)
         self._is_dated = np.array([found[url_id].modified_at is not None for url_id in ids], bool)
         keys = np.array([found[url_id].signal_record_id for url_id in ids], np.int64)

@@ -10,6 +10,7 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import listed_urls, pruning, reads
 from mirrorsync.crawls.urls import Added
 from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.scheduling import pacing
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.sources import Source, read_by, read_in_full, read_interval
 from mirrorsync.store.urls import hash_of
@@ -28,6 +29,7 @@ def add(service: Service, name: str, batch: Batch[NewSource]) -> Added:
             if (source := known.get(address := item["url"])) is None:
                 added, crawl.last_source_id = added + 1, crawl.last_source_id + 1
                 crawl.source_count += 1
+                pacing.make_room(crawl, 1)
                 source_id, host_id = crawl.last_source_id, work.host_named(host_of(address)).id
                 source = known[address] = Source(source_id, hash_of(address), address, host_id, source_id)
                 source.due_at, source.is_site = crawl.now, kind == "site"

@@ -1,4 +1,4 @@
-"""Loads and saves what the learner remembers of URLs and of their groups."""
+"""Loads and saves what the learner remembers of URLs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,36 +6,39 @@ from typing import Self
 
 import numpy as np
 
+from mirrorsync.crawls.edits.url_groups import UrlGroups
 from mirrorsync.crawls.sources.signal_statistics import UrlSignals
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.learning import fitted
+from mirrorsync.learning import fitted, sweeps
 from mirrorsync.learning.arrays import Flags, Floats, Integers
 from mirrorsync.learning.curves import curves_for
+from mirrorsync.learning.edits import pooled_priors
 from mirrorsync.learning.evidence import Evidence
 from mirrorsync.learning.fitted import PANEL_SIZE, Prior
+from mirrorsync.learning.groups import DIRECTORY, FILE_NAME, groups_of
 from mirrorsync.learning.memory import Memory, Trust
-from mirrorsync.learning.neighbours import NEWS_COLUMNS, GroupNews, groups_of
 from mirrorsync.learning.plays import Purpose, draw
 from mirrorsync.learning.samples import Samples
 from mirrorsync.learning.short_memory import ShortMemory
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
-from mirrorsync.store import learned, urls
-from mirrorsync.store.learned import GROUPS, STATISTICS, Group, Statistics
+from mirrorsync.store import groups, urls
+from mirrorsync.store.learned import STATISTICS, Statistics
 
-_NO_NEWS = Group(0, 0.0, bytes(NEWS_COLUMNS * 8))
+_SAMPLE_WORTH = 1.0
+"""A fetch is also a sample that may notice an edit. That is worth about what a sync saves of edits alone."""
 
 
 class NewSamples:
     """Rows of `observations.samples_between` as named columns, sorted by URL."""
 
-    COLUMNS = 8
+    COLUMNS = 9
 
     def __init__(self, parts: Sequence[Floats] = ()) -> None:
         table = np.concatenate([np.empty((0, self.COLUMNS)), *parts])
         table = table[np.argsort(table[:, 1], kind="stable")]
         self.ids, self.url_ids = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64)
-        self.ages, self.costs, self.gradients, self.times, self.probes, self.signals = table[:, 2:].T
+        self.ages, self.costs, self.gradients, self.times, self.probes, self.signals, self.exposures = table[:, 2:].T
 
     def unused(self, url_ids: Integers, used_through: Integers) -> tuple[Integers, Integers]:
         """For each sample that its URL's statistics do not hold: that URL's place among those given, and its own."""
@@ -70,26 +73,32 @@ class UrlStatistics:
         self.gradient_count = whole_column(stored, "gradient_count")
         self.gradient_count += np.bincount(arm[~np.isnan(gradients)], minlength=len(ids))
         idle = np.maximum(crawl.now - column(stored, "faded_at"), 0) / crawl.mean_interval
+        hazard = column(stored, "hazard")
+        self._present_hazard = np.where(np.isnan(present := column(stored, "present_hazard")), hazard, present)
+        weights = sweeps.own_weights(self.samples, new_samples.exposures[place], self._present_hazard)
         self.signals: UrlSignals | None = None
         if crawl.has_dates:
             self.signals = UrlSignals(work, ids, stored, idle)
-            weights = self.signals.learn(self.samples, new_samples.signals[place], self.is_sync)
-            self.samples = self.samples._replace(weight=weights)
+            weights = weights * self.signals.learn(self.samples, new_samples.signals[place], self.is_sync)
+        self.samples = self.samples._replace(weight=weights)
+        self._groups = np.array([whole_column(stored, "directory"), whole_column(stored, "namesakes")])
         # Where costs come from fingerprints, a change stays a change under any `max_cost`.
         rescaling = column(stored, "cost_unit") / crawl.settings.max_cost if crawl.costs_given else np.ones(len(ids))
         self.memory = Memory(
             Evidence.from_bytes([each.evidence for each in stored]).faded(idle).rescaled(rescaling),
             ShortMemory(*(column(stored, field) for field in ("hazard", "seen", "foretold"))),
             idle,
-            np.array([whole_column(stored, "directory"), whole_column(stored, "namesakes")]),
         ).with_evidence(self.samples)
 
     def find_groups(self) -> None:
         """Sets the groups of the URLs that have none yet, because they are new or have moved."""
-        places = np.flatnonzero(self.memory.groups[1] == 0).tolist()
+        places = np.flatnonzero(self._groups[1] == 0).tolist()
         found = self._work.urls([self._ids[place] for place in places])
         keys = [groups_of(found[self._ids[place]].url) for place in places]
-        self.memory.groups[:, places] = np.array(keys, np.int64).reshape(-1, 2).T
+        self._groups[:, places] = np.array(keys, np.int64).reshape(-1, 2).T
+
+    def remember(self, memory: Memory, trust: Trust) -> None:
+        self.memory, self._present_hazard = memory, memory.present_hazard(trust)
 
     def save(self) -> None:
         work, recent = self._work, self.memory.recent
@@ -101,34 +110,14 @@ class UrlStatistics:
             recent.seen,
             recent.expected,
         )
-        columns = [each.tolist() for each in (*numbers, *self.memory.groups)]
+        columns = [each.tolist() for each in (*numbers, *self._groups)]
         now, unit = [work.crawl.now] * len(self._ids), [work.crawl.settings.max_cost] * len(self._ids)
         signals = [None] * len(self._ids) if self.signals is None else self.signals.save()
-        rows = zip(self._ids, *columns, now, self.memory.evidence.to_bytes(), unit, signals, strict=True)
+        evidence, hazard = self.memory.evidence.to_bytes(), self._present_hazard.tolist()
+        rows = zip(self._ids, *columns, now, evidence, unit, signals, hazard, strict=True)
         STATISTICS.save(work.transaction, work.crawl_id, rows, self._rows)
-
-
-@dataclass(frozen=True)
-class StoredGroups:
-    """A crawl's rows as the learner's `GroupStore`."""
-
-    work: Workset
-
-    def news_of(self, keys: Integers) -> GroupNews:
-        work = self.work
-        found = {group.id: group for group in GROUPS.fetch(work.transaction, work.crawl_id, keys.tolist())}
-        groups = [found.get(key, _NO_NEWS) for key in keys.tolist()]
-        sums = np.frombuffer(b"".join([group.news for group in groups]), "<f8").reshape(-1, NEWS_COLUMNS)
-        idle = np.maximum(work.crawl.now - column(groups, "faded_at"), 0) / work.crawl.mean_interval
-        return GroupNews.from_table(sums).faded(idle)
-
-    def have_several_members(self, keys: Integers) -> Flags:
-        return np.isin(keys, learned.with_two_members(self.work.transaction, self.work.crawl_id, keys.tolist()))
-
-    def store(self, keys: Integers, news: GroupNews) -> None:
-        packed = np.ascontiguousarray(news.to_table(), "<f8").view(f"V{NEWS_COLUMNS * 8}").ravel().tolist()
-        groups = map(Group, keys.tolist(), [self.work.crawl.now] * len(keys), packed)
-        GROUPS.put(self.work.transaction, self.work.crawl_id, groups)
+        for kind, keys in zip((DIRECTORY, FILE_NAME), self._groups, strict=True):
+            groups.add_shared(work.transaction, work.crawl_id, kind, np.unique(keys).tolist())
 
 
 @dataclass(frozen=True)
@@ -140,6 +129,9 @@ class Panel:
     hosts: dict[int, Host]
     rates: Floats
     memory: Memory
+    edit_priors: Floats
+    edit_hazard: Floats
+    """How often edits have changed each URL, beyond what its own curve has taken in."""
 
     @classmethod
     def draw(cls, work: Workset, number: int, new_samples: NewSamples) -> Self:
@@ -147,7 +139,10 @@ class Panel:
         drawn = work.load(urls.drawn_uniformly(work.transaction, work.crawl_id, start, PANEL_SIZE))
         schedules = [each for each in drawn if work.draws_on_budget(each)]
         memory = UrlStatistics(work, [each.id for each in schedules], new_samples).memory
-        return cls(work.crawl, schedules, work.hosts, work.rates(schedules), memory)
+        found = UrlGroups(work, schedules)
+        hazard = found.edits.hazard(found.pages(column(schedules, "interval_start")), with_prior=False)
+        priors, beyond = pooled_priors(found.edits, found.kinds), (1 - sweeps.LEAST_WEIGHT) * hazard
+        return cls(work.crawl, schedules, work.hosts, work.rates(schedules), memory, priors, beyond)
 
     @property
     def sample_count(self) -> float:
@@ -162,4 +157,5 @@ class Panel:
             return 0.0
         gradient = fitted.posterior(prior, self.memory.evidence, curves_for(self.crawl.bounds)).gradient(self.rates)
         importance = column(self.schedules, "importance") / self.crawl.importance_unit
-        return float(np.average(-gradient * importance * self.memory.hazard_factor(trust), weights=self.rates))
+        saved = -gradient * self.memory.hazard_factor(trust) + _SAMPLE_WORTH * self.edit_hazard / self.rates**2 / 2
+        return float(np.average(saved * importance, weights=self.rates))

@@ -48,6 +48,8 @@ def crawl_page(request: PageRequest) -> Response:
         "crawl.html",
         crawl=status.crawl,
         warnings=status.coded_warnings,
+        edits=status.edits,
+        saved=status.saved,
         activity=activity,
         freshness=freshness(status, activity.staleness),
         staleness=charts.staleness(log, status.crawl.now),

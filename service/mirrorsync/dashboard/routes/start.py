@@ -21,8 +21,8 @@ from mirrorsync.sites.scope import folder_of
 from mirrorsync.units import DAY
 
 _PAGE_SETTINGS = {"budget": 24 / DAY, "max_interval": 7 * DAY}
-# With this burst, the first pass over a site of up to 1,000 pages waits only for the host's delay.
-_SITE_SETTINGS = {"budget": 1000 / DAY, "max_interval": 7 * DAY, "burst": 1000}
+# With this burst, the first pass and the sweep after an edit wait only for the host's delay.
+_SITE_SETTINGS = {"budget": 1000 / DAY, "max_interval": 7 * DAY, "burst": "pass"}
 _ASKED = ("budget", "exclude", "depth")
 _NOTICES: Mapping[AddressKind, str] = {
     "source": "The address is a source. A worker will read it, and add the pages that it lists.",

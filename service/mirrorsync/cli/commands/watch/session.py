@@ -131,12 +131,13 @@ def _change_settings(client: Client, name: str, crawl: Crawl | None, request: Re
         metadata = settings.get("metadata") or (crawl and crawl["metadata"]) or {}
         settings["metadata"] = {**metadata, "selectors": {**(metadata.get("selectors") or {}), **request.rules}}
     pages = crawl["url_count"] if crawl else 0
-    for setting, value in (("budget", tuning.budget_for(pages)), ("burst", tuning.burst_for(pages))):
-        if settings.get(setting) is not None:
-            tuning.remember(memory, setting)
-        elif setting in settings or not crawl:  # It was given as "auto", or is not known yet.
-            tuning.remember(memory, setting, value)
-            settings[setting] = value
+    if settings.get("budget") is not None:
+        tuning.remember(memory)
+    elif "budget" in settings or not crawl:  # It was given as "auto", or is not known yet.
+        settings["budget"] = tuning.budget_for(pages)
+        tuning.remember(memory, settings["budget"])
+    if settings.get("burst") is None and ("burst" in settings or not crawl or tuning.has_picked_burst(memory, crawl)):
+        settings["burst"] = "pass"
     if crawl:
         return client.change_crawl(name, **settings) if settings else crawl
     longest = max(_MAX_INTERVAL, 3 * parsed("--min-interval", str(settings.get("min_interval") or 0), parse_duration))

@@ -1,0 +1,1 @@
+"""The evidence that a site has been edited, and the syncs that it hurries."""
