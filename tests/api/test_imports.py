@@ -145,3 +145,19 @@ def test_bad_items_are_named_and_the_others_kept(service):
     assert answer["added"] == 1
     too_many = [{"url": url, "fetched_at": [START] * 10_000} for url in QUIET[:11]]
     assert "100,000" in crawl.send("POST", "/imports", urls=too_many).text
+
+
+def test_an_edit_at_the_end_of_a_log_hurries_the_pages_that_it_had_not_reached(any_service):
+    def due_after(edited_at):
+        crawl = any_service.crawl(budget=60 / WEEK, burst=60, manual_clock=START + NOW)
+        times = {url: [NOW - (week + n / 60) * WEEK for week in range(20)] for n, url in enumerate(pages(60, "a.test"))}
+        log = [
+            {"url": url, "fetched_at": [START + at for at in each], "hash": [str(at > edited_at) for at in each]}
+            for url, each in times.items()
+        ]
+        send(crawl, log)
+        send(crawl, log)
+        return {url for play in crawl.lease() if times[url := play["url"]][0] < NOW - WEEK / 2}
+
+    assert len(due_after(edited_at=NOW - WEEK / 2)) == 29
+    assert len(due_after(edited_at=NOW - 10 * WEEK)) <= 2

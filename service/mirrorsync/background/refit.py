@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirrorsync.background import repair
+from mirrorsync.background import repair, update
 from mirrorsync.background.learn import SLICE
 from mirrorsync.background.update_lock import LockTaken, UpdateLock, locked
 from mirrorsync.crawls.service import Service
@@ -20,6 +20,7 @@ from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
 from mirrorsync.learning.learner import Learner
+from mirrorsync.learning.memory import Trust
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.regions import slice_region
 from mirrorsync.scheduling.timing import column
@@ -53,6 +54,8 @@ def next_part(service: Service, name: str, cursor: str | None) -> Progress:
                     urls += _settle(work, _slice(done, slices, crawl.last_url_id))
                 if (done := done + 1) == slices or time.monotonic() >= deadline:
                     break
+            if done == slices:
+                update.settle_sweeps(lock)
     except LockTaken:  # An update is under way, and the client asks again.
         time.sleep(_WAIT_SECONDS)
     return Progress(urls, cursors.write((done, slices)) if done < slices else None)
@@ -72,6 +75,7 @@ def _fit_prior(lock: UpdateLock) -> None:
         prior = fitted.refit(Prior.flat(), panel.memory.evidence, curves_for(panel.crawl.bounds), _EM_STEPS)
         with lock.writing() as work:
             lock.change(work, prior=prior.to_bytes())
+            work.crawl.edit_priors = panel.edit_priors.astype("<f8").tobytes()
 
 
 def _settle(work: Workset, ids: Integers) -> int:
@@ -79,9 +83,11 @@ def _settle(work: Workset, ids: Integers) -> int:
     schedules = [each for each in work.load(ids.tolist()) if work.draws_on_budget(each)]
     if len(schedules) < 2 or crawl.settings.is_baseline:
         return len(schedules)
-    evidence = UrlStatistics(work, [each.id for each in schedules], NewSamples()).memory.evidence
-    prior = Prior.from_bytes(updates.updater_of(work.transaction, work.crawl_id).prior)
-    posterior, importance = fitted.posterior(prior, evidence, curves_for(crawl.bounds)), column(schedules, "importance")
+    known = UrlStatistics(work, [each.id for each in schedules], NewSamples())
+    updater = updates.updater_of(work.transaction, work.crawl_id)
+    prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
+    posterior = fitted.posterior(prior, known.memory.evidence, curves_for(crawl.bounds))
+    importance = column(schedules, "importance") * known.memory.hazard_factor(trust)
     rates = start = work.rates(schedules)
     region = slice_region(crawl, work.hosts, schedules, start)
     for _ in range(_MOST_STEPS):
@@ -93,4 +99,7 @@ def _settle(work: Workset, ids: Integers) -> int:
         shares.learn_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)
     if abs(crawl.share_total - total) > 1e-9 * total:
         crawl.drift += abs(crawl.share_total - total)
+    known.find_groups()
+    known.remember(known.memory.with_short_memory(known.samples, posterior.hazard(rates), trust), trust)
+    known.save()
     return len(schedules)

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from mirrorsync.crawls import urls
+from mirrorsync.crawls.edits.imported import PastEdits
 from mirrorsync.crawls.errors import Batch, Invalid
 from mirrorsync.crawls.items import NewUrl
 from mirrorsync.crawls.service import Service
@@ -23,6 +24,8 @@ from mirrorsync.units import DAY
 
 _LONGEST_HALF_LIFE = 730 * DAY
 _NAMED_URLS = 10
+
+_Comparisons = dict[int, list[Comparison]]  # By the id of their URL.
 
 
 @dataclass
@@ -45,22 +48,27 @@ class Taken:
 
 def take(service: Service, name: str, batch: Batch[UrlHistory], known_only: bool) -> Taken:
     with service.reading(name) as work:
-        latest = work.crawl.now + FUTURE_TOLERANCE
-    histories = _valid(batch, latest)
-    pasts = list(map(PastFetches.of, histories))  # The work for each fetch is done before the crawl is locked.
+        now = work.crawl.now
+    # The work for each fetch is done before the crawl is locked.
+    histories = _valid(batch, now + FUTURE_TOLERANCE)
+    pasts = list(map(PastFetches.of, histories))
     past_fetches.leave_out_noise(pasts)
+    all_samples = _samples_of(pasts, now)
+    edits = PastEdits([each.url for each in pasts], all_samples) if len(all_samples.arm) else None
     with service.writing(name) as work:
         new: list[NewUrl] = [] if known_only else [{"url": each.url} for each in pasts if not each.is_absent]
         stored = work.url_rows.at(each.url for each in pasts)
         added, _ = urls.insert_unknown(work, [item for item in new if item["url"] not in stored])
         rows = work.url_rows.at(each.url for each in pasts)
-        by_id = {row.id: each for each in pasts if (row := rows.get(each.url)) and row.alias_of is None}
+        arm_of = {row.id: arm for arm, p in enumerate(pasts) if (row := rows.get(p.url)) and row.alias_of is None}
+        by_id = {url_id: pasts[arm] for url_id, arm in arm_of.items()}
         taken = Taken(len(added), len(by_id) - len(added), len(pasts) - len(by_id))
         for schedule in work.load(list(by_id)):
             past = by_id[schedule.id]
             _set_last_fetch(work, rows[past.url], schedule, past)
         samples = _not_yet_imported(work, by_id)
-        _learn(work, samples)
+        if edits and samples:
+            _learn(work, all_samples, edits, arm_of, samples)
     noisy = [each.url for each in by_id.values() if each.noise]
     taken.fetches = sum(len(each["fetched_at"]) for each in histories)
     taken.failures = sum(each.failures for each in pasts)
@@ -104,7 +112,7 @@ def _set_last_fetch(work: Workset, url: Url, schedule: Schedule, past: PastFetch
         schedule.sync_at_its_rate()
 
 
-def _not_yet_imported(work: Workset, pasts: Mapping[int, PastFetches]) -> dict[int, list[Comparison]]:
+def _not_yet_imported(work: Workset, pasts: Mapping[int, PastFetches]) -> _Comparisons:
     """The comparisons of each URL that no earlier import covers. From now on they count as covered."""
     spans = imported.spans_of(work.transaction, work.crawl_id, sorted(pasts))
     new = {url_id: past_fetches.outside(past.comparisons, spans.get(url_id, ())) for url_id, past in pasts.items()}
@@ -114,18 +122,30 @@ def _not_yet_imported(work: Workset, pasts: Mapping[int, PastFetches]) -> dict[i
     return new
 
 
-def _learn(work: Workset, comparisons: Mapping[int, Sequence[Comparison]]) -> None:
-    if not comparisons:
-        return
-    counts = np.array(list(map(len, comparisons.values())))
-    values = chain.from_iterable(chain.from_iterable(comparisons.values()))
+def _samples_of(pasts: Sequence[PastFetches], now: float) -> Samples:
+    counts = np.array([len(each.comparisons) for each in pasts], np.int64)
+    values = chain.from_iterable(chain.from_iterable(each.comparisons for each in pasts))
     since, at, changed = np.fromiter(values, np.float64, 3 * counts.sum()).reshape(-1, 3).T
     arm = np.repeat(np.arange(len(counts)), counts)
     # Live evidence fades with the crawl's mean interval, which an import is still changing. So a log fades at its own
     # pace, and can hold no more weight than live fetches gather.
     later_fetches = np.cumsum(counts)[arm] - np.arange(len(arm)) - 1
-    weight = np.exp2(-np.maximum(later_fetches / HALF_LIFE, (work.crawl.now - at) / _LONGEST_HALF_LIFE))
-    known = UrlStatistics(work, list(comparisons), NewSamples())
+    weight = np.exp2(-np.maximum(later_fetches / HALF_LIFE, (now - at) / _LONGEST_HALF_LIFE))
+    return Samples(arm, at - since, changed, at, weight)
+
+
+def _learn(work: Workset, samples: Samples, edits: PastEdits, arm_of: Mapping[int, int], new: _Comparisons) -> None:
+    """Add the new comparisons to the evidence. The samples hold those of the whole batch, in the same order."""
+    rows = []
+    for url_id, comparisons in new.items():
+        first, end = np.searchsorted(samples.arm, [arm_of[url_id], arm_of[url_id] + 1])
+        rows.append(first + np.searchsorted(samples.at[first:end], [each.at for each in comparisons]))
+    arm, row = np.repeat(np.arange(len(new)), list(map(len, rows))), np.concatenate(rows)
+    weight = (samples.weight * edits.weights)[row]
+    known = UrlStatistics(work, list(new), NewSamples())
     known.find_groups()
-    known.memory = known.memory.with_evidence(Samples(arm, at - since, changed, at, weight))
+    known.memory = known.memory.with_evidence(
+        Samples(arm, samples.age[row], samples.cost[row], samples.at[row], weight)
+    )
     known.save()
+    edits.save(work, {url_id: arm_of[url_id] for url_id in new})
