@@ -50,7 +50,16 @@ def test_every_request_body_has_an_example_that_the_route_takes(service):
                 if name == "Listing":
                     crawl.call("POST", "/sources", sources=["https://feeds.test/"])
                     example["lease"] = next(p["lease"] for p in crawl.lease(sources=True) if p["mode"] == "list")
-                answer = service.http.request(method, path.format(crawl=crawl.name, host="example.org"), json=example)
+                if name == "SiteLanding":
+                    crawl.call("POST", "/sources", sources=[{"url": "https://site.test/", "kind": "site"}])
+                    example["lease"] = next(p["lease"] for p in crawl.lease(sources=True, sites=True) if "site" in p)
+                if name == "NewSubscription":
+                    example["name"] = "hook"
+                address = path.format(crawl=crawl.name, host="example.org", name="hook")
+                answer = service.http.request(method, address, json=example)
+                if name == "EventToSkip":  # It is understood, but no receiver has refused that event.
+                    assert answer.json()["code"] == "not_refused"
+                    continue
                 assert answer.is_success, answer.text
                 assert all(item["code"] != "invalid" for item in answer.json().get("rejected", []))
                 tried += 1

@@ -16,7 +16,7 @@ def settings_form(crawl, answer=None):
 def test_saving_changes_only_what_was_edited(service):
     crawl = service.crawl(budget=1 / 7, update_at=[START + 50], burst=12)
     form = settings_form(crawl)
-    expected = crawl.call("PATCH", host_concurrency=5) | {"min_interval": 7200, "burst": 30}
+    expected = crawl.call("PATCH", host_concurrency=5) | {"min_interval": 7200, "burst": 30, "saved": 30}
     assert send(crawl, "settings", **form | {"min_interval": " 2 Hours ", "burst": ""}).status_code == 303
     assert crawl.call("GET") == expected
 

@@ -15,9 +15,10 @@ from mirrorsync.units import DAY
 ASK_EVERY = DAY / 4
 
 
-def in_process(world):
+def in_process(world, burst="pass"):
     with temporary_service() as client:
         worker = PeriodicWorker(Crawl(client, "site", world, world.settings, seed=1), ASK_EVERY, world.sitemap)
+        client.change_crawl("site", burst=burst)
         return worker.run(), worker.reads
 
 
@@ -33,7 +34,7 @@ def test_a_run_in_process_is_the_same_as_over_http(service):
 @pytest.mark.parametrize(("sitemap", "most"), [("honest", 0.3), ("stamped", 1.1)])
 def test_honest_dates_pay_and_stamped_ones_do_little_harm(sitemap, most):
     world = open_world("alike", 1, 28 * DAY, sitemap)
-    learned, _ = in_process(world)
+    learned, _ = in_process(world, burst=8 * ASK_EVERY * world.settings.budget)
     assert learned.staleness < most * round_robin(world, world.settings.budget).staleness
     assert learned.fetches <= world.settings.budget * (world.duration + 8 * ASK_EVERY)
 
