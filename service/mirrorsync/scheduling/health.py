@@ -20,6 +20,7 @@ _ERRORS_UNTIL_UNREACHABLE = 3
 _FAILURES_UNTIL_SUSPECT = 5
 _MANY_BROKEN = 5
 _LEAST_WAIT_FOR_A_HINT = 600.0
+_LASTING_ERROR = DAY
 
 
 class Failure(NamedTuple):
@@ -73,7 +74,9 @@ def url_answered(crawl: Crawl, host: Host, schedule: Schedule, then: Consequence
     if host.failures or host.trials:
         host_answered(crawl, host, then)
     if schedule.failures:
-        if schedule.availability:
+        # Where retries are scarce, an error may last for days before a page has failed often.
+        has_lasted = schedule.errors and crawl.now - (schedule.failing_since or crawl.now) > _LASTING_ERROR
+        if schedule.availability or has_lasted:
             then.recoveries[host.id] = schedule.last_error
             retries.catch_up(schedule, crawl.now)  # In case this was only a probe.
         revive(crawl, host, schedule)
