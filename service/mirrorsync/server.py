@@ -50,8 +50,7 @@ class _Server(uvicorn.Server):
         )
         super().__init__(config)
         self.service, self.listener = access.service, listener
-        host, port = listener.getsockname()[:2]
-        self.address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+        self.address = _address_of(listener)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Begins to stop. Requests under way are finished, long polls at once. A second Ctrl-C does not wait."""
@@ -75,17 +74,29 @@ def serve(
     admin_token: str | None,
     read_clock: Callable[[], float] = time.time,
     allow_private_receivers: bool = False,
+    listener: socket.socket | None = None,
 ) -> None:
-    """Runs the service until a signal ends it."""
+    """Runs the service until a signal ends it. A `listener` is one that several processes share."""
     try:
-        with _assembled(database_url, host, port, admin_token, read_clock, allow_private_receivers) as server:
+        with _assembled(database_url, host, port, admin_token, read_clock, allow_private_receivers, listener) as server:
             _tune_process()
             threading.Thread(target=_exit_if_stuck, args=(server.service,), name="exit-timer", daemon=True).start()
-            log.info("Serving at %s, with the API's page at /docs, on %s", server.address, server.service.database)
+            if listener is None:
+                announce(server.listener, server.service)
             server.run([server.listener])
     except StoreError as error:
         raise CannotStart(str(error)) from error
-    log.info("Stopped")
+    if listener is None:
+        log.info("Stopped")
+
+
+def announce(listener: socket.socket, service: Service) -> None:
+    log.info("Serving at %s, with the API's page at /docs, on %s", _address_of(listener), service.database)
+
+
+def _address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 @contextmanager
@@ -115,21 +126,26 @@ def _assembled(
     admin_token: str | None,
     read_clock: Callable[[], float],
     allow_private_receivers: bool,
+    shared: socket.socket | None = None,
 ) -> Iterator[_Server]:
     with opened(database_url, read_clock) as service:
         service.allow_private_receivers = allow_private_receivers
-        if not (is_loopback(host) or admin_token or tokens.any_exist(service)):
-            raise CannotStart(
-                f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "
-                "long random text, or listen on 127.0.0.1."
-            )
-        if local := tables_left_local(service.database):
-            log.warning("Citus keeps %s on the coordinator alone. Run `mirrorsync distribute`.", ", ".join(local))
-        with _listen(host, port) as listener, runner.running(service), dispatcher.running(service):
+        with (
+            shared or listen(service, host, port, admin_token) as listener,
+            runner.running(service),
+            dispatcher.running(service),
+        ):
             yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(service: Service, host: str, port: int, admin_token: str | None) -> socket.socket:
+    if not (is_loopback(host) or admin_token or tokens.any_exist(service)):
+        raise CannotStart(
+            f"With no token, anyone who can reach {host} could use the service. Set MIRRORSYNC_ADMIN_TOKEN to a "
+            "long random text, or listen on 127.0.0.1."
+        )
+    if local := tables_left_local(service.database):
+        log.warning("Citus keeps %s on the coordinator alone. Run `mirrorsync distribute`.", ", ".join(local))
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:

@@ -96,6 +96,7 @@ class Crawl(TypedDict):
     max_urls: int
     metadata: Metadata
     seed: int
+    partitions: int
     manual_clock: Stamp | None
     now: Stamp
     url_count: int
@@ -293,6 +294,7 @@ class Event(TypedDict):
     moved_from: str | None
     title: str | None
     diff: str | None
+    partition: NotRequired[int]
 
 
 def event_of(event: state.Event) -> Event:

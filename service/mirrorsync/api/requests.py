@@ -22,6 +22,7 @@ from mirrorsync.auth.tokens import Role
 from mirrorsync.crawls.errors import Batch, Rejected
 from mirrorsync.learning.learner import Algorithm, Gradient
 from mirrorsync.scheduling.leases import Mode
+from mirrorsync.scheduling.placement import MOST_PARTITIONS
 from mirrorsync.scheduling.state import EventKind
 from mirrorsync.sites.left_out import Reason
 
@@ -92,6 +93,7 @@ class CrawlSettings(TypedDict, total=False):
     metadata: Metadata | None
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] | None
     manual_clock: Time | None
+    partitions: Annotated[int, Field(strict=True, ge=1, le=MOST_PARTITIONS)] | None
 
 
 @with_config(closed({"now": "2026-01-06T00:00:00Z"}))

@@ -149,7 +149,7 @@ Date = Annotated[float | BadDate, PlainValidator(_date), _number_or_text("A time
 
 CrawlName = Annotated[str, Path(pattern=_NAME, examples=["docs"])]
 Limit = Annotated[int, Query(ge=1, le=MAX_ITEMS)]
-Cursor = Annotated[str | None, Query(max_length=512, description="The `next_cursor` of the page before.")]
+Cursor = Annotated[str | None, Query(max_length=8192, description="The `next_cursor` of the page before.")]
 
 
 def _burst(value: object) -> object:

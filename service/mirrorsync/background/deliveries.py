@@ -52,7 +52,7 @@ def send_test(service: Service, crawl: str, name: str) -> None:
 
     The subscription keeps that reason as its error. A test that passes clears the error, and ends a wait for a retry.
     """
-    with service.reading(crawl) as work:
+    with service.reading(crawl, whole=True) as work:
         state, problem = named(work, name), None
     try:
         if state.secret:

@@ -10,8 +10,8 @@ from functools import partial
 import orjson
 
 from mirrorsync.crawls.service import Service
+from mirrorsync.partitions import statuses
 from mirrorsync.patterns import matches_any
-from mirrorsync.queries import failing
 from mirrorsync.receivers.alert_tracking import Tracker, Trouble
 from mirrorsync.receivers.alerts import Alert
 from mirrorsync.scheduling.state import Crawl, Event
@@ -84,7 +84,7 @@ class Turn(ABC):
         # A manual clock may jump by days at any moment.
         state.check_at = now + (1.0 if self.crawl.manual else min(max(state.alert_after / 10, 1.0), _LONGEST_LOOK))
         tracker, patterns = Tracker.from_json(state.alerts), orjson.loads(state.patterns)
-        survey = failing.survey(self.service, self.crawl.crawl_id, state.alert_after, set(tracker.open_keys()))
+        survey = statuses.survey(self.service, self.crawl.name, state.alert_after, set(tracker.open_keys()))
         alerts = tracker.update(self.crawl.name, survey, state.alert_after, partial(_concerns, patterns))
         return alerts, tracker.to_json()
 

@@ -21,6 +21,8 @@ from mirrorsync.learning.curves import curves_for
 from mirrorsync.learning.fitted import Prior
 from mirrorsync.learning.learner import Learner
 from mirrorsync.learning.memory import Trust
+from mirrorsync.partitions.balance import rebalance
+from mirrorsync.partitions.routing import Partitions, routed
 from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.regions import slice_region
 from mirrorsync.scheduling.timing import column
@@ -39,7 +41,7 @@ class Progress(NamedTuple):
     next_cursor: str | None
 
 
-def next_part(service: Service, name: str, cursor: str | None) -> Progress:
+def _next_part(service: Service, name: str, cursor: str | None) -> Progress:
     with service.reading(name) as work:
         crawl, cursors = work.crawl, Cursors(work.crawl.secret, "refit")
     done, slices = cursors.read(cursor, (0, max(-(-crawl.last_url_id // SLICE), 1)))
@@ -56,9 +58,29 @@ def next_part(service: Service, name: str, cursor: str | None) -> Progress:
                     break
             if done == slices:
                 update.settle_sweeps(lock)
+                if crawl.partitioning.partition_number is not None:
+                    _note_demand(lock)
     except LockTaken:  # An update is under way, and the client asks again.
         time.sleep(_WAIT_SECONDS)
     return Progress(urls, cursors.write((done, slices)) if done < slices else None)
+
+
+@routed(_next_part)
+def next_part(crawl: Partitions, cursor: str | None) -> Progress:
+    cursors = Cursors(crawl.parent().secret, "partitions", "refit")
+    number, inner = cursors.read(cursor, (0, None))
+    urls, inner = _next_part(crawl.service, crawl.names[number], inner)
+    if (number := number + (inner is None)) < crawl.count:
+        return Progress(urls, cursors.write((number, inner)))
+    rebalance(crawl)
+    return Progress(urls, None)
+
+
+def _note_demand(lock: UpdateLock) -> None:
+    with lock.writing() as work:
+        updater = updates.updater_of(work.transaction, work.crawl_id)
+        prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
+        work.crawl.partitioning.demand = Panel.draw(work, 0, NewSamples()).demand(prior, trust)
 
 
 def _slice(number: int, slices: int, last_id: int) -> Integers:

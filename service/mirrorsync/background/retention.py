@@ -17,6 +17,7 @@ def drop_old_rows(lock: UpdateLock, used_through: int) -> None:
                 transaction, crawl.crawl_id, used_through, before, _BATCH
             )
             crawl.changes_dropped_through = max(crawl.changes_dropped_through, change)
-            if dropped < crawl.last_event_id:
+            # A partition's events go when its parent has taken them.
+            if dropped < crawl.last_event_id and crawl.partitioning.partition_number is None:
                 crawl.events_dropped_through = events.drop_oldest(transaction, crawl.crawl_id, dropped, before, _BATCH)
                 more_may_be_old |= crawl.events_dropped_through - dropped == _BATCH

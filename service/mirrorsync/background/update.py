@@ -17,6 +17,7 @@ from mirrorsync.learning.arrays import Integers
 from mirrorsync.learning.fitted import Prior, is_refit_due
 from mirrorsync.learning.memory import Trust
 from mirrorsync.queries.forecast import Forecaster, has_enough_samples
+from mirrorsync.scheduling.placement import public_name
 from mirrorsync.scheduling.repair import is_needed
 from mirrorsync.scheduling.signals import revise_reserve
 from mirrorsync.scheduling.state import Crawl
@@ -71,7 +72,7 @@ def run(lock: UpdateLock) -> None:
         work.crawl.last_update_at = max(work.crawl.last_update_at, min(crawl.now, work.crawl.now))
     if update.urls and not crawl.manual:
         log.info("Updated %s URLs of crawl %s in %.2f s", f"{update.urls:,}", crawl.name, update.seconds)
-    lock.service.metrics.update_seconds.labels(crawl.name).observe(update.seconds)
+    lock.service.metrics.update_seconds.labels(public_name(crawl.name)).observe(update.seconds)
     if is_needed(work.crawl) and work.crawl.manual:
         repair.in_batches(lock)
     retention.drop_old_rows(lock, updater.used_through)
@@ -99,7 +100,7 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
     through = min(crawl.last_observation_id, updater.used_through + WINDOW)
     new_samples = _read_samples(lock, updater.used_through, through)
     url_ids = np.union1d(new_samples.url_ids, _pending(lock))
-    price = edit_priors = None
+    price = edit_priors = demand = None
     prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
     if len(new_samples.url_ids) and is_refit_due(update.id, updater.used_through, through, crawl.active_count):
         with lock.reading() as work:
@@ -107,6 +108,8 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
         prior, edit_priors = panel.refit(prior), panel.edit_priors.astype("<f8").tobytes()
         if crawl.has_dates or crawl.source_count:
             price = panel.price(prior, trust)
+        if crawl.partitioning.partition_number is not None:
+            demand = panel.demand(prior, trust)
         if has_enough_samples(panel):
             forecaster = Forecaster(panel, update.budget)
             update.staleness, update.round_robin_staleness = (
@@ -124,6 +127,8 @@ def _learn_window(lock: UpdateLock, crawl: Crawl, update: Update, updater: Updat
     if through > updater.used_through:
         with lock.writing() as work:
             work.crawl.price, work.crawl.edit_priors = price or work.crawl.price, edit_priors or work.crawl.edit_priors
+            if demand:  # Halfway, since each move of the budget costs a repair.
+                work.crawl.partitioning.demand = (demand * (work.crawl.partitioning.demand or demand)) ** 0.5
             update.fetches += through - updater.used_through
             updater.used_through, updater.prior = through, prior.to_bytes()
             lock.change(work, used_through=through, prior=updater.prior)

@@ -12,6 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.workset.workset import Workset
+from mirrorsync.scheduling.placement import public_name
 from mirrorsync.store import updates
 from mirrorsync.store.errors import StoreError, Unavailable
 
@@ -85,7 +86,7 @@ def locked(service: Service, crawl_id: int, after_failure: bool = False) -> Iter
         raise
     except Exception as error:
         log.exception("The update of crawl %s failed", name)
-        service.metrics.update_failures.labels(name).inc()
+        service.metrics.update_failures.labels(public_name(name)).inc()
         cause = f"{type(error).__name__}: {error}".partition("\n")[0][:300]
         with suppress(StoreError):
             lock.release(error=cause, held_until=service.now() + _RETRY_SECONDS)

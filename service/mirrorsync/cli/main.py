@@ -21,6 +21,7 @@ from mirrorsync.cli.commands.import_fetches import import_fetches
 from mirrorsync.cli.commands.rules import rules
 from mirrorsync.cli.commands.serve import serve
 from mirrorsync.cli.commands.sources import sources
+from mirrorsync.cli.commands.split import split
 from mirrorsync.cli.commands.status import status
 from mirrorsync.cli.commands.urls import history, urls
 from mirrorsync.cli.commands.watch.command import watch
@@ -49,6 +50,7 @@ for command in (
     export,
     rules,
     diff,
+    split,
     distribute,
 ):
     app.command()(command)

@@ -28,6 +28,7 @@ class Settings(TypedDict, total=False):
     lease_duration: Duration
     retention: Duration
     seed: int | None
+    partitions: int | None
     manual_clock: Time | None
     metadata: Json | None
     follow: Sequence[str] | None
@@ -65,6 +66,7 @@ class Crawl(TypedDict):
     lease_duration: float
     retention: float
     seed: int
+    partitions: int
     manual_clock: str | None
     now: str
     url_count: int
@@ -294,6 +296,7 @@ class Event(TypedDict):
     moved_from: str | None
     title: str | None
     diff: str | None
+    partition: NotRequired[int]
 
 
 class Events(TypedDict):

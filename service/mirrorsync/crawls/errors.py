@@ -28,6 +28,18 @@ class Invalid(Refusal):
         self.field = field
 
 
+class Partitioned(Exception):
+    """A use case for one crawl was given a parent. `partitions.routing` catches this."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(f"the crawl has {count} partitions")
+        self.count = count
+
+
+class Locked(Exception):
+    """Another transaction holds the crawl, and this one was not to wait."""
+
+
 def unknown_url() -> Invalid:
     return Invalid("url", "is not in this crawl; add it first", "unknown_url")
 

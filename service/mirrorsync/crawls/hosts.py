@@ -61,11 +61,14 @@ def page(service: Service, name: str, state: HostState | None, limit: int, curso
     return Page(views, cursors.after([host.id for host in found], limit))
 
 
+def one(service: Service, name: str, host_name: str) -> tuple[Crawl, Host]:
+    with service.reading(name) as work:
+        return work.crawl, _existing(work, host_name)
+
+
 def change(service: Service, name: str, host_name: str, given: HostChange) -> HostView:
     with service.writing(name) as work:
-        host = find(work, host_name)
-        if host is None:
-            raise NotFound("unknown_host", "No URL of this crawl is on that host. List the hosts to see their names.")
+        host = _existing(work, host_name)
         if "delay" in given and given["delay"] != host.delay:
             host.delay = given["delay"]
             shares.outdate_host(work.crawl, host)
@@ -82,6 +85,12 @@ def change(service: Service, name: str, host_name: str, given: HostChange) -> Ho
         with service.writing(name) as work:
             after = _sync_now(work, host.id, after)
     return view
+
+
+def _existing(work: Workset, spelling: str) -> Host:
+    if (host := find(work, spelling)) is None:
+        raise NotFound("unknown_host", "No URL of this crawl is on that host. List the hosts to see their names.")
+    return host
 
 
 def _sync_now(work: Workset, host_id: int, after: int) -> int | None:

@@ -23,7 +23,7 @@ from mirrorsync.store import imported
 from mirrorsync.units import DAY
 
 _LONGEST_HALF_LIFE = 730 * DAY
-_NAMED_URLS = 10
+NAMED_URLS = 10
 
 _Comparisons = dict[int, list[Comparison]]  # By the id of their URL.
 
@@ -75,7 +75,7 @@ def take(service: Service, name: str, batch: Batch[UrlHistory], known_only: bool
     taken.samples = sum(map(len, samples.values()))
     taken.changes = sum([each.changed for each in chain.from_iterable(samples.values())])
     taken.duplicate = sum(len(each.comparisons) for each in by_id.values()) - taken.samples
-    taken.noisy, taken.noisy_urls = len(noisy), noisy[:_NAMED_URLS]
+    taken.noisy, taken.noisy_urls = len(noisy), noisy[:NAMED_URLS]
     return taken
 
 

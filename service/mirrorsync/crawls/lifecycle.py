@@ -8,16 +8,17 @@ from typing import Any
 
 from mirrorsync.crawls import repair
 from mirrorsync.crawls.errors import Conflict, Invalid, NotFound
-from mirrorsync.crawls.links import limits
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import sources
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import pacing, shares, signals
+from mirrorsync.scheduling.placement import LEASES_A_PARTITION, partition_names
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.scheduling.state import Crawl
+from mirrorsync.scheduling.state import Bucket, Crawl, Partitioning
 from mirrorsync.store import crawls
+from mirrorsync.store.database import Transaction
 
-_FIXED = ("seed", "manual_clock")
+_FIXED = ("seed", "manual_clock", "partitions")
 _SCHEDULES = ("update_every", "update_at")
 
 
@@ -26,32 +27,47 @@ def put(service: Service, name: str, given: Mapping[str, Any]) -> bool:
     settings = _settings(given)
     while True:
         # Another request may delete or create the crawl between the two attempts.
-        with suppress(NotFound), service.writing(name) as work:
+        with suppress(NotFound), service.writing(name, whole=True) as work:
             _replace(work, settings, given)
-            break
+            return False
         if _create(service, name, settings, given):
             return True
-    if settings.exclude or settings.depth is not None:
-        limits.enforce(service, name)
-    return False
 
 
 def change(service: Service, name: str, given: Mapping[str, Any]) -> None:
-    with service.writing(name) as work:
+    with service.writing(name, whole=True) as work:
         kept = asdict(work.crawl.settings)
         if any(given.get(field) is not None for field in _SCHEDULES):
             kept |= dict.fromkeys(_SCHEDULES)
         _replace(work, _settings(kept | dict(given)), given)
-    if "exclude" in given or "depth" in given:
-        limits.enforce(service, name)
 
 
 def delete(service: Service, name: str) -> None:
     """The name is free at once. The rows go later, in batches, so that a large crawl stalls no other."""
-    with service.writing(name) as work:
+    with service.writing(name, whole=True) as work:
         work.crawl.deleted = True
         crawls.release_name(work.transaction, work.crawl_id)
+        if work.crawl.partitioning.is_parent:
+            for each in partition_names(name, work.crawl.partitioning.partitions):
+                crawls.delete_named(work.transaction, each)
     service.metrics.forget(name)
+
+
+def new_partition(transaction: Transaction, parent: Crawl, number: int) -> Crawl:
+    """A copy of the parent under a name and an id of its own, still to be stored. They share the secret."""
+    count = parent.partitioning.partitions
+    name = partition_names(parent.name, count)[number]
+    crawl_id = crawls.claim_name(transaction, name)
+    assert crawl_id is not None
+    return replace(
+        parent,
+        crawl_id=crawl_id,
+        name=name,
+        seed=(parent.seed + number) % 2**63,
+        last_lease=parent.last_lease + number * LEASES_A_PARTITION,
+        bucket=Bucket(),
+        partitioning=Partitioning(count, number),
+    )
 
 
 def _settings(given: Mapping[str, Any]) -> Settings:
@@ -81,17 +97,26 @@ def _create(service: Service, name: str, settings: Settings, given: Mapping[str,
             manual=manual_clock is not None,
             now=now,
             last_update_at=now,
+            partitioning=Partitioning(given.get("partitions") or 1),
         )
         crawl.next_update_at = crawl.update_after(now)
         crawls.create(transaction, crawl)
+        for number in range(crawl.partitioning.partitions if crawl.partitioning.is_parent else 0):
+            crawls.create(transaction, new_partition(transaction, crawl, number))
     return True
 
 
 def _replace(work: Workset, settings: Settings, given: Mapping[str, Any]) -> None:
     crawl = work.crawl
-    for field, fixed in zip(_FIXED, (crawl.seed, crawl.started_at if crawl.manual else None), strict=True):
+    values = crawl.seed, crawl.started_at if crawl.manual else None, crawl.partitioning.partitions
+    for field, fixed in zip(_FIXED, values, strict=True):
         if given.get(field) not in (None, fixed):
             raise Conflict("fixed_setting", f"{field} is fixed at creation; leave it out, or create another crawl")
+    apply_settings(work, settings)
+
+
+def apply_settings(work: Workset, settings: Settings) -> None:
+    crawl = work.crawl
     if settings == crawl.settings:
         return
     pacing.settle(crawl, burst_raised_by=max(replace(crawl, settings=settings).burst - crawl.burst, 0))

@@ -1,6 +1,20 @@
-"""What this process has counted since it started. No label names a URL or a host."""
+"""What the service has counted since it started. No label names a URL or a host."""
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+import os
+from collections.abc import Iterable
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector, generate_latest
+from prometheus_client.multiprocess import MultiProcessCollector
+
+SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
+"""With this variable set before the library is imported, it keeps every value in a file that other processes read."""
+
+
+class _AllProcesses:
+    def collect(self) -> Iterable[Metric]:
+        # The gauges are read anew from the database.
+        found: Iterable[Metric] = MultiProcessCollector(None).collect()  # type: ignore[no-untyped-call]
+        return [each for each in found if each.type != "gauge"]
 
 
 class Metrics:
@@ -29,6 +43,9 @@ class Metrics:
             registry=self.registry,
         )
 
+    def exposition(self) -> bytes:
+        return generate_latest(_AllProcesses() if SHARED_FOLDER in os.environ else self.registry)
+
     def _counter(self, name: str, meaning: str) -> Counter:
         return Counter(f"mirrorsync_{name}", meaning, ["crawl"], registry=self.registry)
 
@@ -38,7 +55,7 @@ class Metrics:
             metric.labels(crawl)
 
     def forget(self, crawl: str) -> None:
-        for metric in self._by_crawl():
+        for metric in [] if SHARED_FOLDER in os.environ else self._by_crawl():
             metric.remove(crawl)
 
     def _by_crawl(self) -> list[Counter | Histogram]:

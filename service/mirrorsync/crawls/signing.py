@@ -32,6 +32,15 @@ def write_lease(lease: Lease, secret: bytes) -> str:
     return _signed(_LEASE.pack(*lease), secret).hex()
 
 
+def lease_number(token: str) -> int:
+    """Unchecked, and 0 for a text that is no lease."""
+    try:
+        number: int = _LEASE.unpack(bytes.fromhex(token)[_SIGNATURE_SIZE:])[1]
+    except (ValueError, struct.error):
+        return 0
+    return number
+
+
 def read_lease(token: str, secret: bytes) -> Lease:
     try:
         return Lease(*_LEASE.unpack(_verified(bytes.fromhex(token), secret)))

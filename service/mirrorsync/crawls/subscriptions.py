@@ -50,7 +50,7 @@ def subscribe(
     typed = given["receiver"].strip()
     receiver, destination = _checked(service, typed, secret)
     is_webhook = webhooks.is_webhook(receiver)
-    with service.writing(crawl) as work:
+    with service.writing(crawl, whole=True) as work:
         existing = subscriptions.of_crawl(work.transaction, work.crawl_id)
         same = next((each for each in existing if each.receiver == receiver), None)
         if same and not (replace or name):
@@ -81,13 +81,13 @@ def change(service: Service, crawl: str, name: str, given: Changes) -> None:
     if "receiver" in given:
         receiver, destination = _checked(service, given["receiver"].strip(), None)
         given = {**given, "receiver": receiver}
-    with service.writing(crawl) as work:
+    with service.writing(crawl, whole=True) as work:
         _change(work, named(work, name), given, destination)
 
 
 def skip_event(service: Service, crawl: str, name: str, event: int) -> None:
     """Lets a webhook go on without the event that it refuses."""
-    with service.writing(crawl) as work:
+    with service.writing(crawl, whole=True) as work:
         stuck = named(work, name)
         note = f"Event {event} was skipped, since the receiver {stuck.error}."
         if not subscriptions.skip(work.transaction, work.crawl_id, stuck.id, event, note, service.now()):
@@ -96,7 +96,7 @@ def skip_event(service: Service, crawl: str, name: str, event: int) -> None:
 
 
 def unsubscribe(service: Service, crawl: str, name: str) -> None:
-    with service.writing(crawl) as work:
+    with service.writing(crawl, whole=True) as work:
         SUBSCRIPTIONS.delete(work.transaction, work.crawl_id, [named(work, name).id])
 
 

@@ -15,7 +15,7 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.sources import listed_urls, signals
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.plays import first_phases
-from mirrorsync.scheduling import health, pacing, retries, shares
+from mirrorsync.scheduling import health, pacing, placement, retries, shares
 from mirrorsync.scheduling.clock import FUTURE_TOLERANCE
 from mirrorsync.scheduling.state import AliasKind, Schedule, SyncReason, Url
 from mirrorsync.store import urls
@@ -85,6 +85,7 @@ def remove(service: Service, name: str, batch: Batch[str]) -> int:
 
 def insert_unknown(work: Workset, items: Sequence[NewUrl], room: int | None = None) -> tuple[list[Url], list[NewUrl]]:
     """Add the addresses that the crawl does not know, up to `room` of them. Also gives the items that it knew."""
+    items = [item for item in items if placement.holds(work.crawl.partitioning, item["url"])]
     stored = work.url_rows.at(item["url"] for item in items)
     known = work.url_rows.follow(stored)
     new: dict[str, NewUrl] = {}
@@ -105,7 +106,7 @@ def insert_unknown(work: Workset, items: Sequence[NewUrl], room: int | None = No
 
 def room_left(work: Workset) -> int:
     """How many more URLs listings and links may add."""
-    return max(work.crawl.settings.max_urls - work.crawl.url_count, 0)
+    return max(work.crawl.settings.max_urls - work.crawl.url_count - work.crawl.partitioning.urls_elsewhere, 0)
 
 
 def recheck_if_absent(work: Workset, addresses: Sequence[str]) -> None:

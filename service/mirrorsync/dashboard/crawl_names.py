@@ -5,7 +5,7 @@ from pydantic import ValidationError
 from mirrorsync.api.access import may
 from mirrorsync.auth import tokens
 from mirrorsync.dashboard.page_request import NAME, PageRequest
-from mirrorsync.queries import crawl_status
+from mirrorsync.partitions import statuses
 
 
 def problem_with(request: PageRequest, name: str) -> str | None:
@@ -21,7 +21,7 @@ def problem_with(request: PageRequest, name: str) -> str | None:
 
 
 def is_taken(request: PageRequest, name: str) -> bool:
-    return bool(crawl_status.page(request.service, 1, None, only=name).items)
+    return bool(statuses.page(request.service, 1, None, only=name).items)
 
 
 def creation_notice(request: PageRequest, name: str) -> str:

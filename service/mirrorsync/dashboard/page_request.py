@@ -18,7 +18,7 @@ from mirrorsync.crawls.errors import NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.dashboard import cookies
 from mirrorsync.dashboard.rendering import path_of, render
-from mirrorsync.queries import lists
+from mirrorsync.partitions import lists
 from mirrorsync.queries.lists import UrlView
 from mirrorsync.scheduling.state import Crawl
 
@@ -82,7 +82,7 @@ class PageRequest:
         return f"{self.http.url.path}?{urlencode(query)}".removesuffix("?")
 
     def crawl(self) -> Crawl:
-        with self.service.reading(self.crawl_name) as work:
+        with self.service.reading(self.crawl_name, whole=True) as work:
             return work.crawl
 
     def render(self, template: str, status: int = 200, **content: Any) -> Response:

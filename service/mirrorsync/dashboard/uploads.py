@@ -11,13 +11,11 @@ from starlette.datastructures import UploadFile
 
 from mirrorsync.api.requests import NewUrls, batch_of
 from mirrorsync.api.values import MAX_ITEMS
-from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.items import NewSource, NewUrl
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard.page_request import PageRequest
-from mirrorsync.queries import url_lookup
+from mirrorsync.partitions import changes, lists
 from mirrorsync.readers import Entry, ReadOptions, SourceError, read_stream
 from mirrorsync.sites.kinds import kind_of
 
@@ -66,20 +64,20 @@ class Upload:
             entries = self.entries[start : start + MAX_ITEMS]
             batch = batch_of(_NEW_URLS.validate_python({"urls": [entry.as_item() for entry in entries]})["urls"])
             self._compare(service, name, batch, replaces)
-            added, existing = urls.add(service, name, batch)
+            added, existing = changes.add_urls(service, name, batch)
             self.added, self.existing = self.added + added, self.existing + existing
             for rejected in batch.rejected:
                 report = self.note if rejected.code == "bad_date" else self.skip
                 report(f"{entries[rejected.index].url}: {rejected.message}")
         for start in range(0, len(self.sources), MAX_ITEMS):
             items = {place: NewSource(url=url) for place, url in enumerate(self.sources[start : start + MAX_ITEMS])}
-            added, existing = sources.add(service, name, Batch(items))
+            added, existing = changes.add_sources(service, name, Batch(items))
             self.added_sources, self.existing = self.added_sources + added, self.existing + existing
 
     def _compare(self, service: Service, name: str, batch: Batch[NewUrl], replaces: bool) -> None:
         """Count the items that would change a URL that is already there, and keep them from it unless `replaces`."""
         items: list[Any] = [item for item in batch.items.values() if item.get("importance") or "metadata" in item]
-        known = url_lookup.views_of(service, name, [item["url"] for item in items])
+        known = lists.views_of(service, name, [item["url"] for item in items])
         for item in items:
             if view := known.get(item["url"]):
                 present = {"importance": view.schedule.importance, "metadata": view.url.metadata}

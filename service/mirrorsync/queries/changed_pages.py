@@ -34,27 +34,31 @@ class ChangedPage:
 
 
 def page(service: Service, name: str, kind: EventKind | None, limit: int, cursor: str | None) -> Page[ChangedPage]:
+    with service.reading(name) as work:
+        return page_of(work, kind, limit, cursor)
+
+
+def page_of(work: Workset, kind: EventKind | None, limit: int, cursor: str | None) -> Page[ChangedPage]:
     """List the pages in the order of their latest event, newest first.
 
     Each call reads back from the event at which the first call began, to know which pages were already listed. It reads
     at most `_MOST_READ` events. The next call then begins afresh from there, and may list a page a second time.
     """
-    with service.reading(name) as work:
-        cursors, latest = Cursors(work.crawl.secret, "changed pages", kind), work.crawl.last_event_id
-        top, listed_above = cursors.read(cursor, (latest, latest))
-        found: dict[int, ChangedPage] = {}
-        listed: set[int] = set()
-        unread_through = oldest = work.crawl.events_dropped_through
-        for batch, unread_through in _batches(work, top, kind):  # noqa: B007
-            for event in batch:
-                if event.id > listed_above:
-                    listed.add(event.url_id)
-                elif event.url_id not in listed:
-                    _add(found.setdefault(event.url_id, ChangedPage()), event)
-            if len(found) > limit:
-                break
-        ids = list(found)
-        urls = work.urls(ids[:limit])
+    cursors, latest = Cursors(work.crawl.secret, "changed pages", kind), work.crawl.last_event_id
+    top, listed_above = cursors.read(cursor, (latest, latest))
+    found: dict[int, ChangedPage] = {}
+    listed: set[int] = set()
+    unread_through = oldest = work.crawl.events_dropped_through
+    for batch, unread_through in _batches(work, top, kind):  # noqa: B007
+        for event in batch:
+            if event.id > listed_above:
+                listed.add(event.url_id)
+            elif event.url_id not in listed:
+                _add(found.setdefault(event.url_id, ChangedPage()), event)
+        if len(found) > limit:
+            break
+    ids = list(found)
+    urls = work.urls(ids[:limit])
     for url_id in ids[:limit]:
         found[url_id].url = urls[url_id].url if url_id in urls else None
         found[url_id].may_have_more = unread_through > oldest

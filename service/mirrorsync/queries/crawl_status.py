@@ -1,17 +1,16 @@
 """A crawl's status: its settings, how many of its pages are not fresh, and its warnings."""
 
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
-from mirrorsync.crawls.errors import NotFound
+from mirrorsync.crawls.plays.granting import earliest_due
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling import pacing
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.warnings import NAMED, CrawlWarning, Deliveries, Findings, warnings_for
-from mirrorsync.store import crawls, groups, hosts, learned, sites, sources, subscriptions, updates, urls
+from mirrorsync.store import groups, hosts, learned, sites, sources, subscriptions, updates, urls
 
 _ERRORS_COMPARED = 1_000
 _RECORDS_CHECKED = 1_000
@@ -33,15 +32,25 @@ class SiteEdit:
 class Status:
     crawl: Crawl
     pages: PageCounts
-    coded_warnings: list[CrawlWarning]
+    findings: Findings
     backlog_seconds: float
-    """How late the most overdue play is, among a sample. It includes plays that wait for their host."""
+    """How late the most overdue play is. Those that wait for their host are known from a sample."""
     idle_pages: int
     """Those that are paused or on a host in an outage, and not counted in `pages`."""
-    site_folders: list[str]
     edits: list[SiteEdit]
-    saved: int
-    """The fetches in the bucket."""
+
+    @property
+    def site_folders(self) -> list[str]:
+        return [site.folder for site in self.findings.sites]
+
+    @property
+    def saved(self) -> int:
+        """The fetches in the bucket."""
+        return int(pacing.allowance_now(self.crawl))
+
+    @cached_property
+    def coded_warnings(self) -> list[CrawlWarning]:
+        return warnings_for(self.crawl, self.findings)
 
     @property
     def warnings(self) -> list[str]:
@@ -72,28 +81,9 @@ def status_of(work: Workset) -> Status:
         update_error=updates.updater_of(transaction, crawl.crawl_id).error,
         troubled_subscriptions=[Deliveries(*row) for row in subscriptions.troubled(transaction, crawl.crawl_id, NAMED)],
     )
-    return Status(
-        crawl,
-        sample.counts(),
-        warnings_for(crawl, findings),
-        sample.backlog_seconds(),
-        sample.idle(),
-        [site.folder for site in findings.sites],
-        _edits(work),
-        int(pacing.allowance_now(crawl)),
-    )
-
-
-def page(service: Service, limit: int, cursor: str | None, only: str | None = None) -> Page[Status]:
-    cursors = Cursors(b"", "crawls")
-    after = str(cursors.read(cursor, ""))
-    with service.database.read() as transaction:
-        names = crawls.names_after(transaction, after, limit + 1) if only is None else [only]
-    statuses = []
-    for name in names[:limit]:
-        with suppress(NotFound):
-            statuses.append(status(service, name))
-    return Page(statuses, cursors.after(names, limit))
+    due_at = earliest_due(work)
+    backlog = max(0.0 if due_at is None else crawl.now - due_at, sample.backlog_seconds())
+    return Status(crawl, sample.counts(), findings, backlog, sample.idle(), _edits(work))
 
 
 def _edits(work: Workset) -> list[SiteEdit]:

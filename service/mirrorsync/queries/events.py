@@ -12,6 +12,7 @@ import orjson
 from mirrorsync.crawls.errors import Item
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors
+from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.lists import Fetch, with_urls
 from mirrorsync.scheduling.state import Event, EventKind
 from mirrorsync.store import events, observations
@@ -36,7 +37,7 @@ class Feed(Generic[Item]):
 
 def event_as_json(event: Event) -> dict[str, object]:
     """An event as the API and webhooks give it, ready for orjson."""
-    return {
+    shown: dict[str, object] = {
         "id": event.id,
         "kind": event.kind,
         "url": event.url,
@@ -47,11 +48,14 @@ def event_as_json(event: Event) -> dict[str, object]:
         "title": event.title,
         "diff": event.diff,
     }
+    if event.partition_number is not None:
+        shown["partition"] = event.partition_number
+    return shown
 
 
 def lasting_id(service: Service, name: str) -> tuple[UUID, float]:
     """An id that no other crawl has, not even a later one of this name, and the time when the crawl began."""
-    with service.reading(name) as work:
+    with service.reading(name, whole=True) as work:
         digest = blake2b(b"lasting id", key=work.crawl.secret, digest_size=16).digest()
         return UUID(bytes=digest, version=4), work.crawl.started_at
 
@@ -67,21 +71,30 @@ def event_feed(
 ) -> Feed[Event]:
     """With a filter, a page may be short or empty although another follows."""
     with service.reading(name) as work:
-        crawl, url_id = work.crawl, None
-        oldest, latest = crawl.events_dropped_through, crawl.last_event_id
-        forward, backward = Cursors(crawl.secret, "events"), Cursors(crawl.secret, "events", "newest")
-        if url is not None:
-            url_id = next((found.id for found in work.find([url]).values()), 0)
-        if newest_first:
-            through = latest if cursor == END else backward.read(cursor, latest)
-            after, missed = max(through - SCANNED_AT_ONCE, oldest), False
-        else:
-            position = latest if cursor == END else forward.read(cursor, oldest)
-            after, missed = max(position, oldest), position < oldest
-            through = min(after + SCANNED_AT_ONCE, latest)
-        found = events.between(
-            work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id, url
-        )
+        url_id = None if url is None else next((found.id for found in work.find([url]).values()), 0)
+        return feed_of(work, limit, cursor, newest_first, kind, url, url_id)
+
+
+def feed_of(
+    work: Workset,
+    limit: int,
+    cursor: str | None,
+    newest_first: bool,
+    kind: EventKind | None,
+    url: str | None,
+    url_id: int | None,
+) -> Feed[Event]:
+    crawl = work.crawl
+    oldest, latest = crawl.events_dropped_through, crawl.last_event_id
+    forward, backward = Cursors(crawl.secret, "events"), Cursors(crawl.secret, "events", "newest")
+    if newest_first:
+        through = latest if cursor == END else backward.read(cursor, latest)
+        after, missed = max(through - SCANNED_AT_ONCE, oldest), False
+    else:
+        position = latest if cursor == END else forward.read(cursor, oldest)
+        after, missed = max(position, oldest), position < oldest
+        through = min(after + SCANNED_AT_ONCE, latest)
+    found = events.between(work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id, url)
     if newest_first:
         end = found[limit].id if len(found) > limit else after
         return Feed(found[:limit], backward.write(end) if end > oldest else None, forward.write(latest), missed)

@@ -13,9 +13,9 @@ from mirrorsync.store import failing, hosts, observations, sources
 _MOST_READ = 10_000
 
 
-def survey(service: Service, crawl_id: int, after: float, followed: Collection[Key]) -> Survey:
-    with service.reading(crawl_id) as work:
-        crawl, transaction = work.crawl, work.transaction
+def survey(service: Service, name: str, after: float, followed: Collection[Key]) -> Survey:
+    with service.reading(name) as work:
+        crawl, transaction, crawl_id = work.crawl, work.transaction, work.crawl_id
         ids = failing.url_ids(transaction, crawl_id, crawl.now - after, _MOST_READ) if crawl.failing_count else []
         pages, urls = work.load(ids), work.urls(ids)
         unread = sources.troubled(transaction, crawl_id, _MOST_READ) if crawl.source_count else []

@@ -1,6 +1,8 @@
 """What a crawl's budget buys, and what another would. It is read off a panel, so it costs the same at any size."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from mirrorsync.learning.region import Region, capped_floor, rate_bounds
 from mirrorsync.learning.staleness import StalenessModel, poisson_fit
 from mirrorsync.queries.pages import PageCounts, PageSample
 from mirrorsync.scheduling.regions import panel_caps
+from mirrorsync.scheduling.state import Crawl
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import updates
 
@@ -74,16 +77,6 @@ class Forecaster:
         budgets = (budget, too_tight) if budget > too_tight > budget / _TIGHT_RANGE else (budget,)
         return min(self._model.staleness(self._model.best_rates(self._region(each))) for each in budgets)
 
-    def budget_for(self, staleness: float, lowest: float) -> float | None:
-        """The least budget from `lowest` up that gets there, if the bounds and the hosts' caps let any."""
-        low, high = lowest, max(self._panel.crawl.active_count / self._settings.min_interval, lowest)
-        if self.learned(high) > staleness:
-            return None
-        for _ in range(_SEARCH_STEPS):
-            middle = (low * high) ** 0.5
-            low, high = (middle, high) if self.learned(middle) > staleness else (low, middle)
-        return high
-
     def _even_rates(self, budget: float) -> Floats:
         region = self._region(budget)
         return region.rescale(np.full(len(self._panel.rates), region.total / len(self._panel.rates)))
@@ -98,18 +91,73 @@ class Forecaster:
         return Region(total, capped_floor(bounds.lowest, caps.room, sizes)[caps.host], bounds.highest, caps)
 
 
-def has_enough_samples(panel: Panel) -> bool:
-    return panel.sample_count >= max(_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL * len(panel.rates))
+def has_enough_samples(*panels: Panel) -> bool:
+    urls = sum(len(each.rates) for each in panels)
+    return sum(each.sample_count for each in panels) >= max(_LEAST_SAMPLES, _LEAST_SAMPLES_A_URL * urls)
+
+
+class Reading(NamedTuple):
+    panel: Panel
+    trust: Trust
+    pages: PageCounts
+
+
+class _Combined:
+    """The mean of several panels' forecasts. Their URLs keep their present parts of any budget."""
+
+    def __init__(self, crawl: Crawl, readings: Sequence[Reading], lowest: float) -> None:
+        self._crawl, self._trusts = crawl, [each.trust for each in readings]
+        panels = [each.panel for each in readings]
+        sizes = np.array([each.crawl.active_count for each in panels], np.float64)
+        self._weights = sizes * [column(each.schedules, "importance").mean() for each in panels]
+        self._parts = [each.crawl.settings.budget / crawl.settings.budget for each in panels]
+        self._even_parts = (sizes / crawl.active_count).tolist()
+        least = np.minimum(self._parts, self._even_parts)
+        self._each = [Forecaster(panel, lowest * part) for panel, part in zip(panels, least, strict=True)]
+
+    def now(self) -> float:
+        return self._mean(map(Forecaster.now, self._each, self._trusts))
+
+    def round_robin(self, budget: float) -> float:
+        return self._mean(map(Forecaster.round_robin, self._each, [budget * part for part in self._even_parts]))
+
+    def learned(self, budget: float) -> float:
+        return self._mean(map(Forecaster.learned, self._each, [budget * part for part in self._parts]))
+
+    def budget_for(self, staleness: float, lowest: float) -> float | None:
+        """The least budget from `lowest` up that gets there, if the bounds and the hosts' caps let any."""
+        low, high = lowest, max(self._crawl.active_count / self._crawl.settings.min_interval, lowest)
+        if self.learned(high) > staleness:
+            return None
+        for _ in range(_SEARCH_STEPS):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if self.learned(middle) > staleness else (low, middle)
+        return high
+
+    def _mean(self, values: Iterable[float]) -> float:
+        return float(np.dot(list(values), self._weights / self._weights.sum()))
+
+
+def read(service: Service, name: str) -> Reading:
+    with service.reading(name) as work:
+        trust = Trust.from_bytes(updates.updater_of(work.transaction, work.crawl_id).trust)
+        return Reading(Panel.draw(work, 0, NewSamples()), trust, PageSample(work).counts())
 
 
 def forecast(service: Service, name: str, budget: float | None = None, freshness: float | None = None) -> Forecast:
     """With `budget`, the curve holds that one point. With `freshness`, the budget that it needs is sought."""
-    with service.reading(name) as work:
-        panel, pages = Panel.draw(work, 0, NewSamples()), PageSample(work).counts()
-        trust = Trust.from_bytes(updates.updater_of(work.transaction, work.crawl_id).trust)
-    present = work.crawl.settings.budget
-    answer = Forecast(present, panel.sample_count / max(len(panel.rates), 1), pages=pages)
-    if not has_enough_samples(panel):
+    reading = read(service, name)
+    return forecast_from(reading.panel.crawl, reading.pages, [reading], budget, freshness)
+
+
+def forecast_from(
+    crawl: Crawl, pages: PageCounts, readings: Sequence[Reading], budget: float | None, freshness: float | None
+) -> Forecast:
+    readings = [each for each in readings if len(each.panel.rates)]
+    present, panels = crawl.settings.budget, [each.panel for each in readings]
+    samples, urls = sum(each.sample_count for each in panels), sum(len(each.rates) for each in panels)
+    answer = Forecast(present, samples / max(urls, 1), pages=pages)
+    if not has_enough_samples(*panels):
         answer.note = (
             f"There are too few samples to tell: updates have used {answer.samples_per_url:.1f} a URL, and a forecast "
             f"needs {_LEAST_SAMPLES_A_URL} a URL and {_LEAST_SAMPLES} in all."
@@ -117,18 +165,19 @@ def forecast(service: Service, name: str, budget: float | None = None, freshness
         return answer
     budgets = (present * _BUDGET_FACTORS).tolist() if budget is None else [budget]
     lowest = min(present / 64, budgets[0])
-    forecaster = Forecaster(panel, lowest)
+    forecaster = _Combined(crawl, readings, lowest)
     answer.enough_samples = True
-    answer.staleness, answer.round_robin_staleness = forecaster.now(trust), forecaster.round_robin(present)
+    answer.staleness, answer.round_robin_staleness = forecaster.now(), forecaster.round_robin(present)
     learned = np.minimum.accumulate([forecaster.learned(each) for each in budgets]).tolist()
     answer.curve = list(map(Point, budgets, learned, map(forecaster.round_robin, budgets)))
     notes = []
-    if work.crawl.has_dates:
+    if any(each.crawl.has_dates for each in panels):
         notes.append(
             "The forecast does not account for signals. It leaves out the changes that dates announce, which are "
             "fetched soon after them, and the budget that they take."
         )
-    if panel.edit_hazard.sum() > _EDITS_WORTH_SAYING * panel.memory.recent.hazard.sum() > 0:
+    own_changes = sum(each.memory.recent.hazard.sum() for each in panels)
+    if sum(each.edit_hazard.sum() for each in panels) > _EDITS_WORTH_SAYING * own_changes > 0:
         notes.append(
             "The forecast counts the edits of whole sites, and does not account for the sweeps that catch up with "
             "them. So copies are likely to be fresher than it says."

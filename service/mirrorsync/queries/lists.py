@@ -88,7 +88,7 @@ def latest_changes(service: Service, name: str, limit: int) -> list[Fetch]:
 
 
 def update_page(service: Service, name: str, newest_first: bool, limit: int, cursor: str | None) -> Page[Update]:
-    with service.reading(name) as work:
+    with service.reading(name, whole=True) as work:
         cursors = Cursors(work.crawl.secret, "updates", newest_first)
         found = updates.page(work.transaction, work.crawl_id, cursors.read(cursor), limit + 1, newest_first)
     return Page(found[:limit], cursors.after([each.id for each in found], limit))

@@ -34,9 +34,15 @@ class Activity:
 
 def activity(service: Service, name: str) -> Activity:
     with service.reading(name) as work:
-        crawl, due_at = work.crawl, earliest_due(work, Reads.SITES)
-        log = updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
-        fetches = crawl.last_observation_id - updates.updater_of(work.transaction, work.crawl_id).used_through
+        return activity_of(work, earliest_due(work, Reads.SITES), fetches_since_update(work))
+
+
+def fetches_since_update(work: Workset) -> int:
+    return work.crawl.last_observation_id - updates.updater_of(work.transaction, work.crawl_id).used_through
+
+
+def activity_of(work: Workset, due_at: float | None, fetches: int) -> Activity:
+    crawl, log = work.crawl, updates.page(work.transaction, work.crawl_id, None, _MOST_UPDATES, newest_first=True)
     since = log[0].ran_at if log else crawl.started_at
     allowed = (crawl.now - since) * crawl.settings.budget
     # Over a shorter time, one burst would pass for overspending.
@@ -63,7 +69,7 @@ def worker_seen_at(crawl: Crawl) -> float | None:
 
 def history(service: Service, name: str, limit: int) -> Sequence[Update]:
     """The latest updates, oldest first."""
-    with service.reading(name) as work:
+    with service.reading(name, whole=True) as work:
         return updates.page(work.transaction, work.crawl_id, None, limit, newest_first=True)[::-1]
 
 

@@ -32,7 +32,7 @@ def read(service: Service, name: str, until: float | None, url: str | None, limi
         crawl = work.crawl
         cursors = Cursors(crawl.secret, "plan")
         after, crawl.now, until = cursors.read(cursor, (0, crawl.now, until))
-        plan = Plan(_next_update(crawl) if until is None else until)
+        plan = Plan(next_update(crawl) if until is None else until)
         if url is not None:
             _extend(plan, work, [found.id for found in work.find([url]).values()], limit)
         elif (after := _fill(plan, work, after, limit)) is not None:
@@ -41,7 +41,7 @@ def read(service: Service, name: str, until: float | None, url: str | None, limi
     return plan
 
 
-def _next_update(crawl: Crawl) -> float:
+def next_update(crawl: Crawl) -> float:
     if crawl.next_update_at is not None and crawl.next_update_at > crawl.now:
         return crawl.next_update_at
     return crawl.update_after(crawl.now) or crawl.now + crawl.settings.automatic_period(crawl.url_count)

@@ -40,7 +40,7 @@ class SubscriptionView:
 def page(
     service: Service, crawl: str, limit: int = MAX_SUBSCRIPTIONS, cursor: str | None = None
 ) -> Page[SubscriptionView]:
-    with service.reading(crawl) as work:
+    with service.reading(crawl, whole=True) as work:
         cursors = Cursors(work.crawl.secret, "subscriptions")
         after = cursors.read(cursor, 0)
         found = [each for each in subscriptions.of_crawl(work.transaction, work.crawl_id) if each.id > after]
@@ -48,7 +48,7 @@ def page(
 
 
 def one(service: Service, crawl: str, name: str) -> SubscriptionView:
-    with service.reading(crawl) as work:
+    with service.reading(crawl, whole=True) as work:
         return _view(work.crawl, named(work, name))
 
 

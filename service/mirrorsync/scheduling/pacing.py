@@ -12,7 +12,7 @@ Four counters fill as time passes, and every play takes one from the first three
 
 import math
 
-from mirrorsync.scheduling.state import Crawl
+from mirrorsync.scheduling.state import Bucket, Crawl
 
 _LARGEST_RETRY_PART = 0.1
 _SAMPLED_PART = 0.3
@@ -55,13 +55,13 @@ def spare_plays(crawl: Crawl, taken: int) -> int:
     return max(int(max(spare, _sample_allowance_now(crawl) - taken) + _ROUNDING), 0)
 
 
-def shortfall(crawl: Crawl) -> float:
+def shortfall(crawl: Crawl, taken: int = 0) -> float:
     """The fetches that the savings for a sweep lack. A crawl saves once it learns, if its `burst` has been raised."""
     settings = crawl.settings
     has_room = settings.burst == "pass" or crawl.burst > settings.default_burst
     if not has_room or crawl.edit_priors is None or settings.is_baseline or crawl.active_count < _LEAST_URLS_TO_SAVE:
         return 0.0
-    return max(min(crawl.burst, crawl.one_pass) - allowance_now(crawl), 0.0)
+    return max(min(crawl.burst, crawl.one_pass) - allowance_now(crawl) + max(taken - crawl.bucket.extra_plays, 0), 0.0)
 
 
 def next_sample_at(crawl: Crawl) -> float | None:
@@ -107,6 +107,14 @@ def spend(crawl: Crawl, plays: int, retries: int, waited: float) -> None:
     crawl.bucket.allowance -= plays - extra
     crawl.bucket.unspent -= plays - extra
     crawl.bucket.retry_allowance = max(crawl.bucket.retry_allowance - retries, 0.0)
+
+
+def correct(bucket: Bucket, assumed: Bucket, actual: Bucket) -> None:
+    """A request has paid in advance, which left `assumed`. Paying for what it really took would have left `actual`."""
+    for name in ("allowance", "unspent", "extra_plays", "recently_leased", "recently_lost", "retry_allowance"):
+        corrected = getattr(bucket, name) + getattr(actual, name) - getattr(assumed, name)
+        setattr(bucket, name, corrected if name in ("allowance", "unspent") else max(corrected, 0))
+    bucket.sample_allowance = max(bucket.sample_allowance + actual.sample_allowance - assumed.sample_allowance, 0) % 1
 
 
 def settle(crawl: Crawl, burst_raised_by: float) -> None:

@@ -8,7 +8,7 @@ hurried syncs have borrowed.
 from collections.abc import Sequence
 
 from mirrorsync.learning.sweeps import saving_spans
-from mirrorsync.scheduling import pacing, shares
+from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import whole_column
 
@@ -46,7 +46,7 @@ def note_hurried_sync(crawl: Crawl, host: Host, schedule: Schedule, began: float
 
 def lengthen_intervals(crawl: Crawl, leased: Sequence[Schedule], planned: Sequence[Schedule]) -> None:
     """Set the spans of URLs that have just been synced, through leases and by the plan."""
-    _lengthen(crawl, leased, pacing.shortfall(crawl))
+    _lengthen(crawl, leased, crawl.bucket.short_part * crawl.active_count)
     bucket = crawl.bucket
     bucket.borrowed = max(bucket.borrowed - _lengthen(crawl, planned, bucket.borrowed), 0.0)
 

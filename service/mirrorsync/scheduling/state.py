@@ -69,9 +69,34 @@ class Bucket:
     extra_plays: int = 0
     borrowed: float = 0.0
     """The fetches that hurried syncs in the plan have taken early. See `saving`."""
+    short_part: float = 0.0
+    """What the savings lacked after the last lease request, as a part of a pass."""
     recent_gap: float = 0.0
     recently_leased: float = 0.0
     recently_lost: float = 0.0
+
+
+@dataclass(slots=True)
+class Partitioning:
+    """A crawl with several partitions is a *parent* that holds no URL, and a hidden crawl for each partition."""
+
+    partitions: int = 1
+    partition_number: int | None = None
+    """Set on a partition."""
+    standings: str | None = None
+    """What a parent knows of its partitions, as JSON."""
+    revision: int = 0
+    """Counts the times that a parent has shared out its budget. A partition holds the last that it took."""
+    urls_elsewhere: int = 0
+    """About how many URLs the other partitions hold."""
+    whole_period: float | None = None
+    """The time between the parent's updates, where that is automatic."""
+    demand: float | None = None
+    """The mean rate at which a partition's price would be 1."""
+
+    @property
+    def is_parent(self) -> bool:
+        return self.partitions > 1 and self.partition_number is None
 
 
 @dataclass(slots=True)
@@ -126,6 +151,7 @@ class Crawl:
     """With the one above, the last id that retention has deleted from a feed."""
 
     bucket: Bucket = field(default_factory=Bucket)
+    partitioning: Partitioning = field(default_factory=Partitioning)
     last_worker: str | None = None
     last_report_at: float | None = None
 
@@ -202,6 +228,8 @@ class Crawl:
         return rate_bounds(mean_rate, settings.min_interval, settings.max_interval, settings.epsilon)
 
     def update_after(self, time: float) -> float | None:
+        if period := self.partitioning.whole_period:
+            return whole_microseconds(time + period)
         return self.settings.update_after(time, self.started_at, self.url_count)
 
 
@@ -498,3 +526,4 @@ class Event:
     moved_from: str | None = None
     title: str | None = None
     diff: str | None = None
+    partition_number: int | None = None

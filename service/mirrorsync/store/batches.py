@@ -38,6 +38,11 @@ class Records(Generic[Record]):
     def fetch(self, transaction: Transaction, crawl_id: int, keys: Keys, by: str = "id") -> list[Record]:
         return self.build(self.fetch_rows(transaction, crawl_id, keys, by))
 
+    def after(self, transaction: Transaction, crawl_id: int, after: int, limit: int) -> list[Record]:
+        """Reads the next rows in the order of their ids."""
+        sql = f"SELECT {self.columns} FROM {self.table.name} t WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
+        return self.read(transaction, sql, crawl_id, after, limit)
+
     def read(self, transaction: Transaction, sql: str, *parameters: object) -> list[Record]:
         """Runs a statement that selects `columns`, and makes a record of each row."""
         return self.build(transaction.rows(sql, *parameters))

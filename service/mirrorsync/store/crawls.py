@@ -1,6 +1,6 @@
 """The rows of crawls. Locking one makes its transaction the only writer of that crawl."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
 from itertools import islice
@@ -8,14 +8,15 @@ from operator import attrgetter
 from typing import Any
 
 import orjson
+from sqlalchemy import Table
 
 from mirrorsync.scheduling.settings import Settings
-from mirrorsync.scheduling.state import Bucket, Crawl
+from mirrorsync.scheduling.state import Bucket, Crawl, Partitioning
 from mirrorsync.store import tables
 from mirrorsync.store.database import Row, Transaction
 
 # The parts of a crawl's record share its row, so that one statement locks and reads them all.
-_PARTS: dict[str, Any] = {"bucket": Bucket}
+_PARTS: dict[str, Any] = {"bucket": Bucket, "partitioning": Partitioning}
 _OWN = [field.name for field in fields(Crawl) if field.name not in _PARTS]
 _PATHS = [*_OWN, *(f"{part}.{field.name}" for part, kind in _PARTS.items() for field in fields(kind))]
 _NAMES = [path.rpartition(".")[2] for path in _PATHS]
@@ -47,8 +48,10 @@ def id_of(transaction: Transaction, name: str) -> int | None:
     return rows[0][0] if rows else None
 
 
-def load(transaction: Transaction, crawl_id: int, lock: bool = False) -> Crawl | None:
-    sql = f"SELECT {_COLUMNS} FROM crawls WHERE crawl_id = ? {transaction.for_update if lock else ''}"
+def load(transaction: Transaction, crawl_id: int, lock: bool = False, wait: bool = True) -> Crawl | None:
+    """Without `wait`, a crawl that another transaction has locked is not found."""
+    locking = f"{transaction.for_update} {'' if wait else transaction.skip_locked}" if lock else ""
+    sql = f"SELECT {_COLUMNS} FROM crawls WHERE crawl_id = ? {locking}"
     rows = transaction.rows(sql, crawl_id)
     return _crawl(rows[0]) if rows else None
 
@@ -58,24 +61,26 @@ def among(ids: Sequence[int] | None) -> str:
     return "TRUE" if ids is None else f"crawl_id IN ({', '.join(f'{each:d}' for each in ids)})"
 
 
-def live_ids(transaction: Transaction, ids: Sequence[int] | None) -> list[int]:
-    """Reads the ids of the crawls that are not deleted."""
-    return [row[0] for row in transaction.rows(f"SELECT crawl_id FROM crawls WHERE {among(ids)} AND NOT deleted")]
+def live_names(transaction: Transaction, ids: Sequence[int] | None) -> list[str]:
+    """Reads the names of the crawls that are neither deleted nor partitions."""
+    sql = f"SELECT name FROM crawls WHERE {among(ids)} AND NOT deleted AND partition_number IS NULL"
+    return [name for (name,) in transaction.rows(sql)]
 
 
 def needing_background_work(
     transaction: Transaction, ids: Sequence[int] | None, now: float, stepped_back: float
 ) -> list[Crawl]:
-    """Reads the crawls that await a purge or, on the real clock, perhaps an update or a repair."""
+    """Reads the crawls that await a purge or, on the real clock, perhaps an update or a repair. Also parents."""
     sql = f"""
         SELECT {_COLUMNS} FROM crawls
-        WHERE {among(ids)} AND (deleted OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?))"""
+        WHERE {among(ids)} AND (deleted OR partitions > 1 AND partition_number IS NULL
+            OR NOT manual AND (next_update_at <= ? OR drift > 0 OR now > ?))"""
     return [_crawl(row) for row in transaction.rows(sql, now, stepped_back)]
 
 
 def names_after(transaction: Transaction, after: str, limit: int) -> list[str]:
-    sql = "SELECT name FROM crawl_names WHERE name > ? ORDER BY name LIMIT ?"
-    return [name for (name,) in transaction.rows(sql, after, limit)]
+    sql = "SELECT name FROM crawl_names WHERE name > ? AND name NOT LIKE ? ORDER BY name LIMIT ?"
+    return [name for (name,) in transaction.rows(sql, after, "%/%", limit)]
 
 
 def claim_name(transaction: Transaction, name: str) -> int | None:
@@ -86,6 +91,12 @@ def claim_name(transaction: Transaction, name: str) -> int | None:
 
 def release_name(transaction: Transaction, crawl_id: int) -> None:
     transaction.rows("DELETE FROM crawl_names WHERE crawl_id = ?", crawl_id)
+
+
+def delete_named(transaction: Transaction, name: str) -> None:
+    if (crawl_id := id_of(transaction, name)) is not None:
+        transaction.rows("UPDATE crawls SET deleted = true WHERE crawl_id = ?", crawl_id)
+        release_name(transaction, crawl_id)
 
 
 def create(transaction: Transaction, crawl: Crawl) -> None:
@@ -119,3 +130,10 @@ def purge_some(transaction: Transaction, crawl_id: int, limit: int) -> bool:
     transaction.rows("DELETE FROM updaters WHERE crawl_id = ?", crawl_id)
     transaction.rows("DELETE FROM crawls WHERE crawl_id = ?", crawl_id)
     return False
+
+
+def clear(transaction: Transaction, crawl_id: int, but: Collection[Table]) -> None:
+    """Deletes all of a crawl's rows at once, except those in some tables."""
+    for table in tables.CRAWL_DATA:
+        if table not in but:
+            transaction.rows(f"DELETE FROM {table.name} WHERE crawl_id = ?", crawl_id)

@@ -57,9 +57,13 @@ def all_between(transaction: Transaction, crawl_id: int, after: int, through: in
     """Reads every event in a short range of ids, in a way that does not slow the reports that are being written."""
     sql = """
         SELECT t.id, t.kind, t.url_id, CAST(round(t.at * 1000000) AS BIGINT), t.url, t.fingerprint, t.metadata,
-               t.moved_from, t.title, t.diff
+               t.moved_from, t.title, t.diff, t.partition_number
         FROM events t WHERE t.crawl_id = ? AND t.id > k.value AND t.id <= ?"""
     found = EVENTS.build(sorted(transaction.for_each_key_at_once(sql, [after], crawl_id, through), key=itemgetter(0)))
     for event in found:
         event.at /= 1e6
     return found
+
+
+def drop_through(transaction: Transaction, crawl_id: int, after: int, through: int) -> None:
+    transaction.rows("DELETE FROM events WHERE crawl_id = ? AND id > ? AND id <= ?", crawl_id, after, through)

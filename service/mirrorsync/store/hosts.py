@@ -95,3 +95,11 @@ def listed(transaction: Transaction, crawl: Crawl, state: HostState | None, afte
             WHERE crawl_id = ? AND id > ? AND (url_count > 0 OR paused OR delay IS NOT NULL)
             ORDER BY id LIMIT ?"""
     return HOSTS.read(transaction, sql, crawl.crawl_id, after, *parameters, limit)
+
+
+def limits_through(transaction: Transaction, crawl_id: int, last_id: int) -> list[Row]:
+    """Reads the active URLs, the delay and the site's own delay of each host up to an id that draws on the budget."""
+    sql = """
+        SELECT active_count, delay, crawl_delay FROM hosts
+        WHERE crawl_id = ? AND id <= ? AND active_count > 0 AND NOT paused AND outage_since IS NULL"""
+    return transaction.rows(sql, crawl_id, last_id)

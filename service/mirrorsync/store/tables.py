@@ -110,6 +110,12 @@ crawls = _crawl_table(
     *_defaulted(Double, "0", "sample_allowance borrowed"),
     *_defaulted(Boolean, "false", "has_reviews"),
     *_optional(LargeBinary, "edit_priors"),
+    *_defaulted(Integer, "1", "partitions"),
+    *_optional(Integer, "partition_number"),
+    *_optional(Text, "standings"),
+    *_defaulted(BigInteger, "0", "revision urls_elsewhere"),
+    *_optional(Double, "whole_period demand"),
+    *_defaulted(Double, "0", "short_part"),
     CheckConstraint("active_count BETWEEN 0 AND url_count AND leases_out >= 0", name="crawl_counts_add_up"),
 )
 
@@ -318,6 +324,7 @@ events = _crawl_table(
     *_required(Double, "at"),
     *_required(Text, "kind url"),
     *_optional(Text, "fingerprint metadata moved_from title diff"),
+    *_optional(Integer, "partition_number"),
 )
 
 # `store.subscriptions` says what these columns mean.

@@ -11,7 +11,9 @@ from mirrorsync.api.values import CrawlName, Cursor, Limit
 from mirrorsync.auth import tokens
 from mirrorsync.background import manual_clock
 from mirrorsync.crawls import lifecycle
-from mirrorsync.queries import crawl_status, lists
+from mirrorsync.partitions import crawl_settings, statuses
+from mirrorsync.queries import crawl_status
+from mirrorsync.queries.lists import update_page
 from mirrorsync.units import format_time
 
 index = router_for("reader", "crawls", filters_by_crawl=True)
@@ -21,15 +23,15 @@ routers = index, admin, reader
 
 @index.get("/v1/crawls", response_model=answers.Crawls)
 def list_crawls(request: Request, service: ServiceOf, limit: Limit = 100, cursor: Cursor = None) -> Response:
-    page = crawl_status.page(service, limit, cursor, only=request.state.token.crawl)
+    page = statuses.page(service, limit, cursor, only=request.state.token.crawl)
     return answer(answers.Crawls(crawls=list(map(_shown, page.items)), next_cursor=page.next_cursor))
 
 
 @admin.put(CRAWL, response_model=answers.Crawl, responses={201: {"model": answers.Crawl}})
 def put_crawl(request: Request, service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
     """Create a crawl, or replace all of its settings."""
-    created = lifecycle.put(service, crawl, body)
-    shown = _shown(crawl_status.status(service, crawl))
+    created = crawl_settings.put(service, crawl, body)
+    shown = _shown(statuses.status(service, crawl))
     if created and (warning := tokens.warning_for_new(service, crawl, request.state.token)):
         shown["warnings"].append(warning)
         shown["warning_codes"].append("older_tokens")
@@ -39,13 +41,13 @@ def put_crawl(request: Request, service: ServiceOf, crawl: CrawlName, body: requ
 @admin.patch(CRAWL, response_model=answers.Crawl)
 def change_crawl(service: ServiceOf, crawl: CrawlName, body: requests.CrawlSettings) -> Response:
     """Change the settings given, and keep the others."""
-    lifecycle.change(service, crawl, body)
-    return answer(_shown(crawl_status.status(service, crawl)))
+    crawl_settings.change(service, crawl, body)
+    return answer(_shown(statuses.status(service, crawl)))
 
 
 @reader.get(CRAWL, response_model=answers.Crawl)
 def read_crawl(service: ServiceOf, crawl: CrawlName) -> Response:
-    return answer(_shown(crawl_status.status(service, crawl)))
+    return answer(_shown(statuses.status(service, crawl)))
 
 
 @admin.delete(CRAWL, response_model=answers.Deleted)
@@ -72,7 +74,7 @@ def list_updates(
     limit: Limit = 1000,
     cursor: Cursor = None,
 ) -> Response:
-    page = lists.update_page(service, crawl, order == "newest", limit, cursor)
+    page = update_page(service, crawl, order == "newest", limit, cursor)
     shown = [
         answers.Update(
             ran_at=format_time(each.ran_at),
@@ -117,6 +119,7 @@ def _shown(status: crawl_status.Status) -> answers.Crawl:
         max_urls=settings.max_urls,
         metadata=answers.embedded(settings.metadata),
         seed=crawl.seed,
+        partitions=crawl.partitioning.partitions,
         manual_clock=stamp(crawl.started_at if crawl.manual else None),
         now=format_time(crawl.now),
         url_count=crawl.url_count,

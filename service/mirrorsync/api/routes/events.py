@@ -9,6 +9,7 @@ from mirrorsync.api import answers, atom
 from mirrorsync.api.answers import embedded
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit
+from mirrorsync.partitions import feeds
 from mirrorsync.queries import events
 from mirrorsync.scheduling.state import EventKind
 from mirrorsync.units import format_time
@@ -29,7 +30,7 @@ def list_events(
     cursor: Cursor = None,
 ) -> Response:
     """Come back with `resume_cursor` as `cursor`, and none is missed. The cursor `end` starts after the latest."""
-    feed = events.event_feed(service, crawl, limit, cursor, order == "newest", kind, url)
+    feed = feeds.event_feed(service, crawl, limit, cursor, order == "newest", kind, url)
     shown = list(map(answers.event_of, feed.items))
     return answer(
         answers.Events(events=shown, next_cursor=feed.next_cursor, resume_cursor=feed.resume_cursor, missed=feed.missed)
@@ -45,7 +46,7 @@ def read_atom_feed(
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> Response:
     """The latest events, for feed readers. A token may also be sent as the password of Basic authentication."""
-    found = events.event_feed(service, crawl, limit, None, True, kind, url).items
+    found = feeds.event_feed(service, crawl, limit, None, True, kind, url).items
     crawl_id, started_at = events.lasting_id(service, crawl)
     title = ", ".join(filter(None, (f"MirrorSync: {crawl}", kind, url)))
     updated = max((event.at for event in found), default=started_at)
@@ -55,7 +56,7 @@ def read_atom_feed(
 @reader.get(f"{CRAWL}/changes", response_model=answers.Changes)
 def list_changes(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000, cursor: Cursor = None) -> Response:
     """The syncs that found a change. Come back with `resume_cursor` as `cursor`, and none is missed."""
-    feed = events.change_feed(service, crawl, limit, cursor)
+    feed = feeds.change_feed(service, crawl, limit, cursor)
     shown: list[answers.Change] = [
         {
             "url": each.url.url,

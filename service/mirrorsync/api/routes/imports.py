@@ -11,8 +11,8 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import MAX_ITEMS, Address, CrawlName, Flag, Label, Time
 from mirrorsync.background import refit
-from mirrorsync.crawls import imports
 from mirrorsync.crawls.errors import Invalid
+from mirrorsync.partitions import changes
 
 admin = router_for("admin", "imports")
 routers = (admin,)
@@ -67,7 +67,7 @@ def import_fetches(service: ServiceOf, crawl: CrawlName, body: Histories) -> Res
     batch = requests.batch_of(body["urls"])
     if sum(len(item["fetched_at"]) for item in batch.items.values()) > _MAX_FETCHES:
         raise Invalid("urls", f"hold over {_MAX_FETCHES:,} fetches; split them into several requests")
-    taken = imports.take(service, crawl, batch, bool(body.get("known_only")))
+    taken = changes.import_fetches(service, crawl, batch, bool(body.get("known_only")))
     return answer({**asdict(taken), "rejected": answers.rejections(batch)})
 
 

@@ -8,8 +8,7 @@ from mirrorsync.api import answers, requests
 from mirrorsync.api.answers import rejections
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit
-from mirrorsync.crawls.plays import observations
-from mirrorsync.queries import lists
+from mirrorsync.partitions import lists, reports
 from mirrorsync.scheduling.leases import MODES
 from mirrorsync.units import format_time
 
@@ -21,7 +20,7 @@ routers = worker, reader
 def report(service: ServiceOf, crawl: CrawlName, body: requests.NewObservations) -> Response:
     """Items count in time order, and once, however often they are sent."""
     batch = requests.batch_of(body["observations"])
-    accepted, duplicate, added = observations.report(service, crawl, batch)
+    accepted, duplicate, added = reports.report(service, crawl, batch)
     return answer(answers.Reported(accepted=accepted, duplicate=duplicate, added=added, rejected=rejections(batch)))
 
 

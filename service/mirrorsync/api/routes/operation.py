@@ -5,6 +5,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from mirrorsync.api import answers
+from mirrorsync.api.gauges import gauges
 from mirrorsync.api.routing import ServiceOf, answer, router_for
 from mirrorsync.queries import health
 
@@ -26,6 +27,6 @@ def is_ready(service: ServiceOf) -> Response:
 
 @reader.get("/metrics", response_class=PlainTextResponse)
 def read_metrics(service: ServiceOf) -> Response:
-    gauges = health.gauges(service)  # First, since it starts the counters of new crawls.
-    text = generate_latest(service.metrics.registry) + generate_latest(gauges)
+    stored = gauges(service)  # First, since it starts the counters of new crawls.
+    text = service.metrics.exposition() + generate_latest(stored)
     return Response(text, media_type=CONTENT_TYPE_LATEST)

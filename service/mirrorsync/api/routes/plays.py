@@ -13,11 +13,11 @@ from mirrorsync.api.answers import embedded, rejections, stamps
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Limit, Time
-from mirrorsync.crawls.plays import leases
 from mirrorsync.crawls.plays.granting import Reads
+from mirrorsync.crawls.plays.leases import Leased
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import write_lease
-from mirrorsync.queries import held_plays, plan
+from mirrorsync.partitions import leases, lists
 from mirrorsync.scheduling.leases import MODES
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.units import format_time
@@ -49,7 +49,7 @@ def read_plan(
     cursor: Cursor = None,
 ) -> Response:
     """Every play that is due before `until`. `limit` counts URLs. Reading changes nothing."""
-    page = plan.read(service, crawl, until, url, limit, cursor)
+    page = lists.read_plan(service, crawl, until, url, limit, cursor)
     plays: list[answers.Play] = [
         {"url": address, "mode": MODES[is_probe], "due_at": due_at}
         for (_, address, is_probe), due_at in zip(page.plays, stamps([play[0] for play in page.plays]), strict=True)
@@ -84,7 +84,7 @@ def check_leases(service: ServiceOf, crawl: CrawlName, body: requests.Leases) ->
     batch = batch_of(body["leases"])
     plays = [
         answers.Terms(lease=lease, host_delay=host_delay, metadata=embedded(metadata))
-        for lease, host_delay, metadata in held_plays.check(service, crawl, batch)
+        for lease, host_delay, metadata in leases.check(service, crawl, batch)
     ]
     return answer(answers.Checked(plays=plays, rejected=rejections(batch)))
 
@@ -116,14 +116,14 @@ async def _seconds_until_due(question: _Question) -> float | None:
     return await asyncio.shield(awaited)
 
 
-def _shown(leased: leases.Leased) -> answers.Leased:
+def _shown(leased: Leased) -> answers.Leased:
     expires_at, due_times = format_time(leased.expires_at), stamps([grant.due_at for grant in leased.grants])
     plays: list[answers.LeasedPlay] = []
     for (granted, subject, _, host_delay), due_at in zip(leased.grants, due_times, strict=True):
         if isinstance(subject, Source):
             url, metadata, fingerprint, memo = subject.url, None, None, None
         else:
-            (url, metadata, _), fingerprint, memo = leased.texts[subject.id], subject.fingerprint, subject.memo
+            (url, metadata, _), fingerprint, memo = leased.texts[granted.number], subject.fingerprint, subject.memo
         plays.append(
             {
                 "url": url,
@@ -140,9 +140,9 @@ def _shown(leased: leases.Leased) -> answers.Leased:
             }
         )
         if isinstance(subject, Source) and subject.is_site:
-            site = leased.sites.get(subject.id)
+            site = leased.sites.get(granted.number)
             plays[-1]["site"] = {"folder": site.folder if site else None, "home": site.home if site else None}
-        elif not isinstance(subject, Source) and (finding := leased.findings.get(subject.id)):
+        elif not isinstance(subject, Source) and (finding := leased.findings.get(granted.number)):
             is_linked, twin, is_merged = finding
             plays[-1]["found"] = {"by": "link" if is_linked else "source", "twin": twin, "is_merged": is_merged}
     shown: answers.Leased = {"plays": plays, "next_due_at": answers.stamp(leased.next_due_at)}

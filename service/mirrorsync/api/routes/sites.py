@@ -5,9 +5,7 @@ from fastapi import Response
 from mirrorsync.api import answers, requests
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Limit
-from mirrorsync.crawls import sync_all
-from mirrorsync.crawls.sources import sites
-from mirrorsync.queries import left_out
+from mirrorsync.partitions import changes, lists, reports
 from mirrorsync.sites.scope import Landing
 
 reader, worker, admin = (router_for(role, "sources") for role in ("reader", "worker", "admin"))
@@ -18,7 +16,7 @@ routers = admin, reader, worker
 def locate_site(service: ServiceOf, crawl: CrawlName, body: requests.SiteLanding) -> Response:
     """Say where the read of a site has led. If that is not accepted, list nothing and report the status 304."""
     landing = Landing(body["folder"], body["start"], body["is_permanent"])
-    return answer(answers.Located(is_accepted=sites.locate(service, crawl, body["lease"], landing)))
+    return answer(answers.Located(is_accepted=reports.locate_site(service, crawl, body["lease"], landing)))
 
 
 @reader.get(f"{CRAWL}/left-out", response_model=answers.LeftOutGroups)
@@ -29,7 +27,7 @@ def list_left_out(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000) -> 
     """
     groups = [
         answers.LeftOut(reason=group.reason, count=group.size, examples=group.examples, message=group.message)
-        for group in left_out.groups(service, crawl, limit)
+        for group in lists.left_out_groups(service, crawl, limit)
     ]
     return answer(answers.LeftOutGroups(left_out=groups, next_cursor=None))
 
@@ -37,4 +35,4 @@ def list_left_out(service: ServiceOf, crawl: CrawlName, limit: Limit = 1000) -> 
 @admin.post(f"{CRAWL}/sync", response_model=answers.Requested)
 def sync_everything(service: ServiceOf, crawl: CrawlName) -> Response:
     """Make every URL and every source due now. Their fetches come on top of the budget."""
-    return answer(answers.Requested(requested=sync_all.request(service, crawl)))
+    return answer(answers.Requested(requested=changes.sync_everything(service, crawl)))

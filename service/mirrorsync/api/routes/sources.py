@@ -10,8 +10,7 @@ from mirrorsync.api.answers import rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import CrawlName, Cursor, Limit
-from mirrorsync.crawls.sources import listings, pruning, sources
-from mirrorsync.queries import sources as source_queries
+from mirrorsync.partitions import changes, lists, reports
 from mirrorsync.queries.sources import SourceView
 
 reader, worker, admin = (router_for(role, "sources") for role in ("reader", "worker", "admin"))
@@ -22,7 +21,7 @@ routers = admin, reader, worker
 def add_sources(service: ServiceOf, crawl: CrawlName, body: requests.NewSources) -> Response:
     """Remember sitemaps, feeds or sites, for workers to read. Adding one again changes only the options given."""
     batch = batch_of(body["sources"])
-    added, existing = sources.add(service, crawl, batch)
+    added, existing = changes.add_sources(service, crawl, batch)
     return answer(answers.Added(added=added, existing=existing, rejected=rejections(batch)))
 
 
@@ -30,14 +29,14 @@ def add_sources(service: ServiceOf, crawl: CrawlName, body: requests.NewSources)
 def remove_sources(service: ServiceOf, crawl: CrawlName, body: requests.SourcesToRemove) -> Response:
     """The URLs that they listed stay in the crawl."""
     batch = batch_of(body["sources"])
-    return answer(answers.Removed(removed=sources.remove(service, crawl, batch), rejected=rejections(batch)))
+    return answer(answers.Removed(removed=changes.remove_sources(service, crawl, batch), rejected=rejections(batch)))
 
 
 @admin.post(f"{CRAWL}/urls/prune", response_model=answers.Pruned)
 def prune_urls(service: ServiceOf, crawl: CrawlName, body: requests.UrlsToPrune) -> Response:
     """Remove URLs that have left a list of your own, by the rule for sources. Send those that wait again later."""
     batch, confirm = batch_of(body["urls"]), bool(body.get("confirm"))
-    urls, waiting = pruning.prune_by_request(service, crawl, batch, body["missing"], body["listed"], confirm)
+    urls, waiting = changes.prune_urls(service, crawl, batch, body["missing"], body["listed"], confirm)
     return answer(answers.Pruned(removed=len(urls), urls=urls, waiting=waiting, rejected=rejections(batch)))
 
 
@@ -49,7 +48,7 @@ def list_sources(
     limit: Limit = 1000,
     cursor: Cursor = None,
 ) -> Response:
-    page = source_queries.page(service, crawl, children, limit, cursor)
+    page = lists.source_page(service, crawl, children, limit, cursor)
     return answer(answers.Sources(sources=list(map(_shown, page.items)), next_cursor=page.next_cursor))
 
 
@@ -58,7 +57,7 @@ def send_listing(service: ServiceOf, crawl: CrawlName, body: requests.Listing) -
     """One batch of what a `list` play found. In `rejected`, the indexes of `sources` count on after those of `urls`."""
     urls = body.get("urls") or []
     pages, children = batch_of(urls), batch_of(body.get("sources") or [], first_index=len(urls))
-    added, signals = listings.receive(service, crawl, body["lease"], pages, children)
+    added, signals = reports.receive_listing(service, crawl, body["lease"], pages, children)
     return answer(answers.Listed(added=added, signals=signals, rejected=rejections(pages) + rejections(children)))
 
 

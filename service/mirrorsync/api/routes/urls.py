@@ -9,9 +9,10 @@ from mirrorsync.api.answers import rejections, stamp
 from mirrorsync.api.requests import batch_of
 from mirrorsync.api.routing import CRAWL, ServiceOf, answer, router_for
 from mirrorsync.api.values import Address, CrawlName, Cursor, Header, Limit
-from mirrorsync.crawls import hosts, urls
+from mirrorsync.crawls import hosts
 from mirrorsync.crawls.signing import Page
-from mirrorsync.queries import lists
+from mirrorsync.partitions import changes, lists
+from mirrorsync.queries.lists import UrlView
 from mirrorsync.scheduling.leases import MODES
 from mirrorsync.scheduling.state import UrlState
 from mirrorsync.store.hosts import HostState
@@ -26,20 +27,20 @@ routers = admin, reader
 def add_urls(service: ServiceOf, crawl: CrawlName, body: requests.NewUrls) -> Response:
     """Adding a URL again changes only the fields given, and never `synced_at`."""
     batch = batch_of(body["urls"])
-    added, existing = urls.add(service, crawl, batch)
+    added, existing = changes.add_urls(service, crawl, batch)
     return answer(answers.Added(added=added, existing=existing, rejected=rejections(batch)))
 
 
 @admin.patch(f"{CRAWL}/urls", response_model=answers.Changed)
 def change_urls(service: ServiceOf, crawl: CrawlName, body: requests.UrlChanges) -> Response:
     batch = batch_of(body["urls"])
-    return answer(answers.Changed(changed=urls.change(service, crawl, batch), rejected=rejections(batch)))
+    return answer(answers.Changed(changed=changes.change_urls(service, crawl, batch), rejected=rejections(batch)))
 
 
 @admin.post(f"{CRAWL}/urls/remove", response_model=answers.Removed)
 def remove_urls(service: ServiceOf, crawl: CrawlName, body: requests.UrlsToRemove) -> Response:
     batch = batch_of(body["urls"])
-    return answer(answers.Removed(removed=urls.remove(service, crawl, batch), rejected=rejections(batch)))
+    return answer(answers.Removed(removed=changes.remove_urls(service, crawl, batch), rejected=rejections(batch)))
 
 
 @reader.get(f"{CRAWL}/urls", response_model=answers.Urls)
@@ -65,7 +66,7 @@ def list_urls(
 def list_hosts(
     service: ServiceOf, crawl: CrawlName, state: HostState | None = None, limit: Limit = 1000, cursor: Cursor = None
 ) -> Response:
-    page = hosts.page(service, crawl, state, limit, cursor)
+    page = lists.host_page(service, crawl, state, limit, cursor)
     return answer(answers.Hosts(hosts=list(map(_shown_host, page.items)), next_cursor=page.next_cursor))
 
 
@@ -76,10 +77,10 @@ def change_host(
     host: Annotated[Header, Path(examples=["example.org"])],
     body: requests.HostChange,
 ) -> Response:
-    return answer(_shown_host(hosts.change(service, crawl, host, body)))
+    return answer(_shown_host(changes.change_host(service, crawl, host, body)))
 
 
-def _shown_url(view: lists.UrlView) -> answers.Url:
+def _shown_url(view: UrlView) -> answers.Url:
     schedule, due_at = view.schedule, view.next_play_at
     return {
         "url": view.url.url,

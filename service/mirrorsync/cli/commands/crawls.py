@@ -62,6 +62,7 @@ def configure(
     learning_rate: flags.LearningRate = None,
     max_cost: flags.MaxCost = None,
     seed: flags.Seed = None,
+    partitions: flags.Partitions = None,
     as_json: AsJson = False,
     server: Server = None,
     token: Token = None,

@@ -1,6 +1,7 @@
 """`mirrorsync serve`."""
 
 import os
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -18,6 +19,12 @@ def serve(
         typer.Option(envvar="MIRRORSYNC_LISTEN", help="The address to listen on. Beyond loopback it needs a token."),
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    workers: Annotated[
+        int,
+        typer.Option(
+            min=1, max=64, envvar="MIRRORSYNC_WORKERS", metavar="N", help="The processes that serve the port."
+        ),
+    ] = 1,
     log_format: Annotated[LogFormat, typer.Option(envvar="MIRRORSYNC_LOG_FORMAT")] = "text",
     log_requests: Annotated[bool, typer.Option("--log-requests", help="Log a line for every request.")] = False,
     allow_private_receivers: Annotated[
@@ -30,12 +37,18 @@ def serve(
     ] = False,
 ) -> None:
     """Run the service. MIRRORSYNC_ADMIN_TOKEN sets its first token."""
-    from mirrorsync import server
+    from mirrorsync import server, supervisor
 
     configure(log_format, log_requests)
     admin_token = os.environ.get("MIRRORSYNC_ADMIN_TOKEN", "").strip() or None
     try:
-        server.serve(database, host, port, admin_token, allow_private_receivers=allow_private_receivers)
+        if workers == 1:
+            server.serve(database, host, port, admin_token, allow_private_receivers=allow_private_receivers)
+        else:
+            logs = partial(configure, log_format, log_requests)
+            supervisor.serve(
+                supervisor.Options(database, host, port, admin_token, allow_private_receivers, logs), workers
+            )
     except server.CannotStart as error:
         server.log.error("%s", error)
         raise typer.Exit(1) from None

@@ -40,6 +40,9 @@ Gradient = Annotated[str | None, _flag("NAME", "fitted or probe.")]
 ProbeProbability = Annotated[str | None, _flag("NUMBER", "The chance of a probe in an interval.")]
 LearningRate = Annotated[str | None, _flag("NUMBER", "The size of the learner's steps.")]
 MaxCost = Annotated[str | None, _flag("NUMBER", "The largest cost of an observation.")]
+Partitions = Annotated[
+    int | None, _flag("N", "Spreads the URLs by domain, so that several processes can serve them. Fixed at creation.")
+]
 Seed = Annotated[int | None, _flag("N", "Makes the plays repeatable. Fixed at creation.")]
 
 

@@ -36,9 +36,9 @@ class _Verdicts:
 
 def follow(work: Workset, seen: Sequence[Observation]) -> int:
     """Gives the number of URLs that have been added, or that are due again for their links."""
-    left_out.forget(work, (url.url for url in work.urls(each.url_id for each in seen if _is_whole(each)).values()))
+    left_out.forget(work, (url.url for url in work.urls(each.url_id for each in seen if is_whole(each)).values()))
     _note_what_workers_left_out(work, seen)
-    pages = _pages(work, [each for each in seen if each.links and _is_whole(each)])
+    pages = _pages(work, [each for each in seen if each.links and is_whole(each)])
     links = {link for page in pages for link in page.links}
     scope = Scope(work, links)
     against = {link: scope.against_link(link) for link in links if scope.is_near(link)}
@@ -59,7 +59,7 @@ def follow(work: Workset, seen: Sequence[Observation]) -> int:
     return len(added) + due_again
 
 
-def _is_whole(seen: Observation) -> bool:
+def is_whole(seen: Observation) -> bool:
     return not (seen.is_probe or seen.failed or seen.status == 304)
 
 

@@ -9,6 +9,7 @@
    while the crawl saves up.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -20,7 +21,7 @@ from mirrorsync.scheduling import leases, pacing, queues
 from mirrorsync.scheduling.leases import LIST, SYNC, Lease
 from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE, TRIAL_LANE, Waiting
 from mirrorsync.scheduling.sources import Source
-from mirrorsync.scheduling.state import Schedule
+from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.scheduling.timing import Timing
 from mirrorsync.store import hosts, sites, sources, urls
 
@@ -48,8 +49,27 @@ class Grant(NamedTuple):
 
 
 @dataclass
+class Bill:
+    """What one request has taken so far, and the crawl whose bucket will pay for it."""
+
+    payer: Crawl
+    plays: int = 0
+    retries: int = 0
+    waited: float = 0.0
+    allows_early: bool = True
+
+    def add(self, granting: "Granting") -> None:
+        self.plays, self.retries = self.plays + len(granting.grants), self.retries + granting.retries
+        self.waited = max(self.waited, math.inf if granting.more_are_due else granting.waited)
+
+    def pay(self) -> None:
+        pacing.spend(self.payer, self.plays, self.retries, self.waited)
+
+
+@dataclass
 class Granting:
     work: Workset
+    bill: Bill
     expires_at: float
     grants: list[Grant] = field(default_factory=list)
     retries: int = 0
@@ -62,19 +82,20 @@ class Granting:
     """URLs whose places in the queues were out of date, and have now been put right."""
 
     def run(self, limit: int, reads: Reads) -> None:
-        crawl = self.work.crawl
-        wanted, has_retries = min(limit, pacing.plays_allowed(crawl)), crawl.lanes >> RETRY_LANE & 1
+        crawl, payer, taken = self.work.crawl, self.bill.payer, self.bill.plays
+        wanted, has_retries = min(limit, pacing.plays_allowed(payer) - taken), crawl.lanes >> RETRY_LANE & 1
         if leading := [lane for lane in (TRIAL_LANE, REQUEST_LANE) if crawl.lanes >> lane & 1]:
             self._due(leading, wanted)
         self._reads(reads, min(len(self.grants) + (wanted + crawl.last_lease % 2) // 2, wanted))
         if has_retries:
-            self._retries(min(len(self.grants) + pacing.retries_allowed(crawl), wanted))
+            self._retries(min(len(self.grants) + pacing.retries_allowed(payer) - self.bill.retries, wanted))
         self._due(queues.ordinary_lanes(crawl.lanes), wanted)
         self._reads(reads, wanted)
         if has_retries:
-            self._retries(min(len(self.grants) + pacing.idle_plays(crawl, len(self.grants)), wanted))
-        if not crawl.settings.uses_probe_gradient:
-            self._early(min(pacing.spare_plays(crawl, len(self.grants)), wanted - len(self.grants), _MOST_EARLY))
+            self._retries(min(len(self.grants) + pacing.idle_plays(payer, taken + len(self.grants)), wanted))
+        if self.bill.allows_early and not crawl.settings.uses_probe_gradient:
+            spare = pacing.spare_plays(payer, taken + len(self.grants))
+            self._early(min(spare, wanted - len(self.grants), _MOST_EARLY))
 
     def _due(self, lanes: Sequence[int], total: int) -> None:
         """Lease from the fronts of these lanes, until `total` plays are granted or a look finds nothing new."""
@@ -190,17 +211,15 @@ def _next_sites(work: Workset, reads: Reads) -> list[Source]:
     return sorted(found.values(), key=lambda each: (each.due_at, each.id))
 
 
-def earliest_due(work: Workset, reads: Reads = Reads.NONE) -> float | None:
+def earliest_due(work: Workset, reads: Reads = Reads.NONE, payer: Crawl | None = None) -> float | None:
     """When the first play that its host does not hold up is due, or the first lease expires."""
     crawl, lanes = work.crawl, queues.ordinary_lanes(work.crawl.lanes)
     fronts = urls.fronts(work.transaction, work.crawl_id, [*queues.queues_in(0, crawl.lanes), LEASED], 1)
     fronts += hosts.fronts(work.transaction, work.crawl_id, lanes, 1)
     if crawl.lanes >> RETRY_LANE & 1:
         fronts += hosts.retry_fronts(work.transaction, work.crawl_id, 1)
-    times = [
-        max(each.due_at, pacing.next_retry_allowed_at(crawl)) if each.queue % LANES == RETRY_LANE else each.due_at
-        for each in fronts
-    ]
+    retry_at = pacing.next_retry_allowed_at(payer or crawl)
+    times = [max(each.due_at, retry_at) if each.queue % LANES == RETRY_LANE else each.due_at for each in fronts]
     if reads and crawl.next_read_at is not None:
         for site in _next_sites(work, reads):
             if (opens_at := work.hosts[site.host_id].opens_for_reads_at(crawl.settings)) is not None:

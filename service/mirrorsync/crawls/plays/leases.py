@@ -6,7 +6,7 @@ from zlib import crc32
 
 from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.errors import Batch, Invalid
-from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Grant, Granting, Reads, earliest_due
+from mirrorsync.crawls.plays.granting import MOST_PASSED_OVER, Bill, Grant, Granting, Reads, earliest_due
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import read_lease
 from mirrorsync.crawls.sources import reads, signals
@@ -14,6 +14,7 @@ from mirrorsync.crawls.workset.row_cache import LeasedTexts
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.leases import LIST
+from mirrorsync.scheduling.placement import public_name
 from mirrorsync.scheduling.queues import LEASED
 from mirrorsync.scheduling.sites import Site
 from mirrorsync.scheduling.sources import Source
@@ -30,6 +31,7 @@ _MOST_ATTEMPTS = 20
 class Leased:
     grants: list[Grant]
     texts: dict[int, urls.UrlText]
+    """By the lease's number, as `findings` and `sites` are."""
     secret: bytes
     expires_at: float
     next_due_at: float | None
@@ -40,8 +42,13 @@ class Leased:
 
 
 def lease(service: Service, name: str, limit: int, worker: str | None, readable: Reads = Reads.NONE) -> Leased:
+    return lease_on(None, service, name, limit, worker, readable)
+
+
+def lease_on(bill: Bill | None, service: Service, name: str, limit: int, worker: str | None, readable: Reads) -> Leased:
+    """The plays are added to the bill, and then a locked crawl is not waited for. With none, the crawl pays at once."""
     for _ in range(_MOST_ATTEMPTS):
-        granting, cache, next_due_at = _lease_once(service, name, limit, worker, readable)
+        granting, cache, next_due_at = _lease_once(bill, service, name, limit, worker, readable)
         # Due plays may lie behind a long run of URLs whose host has just closed. Others write between the attempts.
         if granting.grants or len(granting.passed_over) < MOST_PASSED_OVER:
             break
@@ -59,16 +66,18 @@ def lease(service: Service, name: str, limit: int, worker: str | None, readable:
         with service.database.read() as transaction:
             sites = {site.id: site for site in SITES.fetch(transaction, crawl.crawl_id, sorted(site_ids))}
     early_in = None if granting.early_sync_at is None else granting.early_sync_at - crawl.now
+    of_urls = [grant.lease for grant in grants if grant.lease.mode != LIST]
+    of_sources = [grant.lease for grant in grants if grant.lease.mode == LIST]
     return Leased(
         grants,
-        texts,
+        {each.number: texts[each.subject_id] for each in of_urls},
         crawl.secret,
         granting.expires_at,
         next_due_at,
         early_in,
-        _settings_digest(crawl),
-        findings,
-        sites,
+        settings_digest(crawl),
+        {each.number: findings[each.subject_id] for each in of_urls if each.subject_id in findings},
+        {each.number: sites[each.subject_id] for each in of_sources if each.subject_id in sites},
     )
 
 
@@ -120,7 +129,7 @@ def held(work: Workset, batch: Batch[str]) -> dict[int, Schedule | Source]:
     return live
 
 
-def _settings_digest(crawl: Crawl) -> str:
+def settings_digest(crawl: Crawl) -> str:
     """Changes with the settings that tell a worker how to fetch and compare."""
     settings = crawl.settings
     links = list(settings.follow), list(settings.exclude), settings.depth, crawl.site_revision
@@ -129,25 +138,29 @@ def _settings_digest(crawl: Crawl) -> str:
 
 
 def _lease_once(
-    service: Service, name: str, limit: int, worker: str | None, readable: Reads
+    open_bill: Bill | None, service: Service, name: str, limit: int, worker: str | None, readable: Reads
 ) -> tuple[Granting, LeasedTexts, float | None]:
-    with service.writing(name) as work:
-        crawl = work.crawl
+    with service.writing(name, wait=open_bill is None) as work:
+        crawl, bill = work.crawl, open_bill or Bill(work.crawl)
         expired = _take_back_expired(work)
         signals.end_days(work)
         if crawl.has_reviews:
             sweeps.review(work)
             work.save()
-        granting = Granting(work, leases.expiry(crawl))
+        granting, payer = Granting(work, bill, leases.expiry(crawl)), bill.payer
         granting.run(limit, readable)
         grants = granting.grants
-        pacing.spend(crawl, len(grants), granting.retries, math.inf if granting.more_are_due else granting.waited)
-        due_at = crawl.now if granting.more_are_due else earliest_due(work, readable)
+        bill.add(granting)
+        crawl.bucket.short_part = pacing.shortfall(payer, bill.plays) / max(payer.active_count, 1)
+        if open_bill is None:
+            bill.pay()
+        due_at = crawl.now if granting.more_are_due else earliest_due(work, readable, payer)
         if (sample_at := pacing.next_sample_at(crawl)) is not None:
             granting.early_sync_at = min(granting.early_sync_at or sample_at, sample_at)
         if granting.early_sync_at is not None:
             due_at = min(due_at or math.inf, granting.early_sync_at)
         crawl.last_worker, cache = worker, work.leased_texts
+    name = public_name(name)
     service.metrics.expiries.labels(name).inc(expired)
     service.metrics.leases.labels(name).inc(len(grants))
     service.metrics.lateness.labels(name).inc(sum([crawl.now - grant.due_at for grant in grants]))

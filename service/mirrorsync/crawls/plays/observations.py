@@ -16,6 +16,7 @@ from mirrorsync.crawls.sources import pruning, reads
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import health, leases, observations
 from mirrorsync.scheduling.observations import Effects, Observation
+from mirrorsync.scheduling.placement import public_name
 from mirrorsync.scheduling.state import EventKind, Schedule, StoredObservation
 
 
@@ -43,7 +44,7 @@ def report(service: Service, name: str, batch: Batch[NewObservation]) -> Reporte
         if stored:
             work.crawl.last_report_at = work.crawl.now
         repair.at_once(work, added)
-    _count(service, name, stored)
+    _count(service, public_name(name), stored)
     return Reported(len(stored), len(of_urls) + len(of_sources) - len(stored), added)
 
 

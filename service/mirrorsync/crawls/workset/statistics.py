@@ -159,3 +159,9 @@ class Panel:
         importance = column(self.schedules, "importance") / self.crawl.importance_unit
         saved = -gradient * self.memory.hazard_factor(trust) + _SAMPLE_WORTH * self.edit_hazard / self.rates**2 / 2
         return float(np.average(saved * importance, weights=self.rates))
+
+    def demand(self, prior: Prior, trust: Trust) -> float | None:
+        """The mean rate at which the price would be 1, as it falls with the square of the rate. None if unknown."""
+        if not 0 < len(self.rates) <= 2 * self.sample_count:
+            return None
+        return float(self.rates.mean() * np.sqrt(self.price(prior, trust) * self.crawl.importance_unit)) or None

@@ -2,12 +2,12 @@
 
 from fastapi import Response
 
-from mirrorsync.crawls import lifecycle
 from mirrorsync.dashboard import crawl_names, settings_form, uploads
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import MAX_UPLOAD, path_of
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
 from mirrorsync.dashboard.uploads import Upload
+from mirrorsync.partitions import crawl_settings
 from mirrorsync.readers import SourceError
 from mirrorsync.units import say_count
 
@@ -28,7 +28,7 @@ def create_from_page(request: PageRequest) -> Response:
     upload = _read(request, errors)
     if errors:
         return request.render("new.html", 422, fields=request.fields, errors=errors)
-    lifecycle.put(request.service, name, given)
+    crawl_settings.put(request.service, name, given)
     return _add(request, name, upload, "", crawl_names.creation_notice(request, name))
 
 

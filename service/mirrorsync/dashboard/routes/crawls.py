@@ -6,14 +6,15 @@ from contextlib import suppress
 from fastapi import Response
 
 from mirrorsync.auth import tokens
-from mirrorsync.crawls import hosts, lifecycle
+from mirrorsync.crawls import lifecycle
 from mirrorsync.crawls.errors import Invalid, NotFound
 from mirrorsync.crawls.service import Service
 from mirrorsync.dashboard import charts, settings_form
 from mirrorsync.dashboard.freshness import freshness
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
-from mirrorsync.queries import changed_pages, crawl_status, forecast, lists, overview
+from mirrorsync.partitions import crawl_settings, feeds, lists, statuses
+from mirrorsync.queries import overview
 from mirrorsync.store.hosts import HostState
 from mirrorsync.units import say_count
 
@@ -26,11 +27,11 @@ pages = PageRouter()
 @pages.get("/")
 def crawls_page(request: PageRequest) -> Response:
     only = request.token.crawl if request.token else None
-    page = crawl_status.page(request.service, _PAGE_SIZE, request.query.get("cursor"), only)
+    page = statuses.page(request.service, _PAGE_SIZE, request.query.get("cursor"), only)
     rows = []
     for status in page.items:
         with suppress(NotFound):
-            activity = overview.activity(request.service, status.crawl.name)
+            activity = statuses.activity(request.service, status.crawl.name)
             rows.append((status, activity, freshness(status, activity.staleness)))
     if not rows and "cursor" not in request.query:
         return request.render("start.html", fields={}, errors={})
@@ -40,10 +41,12 @@ def crawls_page(request: PageRequest) -> Response:
 @pages.get(CRAWL)
 def crawl_page(request: PageRequest) -> Response:
     service, name = request.service, request.crawl_name
-    log, status = overview.history(service, name, _UPDATES), crawl_status.status(service, name)
-    expected, rates = forecast.forecast(service, name), overview.panel_rates(service, name)
-    activity = overview.activity(service, name)
-    troubled = {host.host: host for state in _HELD_BACK for host in hosts.page(service, name, state, _ROWS, None).items}
+    log, status = overview.history(service, name, _UPDATES), statuses.status(service, name)
+    expected, rates = statuses.forecast(service, name), statuses.panel_rates(service, name)
+    activity = statuses.activity(service, name)
+    troubled = {
+        host.host: host for state in _HELD_BACK for host in lists.host_page(service, name, state, _ROWS, None).items
+    }
     return request.render(
         "crawl.html",
         crawl=status.crawl,
@@ -59,7 +62,7 @@ def crawl_page(request: PageRequest) -> Response:
         bands=charts.interval_histogram(rates),
         panel_size=len(rates),
         changes=_latest_changes(service, name),
-        coming=overview.coming_plays(service, name, _ROWS),
+        coming=statuses.coming_plays(service, name, _ROWS),
         hosts=list(troubled.values())[:_ROWS],
     )
 
@@ -70,7 +73,7 @@ def _latest_changes(service: Service, name: str) -> dict[str, tuple[str, float, 
     Changes from before an upgrade have observations, but no events.
     """
     latest: dict[str, tuple[str, float, bool]] = {}
-    for page in changed_pages.page(service, name, None, _ROWS, None).items:
+    for page in feeds.changed_page_list(service, name, None, _ROWS, None).items:
         latest.setdefault(page.url or page.events[0].url, (str(page.events[0].kind), page.events[0].at, bool(page.url)))
     for fetch in lists.latest_changes(service, name, _ROWS):
         latest.setdefault(fetch.url.url, ("changed", fetch.observation.observed_at, True))
@@ -91,7 +94,7 @@ def change_settings(request: PageRequest) -> Response:
     if shorter is not None:
         return _render_settings(request, request.fields, {}, shorter)
     try:
-        lifecycle.change(request.service, request.crawl_name, given)
+        crawl_settings.change(request.service, request.crawl_name, given)
     except Invalid as refusal:
         return _render_settings(request, request.fields, {refusal.field: str(refusal)})
     return request.redirect_to_crawl("The settings are saved.", "settings")

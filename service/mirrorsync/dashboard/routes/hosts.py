@@ -5,13 +5,13 @@ from pydantic import TypeAdapter
 
 from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.crawls import hosts
-from mirrorsync.crawls.errors import Conflict, NotFound
+from mirrorsync.crawls.errors import Conflict
 from mirrorsync.crawls.items import HostChange
 from mirrorsync.dashboard import quantities
 from mirrorsync.dashboard.formatting import exact_duration
 from mirrorsync.dashboard.page_request import PageRequest, validated
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
+from mirrorsync.partitions import changes, lists
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store.hosts import HostState
 
@@ -31,7 +31,7 @@ pages = PageRouter()
 @pages.get(f"{CRAWL}/hosts")
 def hosts_page(request: PageRequest) -> Response:
     state = validated(_STATE, request.query.get("state"), "state")
-    page = hosts.page(request.service, request.crawl_name, state, _PAGE_SIZE, request.query.get("cursor"))
+    page = lists.host_page(request.service, request.crawl_name, state, _PAGE_SIZE, request.query.get("cursor"))
     return request.render("hosts.html", crawl=request.crawl(), page=page)
 
 
@@ -43,7 +43,7 @@ def act_on_host(request: PageRequest) -> Response:
     name = validated(_HOST, request.fields.get(action), "The host")
     if action == "sync" and _find(request, name)[1].paused:
         raise Conflict("paused", "The host is paused, so no worker would get its URLs. Resume it first.")
-    host = hosts.change(request.service, request.crawl_name, name, change)
+    host = changes.change_host(request.service, request.crawl_name, name, change)
     return request.redirect(request.path_with_query(), notice.format(host.host))
 
 
@@ -61,7 +61,7 @@ def change_delay(request: PageRequest) -> Response:
         return _render_delay(request, {"delay": str(question)})
     except HttpProblem as problem:
         return _render_delay(request, {"delay": problem.detail})
-    host = hosts.change(request.service, request.crawl_name, _named_host(request), {"delay": delay})
+    host = changes.change_host(request.service, request.crawl_name, _named_host(request), {"delay": delay})
     return request.redirect_to_crawl(f"The delay of {host.host} is saved.", "hosts")
 
 
@@ -70,11 +70,7 @@ def _named_host(request: PageRequest) -> str:
 
 
 def _find(request: PageRequest, name: str) -> tuple[Crawl, Host]:
-    with request.service.reading(request.crawl_name) as work:
-        host = hosts.find(work, name)
-    if host is None:
-        raise NotFound("unknown_host", "No URL of this crawl is on that host.")
-    return work.crawl, host
+    return lists.one_host(request.service, request.crawl_name, name)
 
 
 def _render_delay(request: PageRequest, errors: dict[str, str]) -> Response:

@@ -7,11 +7,11 @@ from pydantic import TypeAdapter
 
 from mirrorsync.api import values
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.crawls import lifecycle, urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.dashboard import rules_form
 from mirrorsync.dashboard.page_request import PageRequest, validated
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
+from mirrorsync.partitions import changes, crawl_settings
 from mirrorsync.scheduling.state import Crawl, Url
 
 _METADATA: TypeAdapter[Any] = TypeAdapter(values.Metadata)
@@ -37,9 +37,9 @@ def change_rules(request: PageRequest) -> Response:
     except HttpProblem as problem:
         return _render(request, crawl, url, request.fields, {"metadata": problem.detail.partition(";")[0]})
     if url is None:
-        lifecycle.change(request.service, crawl.name, {"metadata": metadata})
+        crawl_settings.change(request.service, crawl.name, {"metadata": metadata})
         return request.redirect_to_crawl(_SAVED, "rules")
-    urls.change(request.service, crawl.name, Batch({0: {"url": url.url, "metadata": metadata}}))
+    changes.change_urls(request.service, crawl.name, Batch({0: {"url": url.url, "metadata": metadata}}))
     return request.redirect_to_crawl(_SAVED, "url", url=url.url)
 
 

@@ -8,12 +8,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from mirrorsync.api import requests
 from mirrorsync.crawls.errors import Batch, NotFound
-from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import form_values, settings_form
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
-from mirrorsync.queries import left_out
-from mirrorsync.queries import sources as source_lists
+from mirrorsync.partitions import changes, lists
 from mirrorsync.queries.sources import SourceView
 from mirrorsync.sites.kinds import kind_of
 from mirrorsync.units import say_count
@@ -41,7 +39,7 @@ def add_source(request: PageRequest) -> Response:
     given: Any = {name: value for name, value in item.items() if value}
     if item["url"].endswith("/") and kind_of(item["url"]) == "site":
         given["kind"] = "site"
-    added = sources.add(request.service, request.crawl_name, Batch({0: given})).added
+    added = changes.add_sources(request.service, request.crawl_name, Batch({0: given})).added
     notice = (
         "The source is added." if added else "An index listed this source. It now stands alone, with its own options."
     )
@@ -62,7 +60,7 @@ def change_source(request: PageRequest) -> Response:
     item, errors = _parse(url, request.fields)
     if errors:
         return request.render("source.html", 422, crawl=request.crawl(), url=url, fields=request.fields, errors=errors)
-    sources.add(request.service, request.crawl_name, Batch({0: item}))
+    changes.add_sources(request.service, request.crawl_name, Batch({0: item}))
     return request.redirect_to_crawl("The source is saved.", "sources")
 
 
@@ -73,7 +71,7 @@ def source_removal_page(request: PageRequest) -> Response:
 
 @pages.post(f"{CRAWL}/source/remove")
 def remove_source(request: PageRequest) -> Response:
-    sources.remove(request.service, request.crawl_name, Batch({0: _find(request).source.url}))
+    changes.remove_sources(request.service, request.crawl_name, Batch({0: _find(request).source.url}))
     return request.redirect_to_crawl("The source is removed. Its URLs stay in the crawl.", "sources")
 
 
@@ -88,7 +86,9 @@ def confirm_prune(request: PageRequest) -> Response:
     view = _find(request)
     if not view.held_removals or request.fields.get("held") != str(view.held_removals):
         return request.render("prune.html", 409, crawl=request.crawl(), view=view, has_changed=True)
-    sources.add(request.service, request.crawl_name, Batch({0: {"url": view.source.url, "confirm_prune": True}}))
+    changes.add_sources(
+        request.service, request.crawl_name, Batch({0: {"url": view.source.url, "confirm_prune": True}})
+    )
     return request.redirect_to_crawl(f"The removal of {say_count(view.held_removals, 'URL')} is confirmed.", "sources")
 
 
@@ -113,7 +113,7 @@ def _named(request: PageRequest, url: str) -> SourceView | None:
     """The child of an index is managed through its index, and is not found."""
     cursor = None
     while True:
-        page = source_lists.page(request.service, request.crawl_name, False, _SEARCH_BATCH, cursor)
+        page = lists.source_page(request.service, request.crawl_name, False, _SEARCH_BATCH, cursor)
         found = next((view for view in page.items if view.source.url == url), None)
         if found or (cursor := page.next_cursor) is None:
             return found
@@ -121,8 +121,8 @@ def _named(request: PageRequest, url: str) -> SourceView | None:
 
 def _render_list(request: PageRequest, errors: dict[str, str]) -> Response:
     query = request.query
-    page = source_lists.page(request.service, request.crawl_name, "children" in query, _PAGE_SIZE, query.get("cursor"))
-    status, groups = 422 if errors else 200, left_out.groups(request.service, request.crawl_name, most_examples=1)
+    page = lists.source_page(request.service, request.crawl_name, "children" in query, _PAGE_SIZE, query.get("cursor"))
+    status, groups = 422 if errors else 200, lists.left_out_groups(request.service, request.crawl_name, most_examples=1)
     return request.render(
         "sources.html", status, crawl=request.crawl(), page=page, left_out=groups, fields=request.fields, errors=errors
     )

@@ -8,13 +8,12 @@ from typing import Any, get_args
 from fastapi import Response
 
 from mirrorsync.addresses import BadUrl, host_of, normalise
-from mirrorsync.crawls import lifecycle, urls
 from mirrorsync.crawls.errors import Batch
-from mirrorsync.crawls.sources import sources
 from mirrorsync.dashboard import crawl_names, form_values, settings_form
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.rendering import path_of
 from mirrorsync.dashboard.routing import PageRouter
+from mirrorsync.partitions import changes, crawl_settings
 from mirrorsync.sites.exclusions import covering
 from mirrorsync.sites.kinds import AddressKind, kind_of
 from mirrorsync.sites.scope import folder_of
@@ -57,11 +56,13 @@ def start_crawl(request: PageRequest) -> Response:
     chosen: Any = fields.get("kind")
     kind: AddressKind = chosen if chosen in get_args(AddressKind) else kind_of(url)
     defaults = _PAGE_SETTINGS if kind == "page" else _SITE_SETTINGS
-    lifecycle.put(request.service, name, {**defaults, **given})
+    crawl_settings.put(request.service, name, {**defaults, **given})
     if kind == "page":
-        urls.add(request.service, name, Batch({0: {"url": url}}))
+        changes.add_urls(request.service, name, Batch({0: {"url": url}}))
     else:
-        sources.add(request.service, name, Batch({0: {"url": url, "kind": "site" if kind == "site" else "list"}}))
+        changes.add_sources(
+            request.service, name, Batch({0: {"url": url, "kind": "site" if kind == "site" else "list"}})
+        )
     return request.redirect(path_of(name), f"{crawl_names.creation_notice(request, name)} {_NOTICES[kind]}")
 
 

@@ -10,14 +10,13 @@ from typing_extensions import TypedDict
 from mirrorsync.api import requests, values
 from mirrorsync.api.problems import HttpProblem
 from mirrorsync.api.values import MAX_ITEMS
-from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch
 from mirrorsync.crawls.signing import Page
 from mirrorsync.dashboard import form_values, url_actions
 from mirrorsync.dashboard.page_request import PageRequest, validated
 from mirrorsync.dashboard.routing import CRAWL, LONG_FORM, PageRouter
 from mirrorsync.dashboard.url_actions import Action
-from mirrorsync.queries import lists, url_lookup
+from mirrorsync.partitions import changes, lists
 from mirrorsync.queries.lists import UrlView
 from mirrorsync.scheduling.state import UrlState
 from mirrorsync.store.search import UrlFilter, UrlOrder
@@ -91,10 +90,10 @@ def _act(request: PageRequest, action: Action, addresses: list[str]) -> Response
     views = _known(request, addresses)
     chosen = [view.url.url for view in views if not action.is_futile_for(view)]
     if action is url_actions.REMOVAL:
-        done = urls.remove(request.service, request.crawl_name, Batch(dict(enumerate(chosen))))
+        done = changes.remove_urls(request.service, request.crawl_name, Batch(dict(enumerate(chosen))))
     else:
         items: Any = {place: {"url": url, **action.change} for place, url in enumerate(chosen)}
-        done = urls.change(request.service, request.crawl_name, Batch(items))
+        done = changes.change_urls(request.service, request.crawl_name, Batch(items))
     notice, paused = f"{say_count(done, 'URL')} {action.past_tense}.", len(views) - len(chosen)
     if paused:
         notice += f" {paused:,} had been paused meanwhile."
@@ -106,7 +105,7 @@ def _act(request: PageRequest, action: Action, addresses: list[str]) -> Response
 
 def _known(request: PageRequest, addresses: list[str]) -> list[UrlView]:
     batch = requests.batch_of(validated(_ADDRESSES, {"urls": addresses})["urls"])
-    return list(url_lookup.views_of(request.service, request.crawl_name, list(batch.items.values())).values())
+    return list(lists.views_of(request.service, request.crawl_name, list(batch.items.values())).values())
 
 
 def _ticked(request: PageRequest) -> list[str]:

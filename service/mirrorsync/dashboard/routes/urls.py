@@ -7,12 +7,11 @@ from fastapi import Response
 
 from mirrorsync.addresses import host_of
 from mirrorsync.api.problems import HttpProblem
-from mirrorsync.crawls import urls
 from mirrorsync.crawls.errors import Batch, Conflict
 from mirrorsync.dashboard import axes, charts, rules_form, url_actions
 from mirrorsync.dashboard.page_request import PageRequest
 from mirrorsync.dashboard.routing import CRAWL, PageRouter
-from mirrorsync.queries import explanation, lists
+from mirrorsync.partitions import changes, lists
 
 _FETCHES_IN_TIMELINE, _FETCHES_IN_TABLE = 60, 12
 
@@ -35,7 +34,7 @@ def change_url(request: PageRequest) -> Response:
     if action.is_futile_for(view):
         raise Conflict("paused", "The URL or its host is paused, so no worker would get it. Resume it first.")
     item: Any = {"url": address, **action.change}
-    urls.change(request.service, request.crawl_name, Batch({0: item}))
+    changes.change_urls(request.service, request.crawl_name, Batch({0: item}))
     notice = action.notice + url_actions.caveat(action, [request.url_view()], request.crawl().now)
     return request.redirect_to_crawl(notice, "url", url=address)
 
@@ -47,7 +46,7 @@ def removal_page(request: PageRequest) -> Response:
 
 @pages.post(f"{CRAWL}/url/remove")
 def remove_url(request: PageRequest) -> Response:
-    urls.remove(request.service, request.crawl_name, Batch({0: request.url_view().url.url}))
+    changes.remove_urls(request.service, request.crawl_name, Batch({0: request.url_view().url.url}))
     return request.redirect_to_crawl("The URL is removed.", "urls")
 
 
@@ -57,7 +56,7 @@ def _render(request: PageRequest, errors: dict[str, str]) -> Response:
     latest = [
         each.observation for each in lists.fetch_page(service, name, address, True, _FETCHES_IN_TIMELINE, None).items
     ]
-    why, crawl = explanation.explain(service, name, address), request.crawl()
+    why, crawl = lists.explain(service, name, address), request.crawl()
     return request.render(
         "url.html",
         422 if errors else 200,

@@ -53,6 +53,7 @@ class Transaction(ABC):
     """An open transaction. Each statement on a batch is written so that an index is its only plan."""
 
     for_update: ClassVar[str]
+    skip_locked: ClassVar[str] = ""
     """Ends a SELECT that locks its rows."""
 
     def __init__(self, connection: Connection) -> None:

@@ -48,7 +48,7 @@ _SEND_AHEAD = "send_ahead"
 
 
 class PostgresTransaction(Transaction):
-    for_update = "FOR UPDATE"
+    for_update, skip_locked = "FOR UPDATE", "SKIP LOCKED"
 
     def _for_driver(self, sql: str) -> str:
         return sql.replace("?", "%s")

@@ -1,0 +1,103 @@
+"""Runs the service as several processes on one port. Each is a whole replica, so they share only the database."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+from tempfile import TemporaryDirectory
+
+from mirrorsync import server
+from mirrorsync.crawls.metrics import SHARED_FOLDER
+from mirrorsync.store.errors import StoreError
+
+_LOOK_SECONDS, _LEAST_LIFE_SECONDS = 0.2, 2.0
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Options:
+    database_url: str
+    host: str
+    port: int
+    admin_token: str | None
+    allow_private_receivers: bool
+    configure_logs: Callable[[], None]
+
+
+def serve(options: Options, processes: int) -> None:
+    """Runs until a signal ends it. The database is migrated before any process starts."""
+    try:
+        with server.opened(options.database_url) as service:
+            listener = server.listen(service, options.host, options.port, options.admin_token)
+            server.announce(listener, service)
+    except StoreError as error:
+        raise server.CannotStart(str(error)) from error
+    if options.database_url.startswith("sqlite"):
+        log.warning("On SQLite all writes take turns, so more processes serve no more plays. PostgreSQL lets them.")
+    stopping = threading.Event()
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, lambda *_: stopping.set())
+    with listener, TemporaryDirectory(prefix="mirrorsync-metrics-") as folder:
+        os.environ[SHARED_FOLDER] = folder
+        _keep_running(options, listener, processes, stopping)
+    log.info("Stopped")
+
+
+def _keep_running(options: Options, listener: socket.socket, count: int, stopping: threading.Event) -> None:
+    running: list[BaseProcess] = []
+    started_at = -_LEAST_LIFE_SECONDS
+    try:
+        while not stopping.is_set():
+            for process in [each for each in running if not each.is_alive()]:
+                log.warning("Process %s has ended with status %s, and is replaced", process.pid, process.exitcode)
+                running.remove(process)
+            if len(running) < count and time.monotonic() >= started_at + _LEAST_LIFE_SECONDS:
+                running += [_start(options, listener) for _ in range(count - len(running))]
+                started_at = time.monotonic()
+            wait([each.sentinel for each in running], _LOOK_SECONDS)
+    finally:
+        for process in running:
+            process.terminate()
+        for process in running:
+            process.join()
+
+
+def _start(options: Options, listener: socket.socket) -> BaseProcess:
+    process = multiprocessing.get_context("spawn").Process(target=_run, args=(options, listener))
+    process.start()
+    log.info("Started process %s", process.pid)
+    return process
+
+
+def _run(options: Options, listener: socket.socket) -> None:
+    options.configure_logs()
+    threading.Thread(target=_stop_with_supervisor, name="supervisor-watcher", daemon=True).start()
+    try:
+        server.serve(
+            options.database_url,
+            options.host,
+            options.port,
+            options.admin_token,
+            allow_private_receivers=options.allow_private_receivers,
+            listener=listener,
+        )
+    except server.CannotStart as error:
+        log.error("%s", error)
+        raise SystemExit(1) from None
+    except KeyboardInterrupt:
+        pass  # Ctrl-C reaches every process, also one that is still starting.
+
+
+def _stop_with_supervisor() -> None:
+    """A supervisor that is killed must leave no process on its port."""
+    if supervisor := multiprocessing.parent_process():
+        supervisor.join()
+        os.kill(os.getpid(), signal.SIGTERM)
