@@ -1,3 +1,3 @@
 """MirrorSync: a crawl scheduler that learns how often each URL deserves a fetch."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -87,7 +87,7 @@ def activity(crawl: Partitions) -> overview.Activity:
 @routed(overview.panel_rates)
 def panel_rates(crawl: Partitions) -> Floats:
     sizes = list(crawl.read_each(lambda work: work.crawl.active_count))
-    drawn, rates = min(PANEL_SIZE / max(sum(sizes), 1), 1), [np.empty(0)]
+    drawn, rates = min(PANEL_SIZE / max(sum(sizes), 1), 1), list[Floats]([np.empty(0)])
     for name, size in zip(crawl.names, sizes, strict=True):
         if (count := round(size * drawn)) and len(own := overview.panel_rates(crawl.service, name)):
             rates.append(own[np.linspace(0, len(own) - 1, count).round().astype(np.int64)])

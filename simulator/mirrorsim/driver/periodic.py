@@ -21,11 +21,11 @@ class PeriodicWorker:
         self._copies = Copies(crawl.world)
         self.reads = 0
         """Of the sitemap. They count among the fetches."""
+        two_runs = 2 * ask_every * crawl.settings.budget
+        crawl.client.change_crawl(crawl.name, burst="pass" if two_runs < crawl.world.population else two_runs + 30)
 
     def run(self, on_progress: Callable[[float], None] = lambda now: None) -> Learned:
         crawl, every = self._crawl, self._ask_every
-        two_runs = 2 * every * crawl.settings.budget
-        crawl.client.change_crawl(crawl.name, burst="pass" if two_runs < crawl.world.population else two_runs + 30)
         if self._sitemap:
             address = f"https://{host_of(crawl.world.pages.urls[0])}/sitemap.xml"
             require_accepted(crawl.client.add_sources(crawl.name, [address])["rejected"])
