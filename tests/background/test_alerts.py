@@ -9,7 +9,7 @@ from mirrorsync.server import running
 from tests.support.commands import site  # noqa: F401
 from tests.support.ledger import query
 from tests.support.receivers import OK, Clock, Hook, chat_address, messages
-from tests.support.remote import RemoteService, pages
+from tests.support.remote import START, RemoteService, pages
 from tests.support.site import Reply
 from tests.support.waiting import eventually
 
@@ -130,3 +130,18 @@ def test_subscribing_again_keeps_the_alerts_and_a_change_ends_them(world, site):
     assert (changed["alert_after"], changed["kinds"]) == (None, ["gone"])
     assert world.crawl.send("PATCH", f"/subscriptions/{name}", alert_after=0).json()["field"] == "alert_after"
     assert world.crawl.send("PATCH", f"/subscriptions/{name}", receiver=site.url("/other")).status_code == 422
+
+
+def test_a_crawl_with_partitions_sends_the_events_and_the_alerts_of_all(world, site):
+    urls = [GOOD, BAD, *pages(8)]
+    world.crawl.call("DELETE")
+    world.crawl.call("PUT", budget="1/min", manual_clock=START, host_delay=0, partitions=4)
+    world.crawl.add(urls)
+    hook = Hook(site, world.crawl, alert_after="6h")
+    world.work(2).broken = (BAD, urls[-1])
+    assert sorted(name for _, _, name, _ in world.work(14).told(hook)) == [BAD, urls[-1]]
+
+    def sent():
+        return sorted(event["url"] for hit in hook.hits() for event in json.loads(hit.body)["data"]["events"])
+
+    eventually(lambda: sent() == sorted(urls))
