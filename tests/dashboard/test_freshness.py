@@ -31,7 +31,7 @@ def test_a_crawl_that_no_worker_serves_is_not_fresh(guarded, learn):
 
 def test_a_paused_crawl_is_not_fresh(guarded, learn):
     crawl = learn(guarded)
-    send(crawl, "urls", scope="matching", action="pause")
+    send(crawl, "urls", action="pause", confirmed="\n".join(pages(60)))
     assert freshness(crawl) == (0, "60 paused or in an outage")
 
 

@@ -6,9 +6,9 @@ from tests.support.waiting import eventually
 _REPORTS_HANG = """
 import sys, time
 from mirrorsync import server
-from mirrorsync.crawls.plays import observations
+from mirrorsync.partitions import reports
 server._GRACE_SECONDS = server._EXIT_SECONDS = 0.2
-observations.report = lambda *_: (print("hanging", file=sys.stderr, flush=True), time.sleep(600))
+reports.report = lambda *_: (print("hanging", file=sys.stderr, flush=True), time.sleep(600))
 """
 
 

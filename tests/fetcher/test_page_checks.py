@@ -30,7 +30,7 @@ def again(api, out=Path("pages")):
     [
         (page("This page has been withdrawn."), "lost nearly all its text"),
         (article("notice", 60), "lost nearly all its text"),
-        ("<html><script src=/check.js></script></html>", "lost nearly all its text"),
+        ("<html><body><div></div></body></html>", "lost nearly all its text"),
         (Reply(f'{{"error": "{"no " * 900}"}}', headers={"Content-Type": "application/json"}), "from html to json"),
     ],
     ids=["short", "other and shorter", "no text", "type"],

@@ -33,7 +33,8 @@ def test_a_run_in_process_is_the_same_as_over_http(service):
 
 @pytest.mark.parametrize(("sitemap", "most"), [("honest", 0.3), ("stamped", 1.1)])
 def test_honest_dates_pay_and_stamped_ones_do_little_harm(sitemap, most):
-    world = open_world("alike", 1, 28 * DAY, sitemap)
+    """A stamped sitemap is believed once, which costs a pass. The run is long enough to show what follows."""
+    world = open_world("alike", 1, 56 * DAY, sitemap)
     learned, _ = in_process(world, burst=8 * ASK_EVERY * world.settings.budget)
     assert learned.staleness < most * round_robin(world, world.settings.budget).staleness
     assert learned.fetches <= world.settings.budget * (world.duration + 8 * ASK_EVERY)

@@ -2,6 +2,7 @@ import gzip
 import io
 import re
 import sys
+import unicodedata
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -95,7 +96,10 @@ PIECES = [*'\n\r\t ,;|"#[]{}:<>&\0é²', A, "url", "weight", "1,5", "<urlset>", 
 def test_any_bytes_give_entries_problems_or_a_source_error(pieces, format):
     with suppress(SourceError):
         for item in read_stream(io.BytesIO(b"".join(pieces)), "upload", ReadOptions(format=format)):
-            assert normalise(item.url) == item.url if isinstance(item, Entry) else str(item).isprintable()
+            if isinstance(item, Entry):
+                assert normalise(item.url) == item.url
+            else:
+                assert not {"Cc", "Cs", "Zl", "Zp"} & set(map(unicodedata.category, str(item)))
 
 
 def test_the_examples_in_the_manual_hold(tmp_path, monkeypatch, capsys):

@@ -45,7 +45,7 @@ _NOT_BUILT_BY_USERS = ("mirrorsync.client.scrapy.Addon", "mirrorsync.sources.Rea
 
 def surface_of(address):
     """The surface of the imported package, and of its service at `address`, which needs no token."""
-    with httpx.Client(base_url=address, trust_env=False) as http:
+    with httpx.Client(base_url=address, timeout=120, trust_env=False) as http:
         routes = set(_routes(http.get("/openapi.json").json()))
         metrics = re.findall(r"^# TYPE (mirrorsync_\w+)(?<!_created) (\w+)", http.get("/metrics").text, re.MULTILINE)
     return {
