@@ -11,6 +11,7 @@ from mirrorsync.server import opened
 from mirrorsync.store.errors import Unavailable
 from mirrorsync.units import DAY
 from tests.support.remote import START, pages, synced
+from tests.support.waiting import eventually
 
 URLS = pages(24)
 
@@ -205,3 +206,11 @@ def test_on_a_random_history_it_holds_what_a_plain_crawl_holds(service, seed):
     )
     assert partitioned == plain and sorted(changes[1]) == sorted(changes[0]) != []
     assert sum(crawls[1].rates().values()) == pytest.approx(sum(crawls[0].rates().values()))
+
+
+def test_on_the_real_clock_the_crawls_updates_count_the_fetches_of_all(service):
+    crawl = service.crawl(partitions=4, manual_clock=None, update_every=1)
+    crawl.add(URLS)
+    crawl.finish(all_due(crawl), fingerprint="a")
+    eventually(lambda: sum(each["fetches"] for each in crawl.listed("updates")) >= len(URLS))
+    crawl.call("DELETE")

@@ -1,6 +1,7 @@
 """The work that needs no request: updates on the real clock, repairs, the upkeep of parents, and purging."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -68,12 +69,11 @@ class _Runner:
 
     def _tend(self, parent: Crawl) -> None:
         crawl = Partitions(self._service, parent.name, parent.partitioning.partitions)
+        # Twice between two updates at least, or one update would be given the fetches of several.
+        every = min(_REBALANCE_SECONDS, ((parent.next_update_at or math.inf) - parent.last_update_at) / 2)
         try:
             relay_events(crawl)
-            if (
-                not parent.manual
-                and time.monotonic() >= self._rebalanced_at.get(parent.crawl_id, 0) + _REBALANCE_SECONDS
-            ):
+            if not parent.manual and time.monotonic() >= self._rebalanced_at.get(parent.crawl_id, 0) + every:
                 self._rebalanced_at[parent.crawl_id] = time.monotonic()
                 relay_updates(crawl)
                 rebalance(crawl)
