@@ -110,10 +110,14 @@ def _step_on_probes(batch: Batch, known: UrlStatistics, arms: Integers, slices: 
 
 def _adopt(work: Workset, schedules: Sequence[Schedule], rates: Floats, stepped: Floats) -> None:
     """Moves these URLs from `rates` to `stepped`, and reschedules their next syncs."""
+    rescale_shares(work, schedules, stepped / rates)
+    stitch(work.crawl, schedules, stepped)
+
+
+def rescale_shares(work: Workset, schedules: Sequence[Schedule], factors: Floats) -> None:
     crawl, total = work.crawl, work.crawl.share_total
-    for schedule, factor in zip(schedules, (stepped / rates).tolist(), strict=True):
+    for schedule, factor in zip(schedules, factors.tolist(), strict=True):
         shares.learn_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)
     # What the slice could not place goes to all other URLs through the scale, which outdates their due times.
     if abs(crawl.share_total - total) > 1e-9 * total:
         crawl.drift += abs(crawl.share_total - total)
-    stitch(crawl, schedules, stepped)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mirrorsync.background import repair, update
-from mirrorsync.background.learn import SLICE
+from mirrorsync.background.learn import SLICE, rescale_shares
 from mirrorsync.background.update_lock import LockTaken, UpdateLock, locked
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors
@@ -23,7 +23,6 @@ from mirrorsync.learning.learner import Learner
 from mirrorsync.learning.memory import Trust
 from mirrorsync.partitions.balance import rebalance
 from mirrorsync.partitions.routing import Partitions, routed
-from mirrorsync.scheduling import shares
 from mirrorsync.scheduling.regions import slice_region
 from mirrorsync.scheduling.timing import column
 from mirrorsync.store import updates
@@ -116,11 +115,7 @@ def _settle(work: Workset, ids: Integers) -> int:
         before, rates = rates, Learner().step_on_curves(rates, importance, posterior, region)
         if np.allclose(rates, before, _SETTLED, 0):
             break
-    total = crawl.share_total
-    for schedule, factor in zip(schedules, (rates / start).tolist(), strict=True):
-        shares.learn_share(crawl, work.hosts[schedule.host_id], schedule, schedule.share * factor)
-    if abs(crawl.share_total - total) > 1e-9 * total:
-        crawl.drift += abs(crawl.share_total - total)
+    rescale_shares(work, schedules, rates / start)
     known.find_groups()
     known.remember(known.memory.with_short_memory(known.samples, posterior.hazard(rates), trust), trust)
     known.save()
