@@ -136,3 +136,19 @@ def test_a_source_keeps_its_kind_and_only_a_site_has_a_folder(crawl):
     assert crawl.send(
         "POST", "/listings/site", lease=play["lease"], folder=DOCS, start=DOCS, is_permanent=True
     ).is_error
+
+
+def test_a_page_that_is_being_fetched_while_its_site_moves_is_fetched_once_more(crawl):
+    new = f"{A}/manual/"
+    read_site(crawl)
+    crawl.finish(crawl.lease(), fingerprint="front")
+    read_site(crawl.at(3 * HOUR), new)
+    crawl.finish(crawl.lease(), fingerprint="front", moved_to=new)
+    crawl.at(10 * HOUR).call("POST", "/urls", urls=[{"url": new, "sync_now": True}])
+    held = [play for play in crawl.lease() if play["url"] == new]
+    assert held and read_site(crawl, new)
+    crawl.finish(held, status=304)
+    again = crawl.lease()
+    assert [play["url"] for play in again] == [new]
+    crawl.finish(again, status=304)
+    assert crawl.lease() == []

@@ -44,7 +44,8 @@ class PagePlays:
 
     async def observe(self, play: LeasedPlay, fetch: Fetch) -> Observation:
         keeper, is_sync, options = self._keeper, play["mode"] == "sync", fetch.downloader.options
-        memo = read_memo(play, keeper.crawl, self._reach.terms_for(play["url"]))
+        reach = self._reach  # The new memo must not claim terms that came in while the page was being read.
+        memo = read_memo(play, reach.crawl, reach.terms_for(play["url"]))
         fetch.check = lambda url: refuse_unwanted(play, url, self._reach, options)
         with keeper.interruptible():
             copy = await asyncio.to_thread(self._copies.find, play["url"]) if self._copies else None
@@ -82,7 +83,7 @@ class PagePlays:
             observation.pop("moved_to", None)
         else:
             observation.update(validators(answer, fetch.moved_to or play["url"]))
-            observation.update(self._details(sync))
+            observation.update(self._details(sync, reach))
             await self._saver.save_and_announce(sync)
         return observation
 
@@ -158,10 +159,10 @@ class PagePlays:
         except FetchFailed:
             return None  # Or else no later page could ever replace it.
 
-    def _details(self, sync: Sync) -> Observation:
+    def _details(self, sync: Sync, reach: Reach) -> Observation:
         """What a sync tells the service besides its fingerprint."""
-        page, terms = sync.page, self._reach.terms_for(sync.moved_to or sync.play["url"])
-        details: Observation = {"memo": write_memo(sync.play, self._keeper.crawl, page, terms)}
+        page, terms = sync.page, reach.terms_for(sync.moved_to or sync.play["url"])
+        details: Observation = {"memo": write_memo(sync.play, reach.crawl, page, terms)}
         if sync.differs or sync.moved_to:
             details["title"] = page.view.title
         if sync.differs and sync.diff and sync.play["fingerprint"]:

@@ -214,7 +214,11 @@ def _first_sync(crawl: Crawl, host: Host, schedule: Schedule, at: float, began: 
 
 def _begin_interval(schedule: Schedule, began: float) -> None:
     # A fetch that began before someone asked for a sync may have missed what they asked it for.
-    if schedule.fixed_at is not None and not (schedule.sync_reason == SyncReason.REQUEST and began < schedule.fixed_at):
+    if schedule.sync_reason == SyncReason.AFTER_THIS_ONE:
+        schedule.sync_reason = SyncReason.CATCH_UP
+    elif schedule.fixed_at is not None and not (
+        schedule.sync_reason == SyncReason.REQUEST and began < schedule.fixed_at
+    ):
         schedule.sync_at_its_rate()
     schedule.interval_start = began
     schedule.interval_number += 1

@@ -9,8 +9,16 @@ _ALIKE_PREFIX = 18
 
 def catch_up(schedule: Schedule, at: float) -> None:
     """Try the URL by this time, in the ordinary queues."""
-    if schedule.sync_reason not in (SyncReason.REQUEST, SyncReason.FIRST_FETCH):
+    if schedule.sync_reason not in (SyncReason.REQUEST, SyncReason.FIRST_FETCH, SyncReason.AFTER_THIS_ONE):
         schedule.sync_at(at if schedule.fixed_at is None else min(schedule.fixed_at, at), SyncReason.CATCH_UP)
+
+
+def fetch_again(schedule: Schedule, now: float) -> None:
+    """More is wanted of the page than before. A worker that holds its lease does not know that yet."""
+    if schedule.lease is None:
+        catch_up(schedule, now)
+    elif schedule.sync_reason != SyncReason.REQUEST:
+        schedule.sync_at(now, SyncReason.AFTER_THIS_ONE)
 
 
 def make_trial(crawl: Crawl, schedule: Schedule) -> None:

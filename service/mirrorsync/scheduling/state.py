@@ -33,6 +33,8 @@ class SyncReason(IntEnum):
     """The paper's algorithm forces a sync after some updates."""
     TRIAL = 7
     """Its fetch helps to decide whether its host is down."""
+    AFTER_THIS_ONE = 8
+    """A `CATCH_UP` that the fetch which is under way does not answer."""
 
 
 class Availability(IntEnum):

@@ -45,7 +45,7 @@ def _enter_folder(work: Workset, source: Source, site: Site, start: str) -> None
     known = work.urls(ids_on_host(work.transaction, work.crawl_id, host.id, 0, _MOST_FETCHED_AGAIN)).values()
     for schedule in work.load([url.id for url in known if is_in(site.folder, url.url)]):
         if schedule.active:
-            retries.catch_up(schedule, work.crawl.now)
+            retries.fetch_again(schedule, work.crawl.now)
     if site.home:
         work.load_hosts([source.host_id])
         leases.change_host(work.hosts[source.host_id], source, host)
