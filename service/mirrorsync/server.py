@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from types import FrameType
 
 import uvicorn
@@ -17,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from mirrorsync.api.access import Access, is_loopback
 from mirrorsync.api.app import create_app
+from mirrorsync.api.balancing import Balancing, Load
 from mirrorsync.api.protocol import HttpProtocol
 from mirrorsync.auth import tokens
 from mirrorsync.background import dispatcher, runner
@@ -36,12 +38,20 @@ class CannotStart(Exception):
     """The message names the cause and the fix."""
 
 
+@dataclass(frozen=True)
+class SharedPort:
+    """What each of several processes is given."""
+
+    listener: socket.socket
+    load: Load
+
+
 class _Server(uvicorn.Server):
-    def __init__(self, access: Access, listener: socket.socket) -> None:
+    def __init__(self, access: Access, listener: socket.socket, shared: SharedPort | None) -> None:
         app = create_app(access)
         mount_dashboard(app)
         config = uvicorn.Config(
-            app,
+            Balancing(app, shared.load) if shared else app,
             http=HttpProtocol,
             log_config=None,
             lifespan="off",
@@ -74,19 +84,19 @@ def serve(
     admin_token: str | None,
     read_clock: Callable[[], float] = time.time,
     allow_private_receivers: bool = False,
-    listener: socket.socket | None = None,
+    shared: SharedPort | None = None,
 ) -> None:
-    """Runs the service until a signal ends it. A `listener` is one that several processes share."""
+    """Runs the service until a signal ends it."""
     try:
-        with _assembled(database_url, host, port, admin_token, read_clock, allow_private_receivers, listener) as server:
+        with _assembled(database_url, host, port, admin_token, read_clock, allow_private_receivers, shared) as server:
             _tune_process()
             threading.Thread(target=_exit_if_stuck, args=(server.service,), name="exit-timer", daemon=True).start()
-            if listener is None:
+            if shared is None:
                 announce(server.listener, server.service)
             server.run([server.listener])
     except StoreError as error:
         raise CannotStart(str(error)) from error
-    if listener is None:
+    if shared is None:
         log.info("Stopped")
 
 
@@ -126,16 +136,16 @@ def _assembled(
     admin_token: str | None,
     read_clock: Callable[[], float],
     allow_private_receivers: bool,
-    shared: socket.socket | None = None,
+    shared: SharedPort | None = None,
 ) -> Iterator[_Server]:
     with opened(database_url, read_clock) as service:
         service.allow_private_receivers = allow_private_receivers
         with (
-            shared or listen(service, host, port, admin_token) as listener,
+            shared.listener if shared else listen(service, host, port, admin_token) as listener,
             runner.running(service),
             dispatcher.running(service),
         ):
-            yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener)
+            yield _Server(Access(service, admin_token, beyond_loopback=not is_loopback(host)), listener, shared)
 
 
 def listen(service: Service, host: str, port: int, admin_token: str | None) -> socket.socket:

@@ -8,16 +8,19 @@ import socket
 import threading
 import time
 from collections.abc import Callable
+from ctypes import c_int
 from dataclasses import dataclass
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from tempfile import TemporaryDirectory
 
 from mirrorsync import server
+from mirrorsync.api.balancing import Load
 from mirrorsync.crawls.metrics import SHARED_FOLDER
 from mirrorsync.store.errors import StoreError
 
 _LOOK_SECONDS, _LEAST_LIFE_SECONDS = 0.2, 2.0
+_SPAWN = multiprocessing.get_context("spawn")
 
 log = logging.getLogger(__name__)
 
@@ -52,32 +55,33 @@ def serve(options: Options, processes: int) -> None:
 
 
 def _keep_running(options: Options, listener: socket.socket, count: int, stopping: threading.Event) -> None:
-    running: list[BaseProcess] = []
-    started_at = -_LEAST_LIFE_SECONDS
+    running: dict[int, BaseProcess] = {}
+    started_at, under_way = -_LEAST_LIFE_SECONDS, _SPAWN.RawArray(c_int, count)
     try:
         while not stopping.is_set():
-            for process in [each for each in running if not each.is_alive()]:
-                log.warning("Process %s has ended with status %s, and is replaced", process.pid, process.exitcode)
-                running.remove(process)
+            for number in [number for number, each in running.items() if not each.is_alive()]:
+                ended = running.pop(number)
+                log.warning("Process %s has ended with status %s, and is replaced", ended.pid, ended.exitcode)
             if len(running) < count and time.monotonic() >= started_at + _LEAST_LIFE_SECONDS:
-                running += [_start(options, listener) for _ in range(count - len(running))]
+                for number in set(range(count)).difference(running):
+                    running[number] = _start(options, server.SharedPort(listener, Load(under_way, number)))
                 started_at = time.monotonic()
-            wait([each.sentinel for each in running], _LOOK_SECONDS)
+            wait([each.sentinel for each in running.values()], _LOOK_SECONDS)
     finally:
-        for process in running:
+        for process in running.values():
             process.terminate()
-        for process in running:
+        for process in running.values():
             process.join()
 
 
-def _start(options: Options, listener: socket.socket) -> BaseProcess:
-    process = multiprocessing.get_context("spawn").Process(target=_run, args=(options, listener))
+def _start(options: Options, shared: server.SharedPort) -> BaseProcess:
+    process = _SPAWN.Process(target=_run, args=(options, shared))
     process.start()
     log.info("Started process %s", process.pid)
     return process
 
 
-def _run(options: Options, listener: socket.socket) -> None:
+def _run(options: Options, shared: server.SharedPort) -> None:
     options.configure_logs()
     threading.Thread(target=_stop_with_supervisor, name="supervisor-watcher", daemon=True).start()
     try:
@@ -87,7 +91,7 @@ def _run(options: Options, listener: socket.socket) -> None:
             options.port,
             options.admin_token,
             allow_private_receivers=options.allow_private_receivers,
-            listener=listener,
+            shared=shared,
         )
     except server.CannotStart as error:
         log.error("%s", error)
