@@ -1,9 +1,10 @@
 """Checking, in the database itself, that every stored total matches the rows that it sums."""
 
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
+from mirrorsync.crawls.service import Service
 from mirrorsync.store.database import Database
 
 _ACTIVE = "CASE WHEN s.paused OR s.availability > 0 THEN 0 ELSE 1 END"
@@ -21,8 +22,24 @@ def query(database_url, sql, *parameters):
         return transaction.rows(sql, *parameters)
 
 
+class _RollBack(Exception):
+    pass
+
+
+@contextmanager
+def _with_leases_in_rows(database_url, crawl_name):
+    with (
+        closing(Database(database_url)) as database,
+        suppress(_RollBack),
+        Service(database).writing(crawl_name, whole=True) as work,
+    ):
+        work.write_out_journal()
+        yield work.transaction
+        raise _RollBack
+
+
 def assert_books_balance(database_url, crawl_name):
-    with closing(Database(database_url)) as database, database.read() as transaction:
+    with _with_leases_in_rows(database_url, crawl_name) as transaction:
         ((crawl_id, *totals),) = transaction.rows(
             "SELECT crawl_id, url_count, active_count, share_total, leases_out FROM crawls "
             "WHERE name = ? AND NOT deleted",

@@ -15,7 +15,7 @@ from mirrorsync.scheduling import health, shares
 from mirrorsync.scheduling.state import Crawl, Host, HostHealth, SyncReason
 from mirrorsync.scheduling.warnings import why_held_back
 from mirrorsync.store import hosts, urls
-from mirrorsync.store.hosts import HostState
+from mirrorsync.store.hosts import HOSTS, HostState
 
 _SYNC_BATCH = 5_000
 
@@ -56,7 +56,8 @@ class HostView:
 def page(service: Service, name: str, state: HostState | None, limit: int, cursor: str | None) -> Page[HostView]:
     with service.reading(name) as work:
         cursors = Cursors(work.crawl.secret, "hosts")
-        found = hosts.listed(work.transaction, work.crawl, state, cursors.read(cursor, 0), limit + 1)
+        stored = hosts.listed(work.transaction, work.crawl, state, cursors.read(cursor, 0), limit + 1)
+        found = work.journal.hosts.build(map(HOSTS.row_of, stored))
     views = [HostView.of(work.crawl, host) for host in found[:limit]]
     return Page(views, cursors.after([host.id for host in found], limit))
 

@@ -50,6 +50,7 @@ def split(service: Service, name: str, count: int) -> None:
 class _Split:
     def __init__(self, work: Workset, count: int) -> None:
         self._work, self._transaction, self._count, crawl = work, work.transaction, count, work.crawl
+        work.write_out_journal()
         crawl.partitioning.partitions = count
         self._updater = updates.updater_of(work.transaction, work.crawl_id)
         self._parts = [Workset(work.transaction, self._create(number)) for number in range(count)]

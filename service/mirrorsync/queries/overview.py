@@ -10,9 +10,9 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.arrays import Floats
 from mirrorsync.queries.lists import UrlView, view_urls
 from mirrorsync.scheduling import queues
-from mirrorsync.scheduling.queues import LEASED, SHARED
+from mirrorsync.scheduling.queues import SHARED
 from mirrorsync.scheduling.state import Crawl
-from mirrorsync.store import hosts, updates, urls
+from mirrorsync.store import updates
 from mirrorsync.store.updates import Update
 
 SILENCE = 120.0  # Twice the longest that a long poll waits.
@@ -82,15 +82,15 @@ def coming_plays(service: Service, name: str, count: int) -> list[UrlView]:
     """The URLs whose plays are due first, less those that a worker holds."""
     with service.reading(name) as work:
         lanes = queues.queues_in(SHARED, work.crawl.lanes)
-        waiting = urls.fronts(work.transaction, work.crawl_id, lanes + _queues_of_next_hosts(work, lanes, count), count)
+        waiting = work.fronts.urls(lanes + _queues_of_next_hosts(work, lanes, count), count)
         views = [view for view in view_urls(work, [each.id for each in waiting]) if not view.schedule.moved]
     return sorted((view for view in views if view.next_play_at is not None), key=_due_at)[:count]
 
 
 def _queues_of_next_hosts(work: Workset, lanes: Sequence[int], count: int) -> list[int]:
-    ready = sorted(hosts.fronts(work.transaction, work.crawl_id, lanes, count), key=lambda each: each.due_at)
+    ready = sorted(work.fronts.hosts(lanes, count), key=lambda each: each.due_at)
     # A host is in no lane while its leases are all out, yet its next play may be the first of all.
-    leased = work.load([each.id for each in urls.fronts(work.transaction, work.crawl_id, [LEASED], count)])
+    leased = work.load([each.id for each in work.fronts.leases(count)])
     ids = sorted({each.id for each in ready[:count]} | {each.host_id for each in leased})
     work.load_hosts(ids)
     return [queue for host_id in ids for queue in queues.queues_in(host_id, work.hosts[host_id].lanes)]

@@ -148,6 +148,8 @@ class Crawl:
     last_event_id: int = 0
     last_lease: int = 0
     leases_out: int = 0
+    lease_journal: bytes | None = None
+    """What the latest leases have changed, in place of their rows. See `store.journal`."""
     changes_dropped_through: int = 0
     events_dropped_through: int = 0
     """With the one above, the last id that retention has deleted from a feed."""
@@ -276,27 +278,29 @@ class Host:
     share_total: float = 0.0
     share_factor: float | None = None
     """Replaces the crawl's, on a host that can reach its cap."""
-    leases_out: int = 0
-    last_leased_at: float = -1e10
-    """At first, longer ago than any delay."""
-    last_retry_at: float = -1e10
-    first_fetch_next: bool = False
-    """Whose turn it is when both a new and a known URL are due."""
 
     # See `queues`.
     lanes: int = 0
     """A bit for each lane of its own queue that may hold a URL."""
     lane: int = 0
     head: int = 0
-    ready_at: float | None = None
-    """When the URL `head`, the first of its own queue in `lane`, can go out. None if it has none, or is closed."""
     retry_head: int = 0
-    retry_ready_at: float | None = None
-    """The same for its lane of retries."""
     read_due_at: float | None = None
     """The earliest `due_at` of its sources."""
+
+    # What a lease changes comes last. See `store.journal`.
+    leases_out: int = 0
+    last_leased_at: float = -1e10
+    """At first, longer ago than any delay."""
+    last_retry_at: float = -1e10
+    first_fetch_next: bool = False
+    """Whose turn it is when both a new and a known URL are due."""
+    ready_at: float | None = None
+    """When the URL `head`, the first of its own queue in `lane`, can go out. None if it has none, or is closed."""
+    retry_ready_at: float | None = None
+    """The same for `retry_head`, in its lane of retries."""
     read_ready_at: float | None = None
-    """When that read can go out. None if it has none, or is closed."""
+    """The same for the first read of a source."""
 
     @property
     def state(self) -> HostHealth:
@@ -314,6 +318,10 @@ class Host:
     def is_idle(self) -> bool:
         """Whether its URLs have given up their shares of the budget."""
         return self.paused or self.outage_since is not None
+
+    @property
+    def is_queued(self) -> bool:
+        return not (self.ready_at is None and self.retry_ready_at is None and self.read_ready_at is None)
 
     def delay_under(self, settings: Settings) -> float:
         delay = settings.host_delay if self.delay is None else self.delay
@@ -451,16 +459,18 @@ class Schedule:
     last_error: str | None = None
 
     expiries: int = 0
+    fingerprint: str | None = None
+    etag: str | None = None
+    last_modified: str | None = None
+    memo: str | None = None
+
+    # What a lease changes comes last. See `store.journal`.
     lease: int | None = None
     holds_host: bool = False
     """Whether the lease counts towards the host's concurrency."""
     queue: int = 0
     due_at: float | None = None
     """When it comes to the front of `queue`. None while it is paused."""
-    fingerprint: str | None = None
-    etag: str | None = None
-    last_modified: str | None = None
-    memo: str | None = None
 
     @property
     def active(self) -> bool:

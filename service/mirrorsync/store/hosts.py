@@ -17,29 +17,34 @@ HostState: TypeAlias = Literal["capped", "failing", "paused"]
 
 
 def fronts(
-    transaction: Transaction, crawl_id: int, lanes: Sequence[int], count: int, ready_by: float = 1e300
+    transaction: Transaction, crawl_id: int, lanes: Sequence[int], count: int, by: float, skipped: Sequence[int]
 ) -> list[Waiting]:
     """Reads the first `count` hosts to be ready in each lane, each with the queue that holds its next play."""
-    rows = _READINESS.fronts(transaction, crawl_id, lanes, count, ready_by)
+    rows = _READINESS.fronts(transaction, crawl_id, lanes, count, by, skipped)
     return [Waiting(host_id * LANES + lane, host_id, ready_at) for lane, host_id, ready_at in rows]
 
 
-def retry_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Waiting]:
+def retry_fronts(
+    transaction: Transaction, crawl_id: int, count: int, by: float, skipped: Sequence[int]
+) -> list[Waiting]:
     """Reads the first `count` hosts to be ready for a retry."""
-    rows = _first_ready(transaction, crawl_id, "retry", count, ready_by)
+    rows = _first_ready(transaction, crawl_id, "retry", count, by, skipped)
     return [Waiting(host_id * LANES + RETRY_LANE, host_id, ready_at) for host_id, ready_at in rows]
 
 
-def read_fronts(transaction: Transaction, crawl_id: int, count: int, ready_by: float = 1e300) -> list[Row]:
+def read_fronts(transaction: Transaction, crawl_id: int, count: int, by: float, skipped: Sequence[int]) -> list[Row]:
     """Reads the id and the time of the first `count` hosts to be ready for a read of a source."""
-    return _first_ready(transaction, crawl_id, "read", count, ready_by)
+    return _first_ready(transaction, crawl_id, "read", count, by, skipped)
 
 
-def _first_ready(transaction: Transaction, crawl_id: int, play: str, count: int, ready_by: float) -> list[Row]:
+def _first_ready(
+    transaction: Transaction, crawl_id: int, play: str, count: int, by: float, skipped: Sequence[int]
+) -> list[Row]:
+    is_other, others = transaction.excluding(skipped)
     sql = f"""
         SELECT id, {play}_ready_at FROM {transaction.table("hosts", f"hosts_by_{play}")}
-        WHERE crawl_id = ? AND {play}_ready_at <= ? ORDER BY {play}_ready_at LIMIT ?"""
-    return transaction.rows(sql, crawl_id, ready_by, count)
+        WHERE crawl_id = ? AND {play}_ready_at <= ? AND {is_other} ORDER BY {play}_ready_at LIMIT ?"""
+    return transaction.rows(sql, crawl_id, by, *others, count)
 
 
 def blocked(transaction: Transaction, crawl_id: int, now: float, limit: int) -> list[Host]:

@@ -109,7 +109,7 @@ crawls = _crawl_table(
     *_defaulted(Boolean, "false", "clock_stepped_back costs_given has_dates"),
     *_defaulted(Double, "0", "sample_allowance borrowed"),
     *_defaulted(Boolean, "false", "has_reviews"),
-    *_optional(LargeBinary, "edit_priors"),
+    *_optional(LargeBinary, "edit_priors lease_journal"),
     *_defaulted(Integer, "1", "partitions"),
     *_optional(Integer, "partition_number"),
     *_optional(Text, "standings"),

@@ -48,10 +48,10 @@ def findings(transaction: Transaction, crawl_id: int, ids: Iterable[int]) -> dic
 
 
 def fronts(
-    transaction: Transaction, crawl_id: int, queues: Sequence[int], count: int, due_by: float = 1e300
+    transaction: Transaction, crawl_id: int, queues: Sequence[int], count: int, due_by: float, skipped: Sequence[int]
 ) -> list[Waiting]:
     """Reads the first `count` URLs of each queue."""
-    return list(starmap(Waiting, _QUEUES.fronts(transaction, crawl_id, queues, count, due_by)))
+    return list(starmap(Waiting, _QUEUES.fronts(transaction, crawl_id, queues, count, due_by, skipped)))
 
 
 def ids_after(

@@ -19,11 +19,11 @@ from mirrorsync.crawls.edits import sweeps
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing, queues
 from mirrorsync.scheduling.leases import LIST, SYNC, Lease
-from mirrorsync.scheduling.queues import LANES, LEASED, REQUEST_LANE, RETRY_LANE, TRIAL_LANE, Waiting
+from mirrorsync.scheduling.queues import LANES, REQUEST_LANE, RETRY_LANE, TRIAL_LANE, Waiting
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.scheduling.timing import Timing
-from mirrorsync.store import hosts, sites, sources, urls
+from mirrorsync.store import sites, sources
 
 MOST_PASSED_OVER = 10_000
 
@@ -103,8 +103,8 @@ class Granting:
         while len(self.grants) < total and len(self.passed_over) < MOST_PASSED_OVER:
             # Look further ahead each time that URLs had to be passed over.
             count = total - len(self.grants) + len(self.passed_over)
-            waiting = urls.fronts(work.transaction, work.crawl_id, lanes, count + 1, crawl.now)
-            waiting += hosts.fronts(work.transaction, work.crawl_id, lanes, count + 1, crawl.now)
+            waiting = work.fronts.urls(lanes, count + 1, crawl.now)
+            waiting += work.fronts.hosts(lanes, count + 1, crawl.now)
             self.more_are_due = len(waiting) > count
             if not self._grant_from(queues.choose(waiting, count, crawl.now, crawl.last_lease % 2 == 1), count, total):
                 return
@@ -113,8 +113,8 @@ class Granting:
         work, now, first = self.work, self.work.crawl.now, len(self.grants)
         while len(self.grants) < total and len(self.passed_over) < MOST_PASSED_OVER:
             count = total - len(self.grants) + len(self.passed_over)
-            waiting = urls.fronts(work.transaction, work.crawl_id, [RETRY_LANE], count, now)
-            waiting += hosts.retry_fronts(work.transaction, work.crawl_id, count, now)
+            waiting = work.fronts.urls([RETRY_LANE], count, now)
+            waiting += work.fronts.hosts_for_retries(count, now)
             if not self._grant_from(sorted(waiting, key=lambda each: each.due_at)[:count], count, total):
                 break
         self.retries += len(self.grants) - first
@@ -150,7 +150,7 @@ class Granting:
         ids = [self._url_id(each) for each in chosen if each.queue not in reopened]
         if reopened:
             each_gets = (count - len(chosen)) // len(reopened) + 1
-            fronts = urls.fronts(work.transaction, work.crawl_id, sorted(reopened), each_gets, work.crawl.now)
+            fronts = work.fronts.urls(sorted(reopened), each_gets, work.crawl.now)
             ids += [each.id for each in fronts]
         return work.load(ids), bool(reopened)
 
@@ -165,8 +165,8 @@ class Granting:
             return
         work, crawl, now, settings = self.work, self.work.crawl, self.work.crawl.now, self.work.crawl.settings
         lanes, total = queues.timed_lanes(crawl.lanes), len(self.grants) + count
-        waiting = urls.fronts(work.transaction, work.crawl_id, lanes, count + _LOOK_AHEAD)
-        waiting += hosts.fronts(work.transaction, work.crawl_id, lanes, count + _LOOK_AHEAD)
+        waiting = work.fronts.urls(lanes, count + _LOOK_AHEAD)
+        waiting += work.fronts.hosts(lanes, count + _LOOK_AHEAD)
         waiting = queues.nearest_to_due(waiting, 3 * count + _LOOK_AHEAD, now)
         work.load_hosts([each.id for each in waiting if each.queue >= LANES])
         schedules = [each for each in work.load(list(map(self._url_id, waiting))) if work.waits_at_its_rate(each)]
@@ -189,7 +189,7 @@ class Granting:
         if not reads or len(self.grants) >= total or crawl.next_read_at is None or crawl.next_read_at > crawl.now:
             return
         count = total - len(self.grants)
-        host_ids = [row[0] for row in hosts.read_fronts(work.transaction, work.crawl_id, count, crawl.now)]
+        host_ids = [row[0] for row in work.fronts.hosts_for_reads(count, crawl.now)]
         work.load_hosts(host_ids)
         due = [each for each in _next_sites(work, reads) if (each.due_at or 0) <= crawl.now]
         for source in due + work.sources.due_on(host_ids, -(-count // max(len(host_ids), 1))):
@@ -214,17 +214,18 @@ def _next_sites(work: Workset, reads: Reads) -> list[Source]:
 def earliest_due(work: Workset, reads: Reads = Reads.NONE, payer: Crawl | None = None) -> float | None:
     """When the first play that its host does not hold up is due, or the first lease expires."""
     crawl, lanes = work.crawl, queues.ordinary_lanes(work.crawl.lanes)
-    fronts = urls.fronts(work.transaction, work.crawl_id, [*queues.queues_in(0, crawl.lanes), LEASED], 1)
-    fronts += hosts.fronts(work.transaction, work.crawl_id, lanes, 1)
+    fronts = work.fronts.urls(queues.queues_in(queues.SHARED, crawl.lanes), 1)
+    fronts += work.fronts.leases(1) if crawl.leases_out else []
+    fronts += work.fronts.hosts(lanes, 1)
     if crawl.lanes >> RETRY_LANE & 1:
-        fronts += hosts.retry_fronts(work.transaction, work.crawl_id, 1)
+        fronts += work.fronts.hosts_for_retries(1)
     retry_at = pacing.next_retry_allowed_at(payer or crawl)
     times = [max(each.due_at, retry_at) if each.queue % LANES == RETRY_LANE else each.due_at for each in fronts]
     if reads and crawl.next_read_at is not None:
         for site in _next_sites(work, reads):
             if (opens_at := work.hosts[site.host_id].opens_for_reads_at(crawl.settings)) is not None:
                 times.append(max(site.due_at or crawl.now, opens_at))
-        times += [row[1] for row in hosts.read_fronts(work.transaction, work.crawl_id, 1)]
+        times += [row[1] for row in work.fronts.hosts_for_reads(1)]
     if crawl.has_reviews:
         times.append(crawl.now)
     if crawl.leases_out and crawl.next_read_at is not None:

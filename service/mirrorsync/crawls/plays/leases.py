@@ -15,7 +15,6 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import leases, pacing
 from mirrorsync.scheduling.leases import LIST
 from mirrorsync.scheduling.placement import public_name
-from mirrorsync.scheduling.queues import LEASED
 from mirrorsync.scheduling.sites import Site
 from mirrorsync.scheduling.sources import Source
 from mirrorsync.scheduling.state import Crawl, Schedule
@@ -171,7 +170,7 @@ def _take_back_expired(work: Workset) -> int:
     crawl = work.crawl
     if not crawl.leases_out:
         return 0
-    expired = urls.fronts(work.transaction, work.crawl_id, [LEASED], _MOST_EXPIRED, crawl.now)
+    expired = work.fronts.leases(_MOST_EXPIRED, crawl.now)
     for schedule in work.load([each.id for each in expired]):
         leases.expire(crawl, work.hosts[schedule.host_id], schedule)
     unfinished = []

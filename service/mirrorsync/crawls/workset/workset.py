@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from mirrorsync.crawls.workset.fronts import Fronts
 from mirrorsync.crawls.workset.row_cache import CachedRows, LeasedTexts
 from mirrorsync.crawls.workset.source_rows import SourceRows
 from mirrorsync.crawls.workset.url_rows import UrlRows
@@ -19,6 +21,7 @@ from mirrorsync.store.database import Row, Transaction
 from mirrorsync.store.events import EVENTS
 from mirrorsync.store.hosts import HOSTS
 from mirrorsync.store.imported import IMPORTED
+from mirrorsync.store.journal import Journal
 from mirrorsync.store.observations import OBSERVATIONS
 from mirrorsync.store.urls import SCHEDULES
 
@@ -38,6 +41,15 @@ class Workset:
         self._regrouped: set[int] = set()
         self._stored_schedules: dict[int, Row] = {}
         self._stored_hosts: dict[int, Row] = {}
+
+    @cached_property
+    def journal(self) -> Journal:
+        return Journal(self.crawl.lease_journal)
+
+    @cached_property
+    def fronts(self) -> Fronts:
+        """They show what has been saved."""
+        return Fronts(self.transaction, self.crawl_id, self.journal)
 
     @property
     def leased_texts(self) -> LeasedTexts:
@@ -97,6 +109,7 @@ class Workset:
             leases.end(self.crawl, self.hosts[schedule.host_id], schedule)
             shares.leave(self.crawl, self.hosts[schedule.host_id], schedule)
         self._dropped += ids
+        self.journal.schedules.discard(ids)
 
     def regroup(self, url_id: int) -> None:
         """Take a URL that has moved out of the groups of its old address. The next update finds its new ones."""
@@ -137,10 +150,23 @@ class Workset:
         OBSERVATIONS.insert(self.transaction, self.crawl_id, self._observations)
         self._save_schedules(rates)
         self._save_hosts()
+        self.crawl.lease_journal = self.journal.pack()
         EVENTS.insert(self.transaction, self.crawl_id, self._events)
         if self.url_rows.save():
             self._recent.texts = LeasedTexts()
         self._observations, self._events = [], []
+        self.forget()
+
+    def write_out_journal(self) -> None:
+        """Move what the journal of leases holds into the rows, for work that reads whole tables."""
+        schedules, hosts = self.journal.schedules, self.journal.hosts
+        self.load(list(schedules.by_id))
+        self.load_hosts(hosts.by_id)
+        SCHEDULES.put(self.transaction, self.crawl_id, [self.schedules[each] for each in schedules.by_id])
+        HOSTS.put(self.transaction, self.crawl_id, [self.hosts[each] for each in hosts.by_id])
+        schedules.discard(self.schedules)
+        hosts.discard(self.hosts)
+        self.crawl.lease_journal = self.journal.pack()
         self.forget()
 
     def forget(self) -> None:
@@ -182,20 +208,23 @@ class Workset:
         if waiting := [each for each in self.schedules.values() if each.lease is None]:
             self._enqueue(waiting, self._due_times(waiting, rates))
         rows = dict(zip(self.schedules, map(SCHEDULES.row_of, self.schedules.values()), strict=True))
+        leased = {each.id: each for each in self.schedules.values() if each.lease is not None}
+        self.journal.schedules.divert(rows, self._stored_schedules, leased, self.crawl.leases_out)
         SCHEDULES.save(self.transaction, self.crawl_id, rows.values(), self._stored_schedules)
         for schedule in waiting:
-            del rows[schedule.id]
             self._recent.leased.discard(schedule.id)
-        self._recent.leased.keep(rows, self.schedules)
+        self._recent.leased.keep({key: rows[key] for key in leased}, leased)
 
     def _save_hosts(self) -> None:
         self._refresh_heads()
         rows = dict(zip(self.hosts, map(HOSTS.row_of, self.hosts.values()), strict=True))
+        busy = [host.id for host in self.hosts.values() if host.leases_out and not host.is_queued]
+        self.journal.hosts.divert(rows, self._stored_hosts, busy, self.crawl.leases_out)
         HOSTS.save(self.transaction, self.crawl_id, rows.values(), self._stored_hosts)
         self._recent.hosts.keep(rows, self.hosts)
 
     def _keep_schedules(self, rows: list[Row]) -> list[Schedule]:
-        schedules = SCHEDULES.build(rows)
+        schedules = self.journal.schedules.build(rows)
         ids = [row[0] for row in rows]
         self._stored_schedules.update(zip(ids, rows, strict=True))
         self.schedules.update(zip(ids, schedules, strict=True))
@@ -203,7 +232,7 @@ class Workset:
         return schedules
 
     def _keep_hosts(self, rows: list[Row]) -> list[Host]:
-        hosts = HOSTS.build(rows)
+        hosts = self.journal.hosts.build(rows)
         ids = [row[0] for row in rows]
         self._stored_hosts.update(zip(ids, rows, strict=True))
         self.hosts.update(zip(ids, hosts, strict=True))
@@ -245,7 +274,7 @@ class Workset:
                 host.ready_at = host.retry_ready_at = None
         own_queues = [queue for host in open_hosts for queue in queues.queues_in(host.id, host.lanes)]
         fronts = defaultdict(list)
-        for front in urls.fronts(self.transaction, self.crawl_id, own_queues, 1):
+        for front in self.fronts.urls(own_queues, 1):
             fronts[front.queue // queues.LANES].append(front)
         for host in open_hosts:
             queues.set_head(host, fronts[host.id], settings, self.crawl.now)

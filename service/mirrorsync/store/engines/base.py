@@ -43,10 +43,16 @@ class QueueIndex:
     """The condition of a partial index."""
 
     def fronts(
-        self, transaction: "Transaction", crawl_id: int, queues: Sequence[int], count: int, by: float
+        self,
+        transaction: "Transaction",
+        crawl_id: int,
+        queues: Sequence[int],
+        count: int,
+        by: float,
+        skipped: Sequence[int] = (),
     ) -> list[Row]:
         """Reads the queue, id and time of the first `count` rows in each queue, up to the time `by`."""
-        return transaction.queue_fronts(self, crawl_id, queues, count, by) if queues else []
+        return transaction.queue_fronts(self, crawl_id, queues, count, by, skipped) if queues else []
 
 
 class Transaction(ABC):
@@ -97,7 +103,13 @@ class Transaction(ABC):
         return self.for_each_key(sql, keys, *parameters)
 
     @abstractmethod
-    def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
+    def excluding(self, ids: Sequence[int]) -> tuple[str, Row]:
+        """Makes the condition that the id of the table `t` is none of these, and its parameters."""
+
+    @abstractmethod
+    def queue_fronts(
+        self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float, skipped: Sequence[int]
+    ) -> list[Row]:
         """See `QueueIndex.fronts`."""
 
     @abstractmethod

@@ -64,16 +64,21 @@ class PostgresTransaction(Transaction):
         for_all = f"SELECT found.* FROM unnest(?::{key_type}[]) k(value), LATERAL ({sql} OFFSET 0) found"
         return self.rows(for_all, _array(keys, key_type), *parameters)
 
-    def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
-        queue, time = index.queue, index.time
+    def excluding(self, ids: Sequence[int]) -> tuple[str, Row]:
+        return ("t.id <> ALL(?::BIGINT[])", (_array(ids, "BIGINT"),)) if ids else ("TRUE", ())
+
+    def queue_fronts(
+        self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float, skipped: Sequence[int]
+    ) -> list[Row]:
+        queue, time, (is_other, others) = index.queue, index.time, self.excluding(skipped)
         sql = f"""
             SELECT front.*
             FROM unnest(?::BIGINT[]) k(value), LATERAL (
-                SELECT {queue}, id, {time} FROM {index.table}
-                WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? AND {index.where}
+                SELECT {queue}, id, {time} FROM {index.table} t
+                WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? AND {index.where} AND {is_other}
                 ORDER BY {time} LIMIT ?
             ) front"""
-        return self.rows(sql, _array(queues, "BIGINT"), crawl_id, by, count)
+        return self.rows(sql, _array(queues, "BIGINT"), crawl_id, by, *others, count)
 
     def insert(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], replace: Sequence[str] = ()) -> None:
         values, sent = ["batch.id"], [columns[0]]

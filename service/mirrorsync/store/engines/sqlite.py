@@ -48,15 +48,21 @@ class SqliteTransaction(Transaction):
         found = self.for_each_key(f"SELECT json_group_array(json_array({columns})) FROM {source}", keys, *parameters)
         return orjson.loads(found[0][0]) if found else []
 
-    def queue_fronts(self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float) -> list[Row]:
+    def excluding(self, ids: Sequence[int]) -> tuple[str, Row]:
+        return ("t.id NOT IN (SELECT value FROM json_each(?))", (_json(ids),)) if ids else ("TRUE", ())
+
+    def queue_fronts(
+        self, index: QueueIndex, crawl_id: int, queues: Sequence[int], count: int, by: float, skipped: Sequence[int]
+    ) -> list[Row]:
         # There is no lateral join. Many queues are read for their first row alone, and only a few for more.
         table, queue, time = self.table(index.table, index.name), index.queue, index.time
-        where = index.where
+        is_other, others = self.excluding(skipped)
+        where, limits = f"{index.where} AND {is_other}", (by, *others)
         if count > 1:
             sql = f"""
                 SELECT {queue}, id, {time} FROM {table}
                 WHERE crawl_id = ? AND {queue} = ? AND {time} <= ? AND {where} ORDER BY {time} LIMIT ?"""
-            return [row for each in queues for row in self.rows(sql, crawl_id, each, by, count)]
+            return [row for each in queues for row in self.rows(sql, crawl_id, each, *limits, count)]
         sql = f"""
             SELECT k.value,
                 (SELECT t.id FROM {table}
@@ -64,7 +70,7 @@ class SqliteTransaction(Transaction):
                 (SELECT t.{time} FROM {table}
                  WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where} ORDER BY t.{time} LIMIT 1)
             FROM json_each(?) k"""
-        return [row for row in self.rows(sql, crawl_id, by, crawl_id, by, _json(queues)) if row[1] is not None]
+        return [row for row in self.rows(sql, *(crawl_id, *limits) * 2, _json(queues)) if row[1] is not None]
 
     def insert(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], replace: Sequence[str] = ()) -> None:
         marks, sent = _marks(columns[1:])
