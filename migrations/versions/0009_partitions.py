@@ -25,3 +25,11 @@ def upgrade() -> None:
     for table, name, kind, default in added:
         server_default = None if default is None else sa.text(default)
         op.add_column(table, sa.Column(name, kind, nullable=default is None, server_default=server_default))
+    op.create_table(
+        "event_runs",
+        sa.Column("crawl_id", sa.BigInteger(), primary_key=True, autoincrement=False),
+        sa.Column("id", sa.BigInteger(), primary_key=True, autoincrement=False),
+        *(sa.Column(name, sa.BigInteger(), nullable=False) for name in ("after_id", "holder_id", "shift")),
+        sa.Column("partition_number", sa.Integer(), nullable=False),
+        sqlite_with_rowid=False,
+    )

@@ -24,6 +24,10 @@ _BY_HAND = """
     SELECT create_distributed_table(name::regclass, 'crawl_id')
     FROM unnest(ARRAY['crawls', 'updaters', 'hosts', 'urls', 'schedules', 'statistics', 'news', 'samples', 'updates'])
         AS name"""
+# What `mirrorsync distribute` of a later release has done.
+_BY_COMMAND = """
+    SELECT create_distributed_table(table_name::regclass, 'crawl_id') FROM information_schema.columns
+    WHERE table_schema = 'public' AND column_name = 'crawl_id' AND table_name <> 'crawl_names'"""
 
 
 def test_an_empty_database_is_distributed_once(cluster, run, caplog):  # noqa: F811
@@ -62,10 +66,10 @@ def test_a_cluster_with_no_workers_is_refused(cluster, run):  # noqa: F811
     assert "citus_add_node" in run("distribute", "--database", cluster.url, status=1).err
 
 
-@pytest.mark.parametrize("release", RELEASES[:1], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_a_distributed_database_of_a_release_is_upgraded_whole(cluster, release):
     recorded = restore(release, cluster.url)
-    execute(cluster.url, _BY_HAND)
+    execute(cluster.url, _BY_HAND if release.name == "0.1.0" else _BY_COMMAND)
     with running(cluster.url) as address, Client(address, recorded["secrets"]["admin"]) as client:
         assert cluster.distributed() == CRAWL_TABLES
         for name, crawl in recorded["crawls"].items():
@@ -91,5 +95,7 @@ def test_a_slow_migration_that_adds_and_rebuilds_tables_leaves_them_distributed(
         monkeypatch.setattr(postgres, "_BEGIN_WRITE", postgres._BEGIN_WRITE.replace("'15s'", "'1s'"))
         monkeypatch.setattr(citus, "_CRAWL_TABLES", [*citus._CRAWL_TABLES, "notes"])
         monkeypatch.setattr(command, "upgrade", upgrade)
+        known = migration._known_revisions()
+        monkeypatch.setattr(migration, "_known_revisions", lambda: ["next", *known])
         migration.migrate(database)
     assert cluster.distributed() == CRAWL_TABLES | {"notes"}

@@ -1,27 +1,13 @@
 """A crawl's work stays on its node, and a node that is lost stops only its own crawls."""
 
-from contextlib import closing
-
 import psycopg
 import pytest
 
-from mirrorsync.server import running
-from mirrorsync.store import migration, nodes
-from mirrorsync.store.database import Database
+from mirrorsync.store import nodes
 from tests.citus.cluster import execute
 from tests.support.fleet import BUSY_CRAWL, Fleet
-from tests.support.remote import RemoteService, pages
+from tests.support.remote import pages
 from tests.support.waiting import eventually
-
-
-@pytest.fixture
-def service(cluster, monkeypatch):
-    monkeypatch.setattr(nodes, "_RETRY_SECONDS", 0.2)
-    monkeypatch.setattr(nodes, "_FULL_READ_SECONDS", 0.5)
-    with closing(Database(cluster.url)) as database:
-        migration.distribute(database)
-    with running(cluster.url, "secret") as address:
-        yield RemoteService(address, cluster.url, "secret")
 
 
 def on_each_commit(cluster, crawl, table, action):
@@ -86,6 +72,7 @@ def test_while_a_node_is_down_the_other_crawls_go_on(cluster, service):
             assert [f'mirrorsync_urls{{crawl="{each.name}"}}' in metrics for each in (kept, lost)] == [True, False]
             assert [lost.send("GET").status_code, service.http.get("/readyz").status_code] == [503, 200]
             assert service.http.post("/v1/tokens", json={"role": "reader"}).is_success
+        eventually(lambda: lost.send("GET").is_success)
         updates = len(lost.listed("updates"))
         waiting.make_progress()
         eventually(lambda: len(lost.listed("updates")) > updates + 1)

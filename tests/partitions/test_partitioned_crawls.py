@@ -126,7 +126,8 @@ def test_a_batch_that_fails_between_partitions_counts_once_when_sent_again(servi
         patch.setattr(Service, "writing", failing)
         assert crawl.send("POST", "/observations", observations=seen).status_code == 503
     again = crawl.report(*seen)
-    assert again["accepted"] + again["duplicate"] == 24 and again["accepted"] > 0
+    lost = sum(partition_names(crawl.name, 4)[partition_of(url, 4)] == last for url in URLS)
+    assert (again["accepted"], again["duplicate"]) == (lost, 24 - lost)
     assert sorted(crawl.events()) == sorted(("new", url) for url in URLS)
 
 

@@ -15,7 +15,7 @@ from mirrorsync.patterns import matches_any
 from mirrorsync.receivers.alert_tracking import Tracker, Trouble
 from mirrorsync.receivers.alerts import Alert
 from mirrorsync.scheduling.state import Crawl, Event
-from mirrorsync.store import events
+from mirrorsync.store import event_log
 from mirrorsync.store.subscriptions import Subscription
 from mirrorsync.units import DAY
 
@@ -100,7 +100,7 @@ class Turn(ABC):
                 after = max(state.read_through, work.crawl.events_dropped_through)
                 # Reads end at round ids, so that where a batch ends does not depend on where its turn began.
                 through = max(after, min(last, after - after % _EVENTS_A_READ + _EVENTS_A_READ))
-                found = events.all_between(work.transaction, work.crawl_id, after, through)
+                found = event_log.all_between(work.transaction, work.crawl, after, through)
             if missed := after > state.read_through:
                 state.missed_at = self.service.now()
             if kinds:

@@ -53,21 +53,22 @@ def delete(service: Service, name: str) -> None:
     service.metrics.forget(name)
 
 
-def new_partition(transaction: Transaction, parent: Crawl, number: int) -> Crawl:
-    """A copy of the parent under a name and an id of its own, still to be stored. They share the secret."""
+def new_partitions(transaction: Transaction, parent: Crawl) -> list[Crawl]:
+    """Copies of the parent under names and ids of their own, still to be stored. They share the secret."""
     count = parent.partitioning.partitions
-    name = partition_names(parent.name, count)[number]
-    crawl_id = crawls.claim_name(transaction, name)
-    assert crawl_id is not None
-    return replace(
-        parent,
-        crawl_id=crawl_id,
-        name=name,
-        seed=(parent.seed + number) % 2**63,
-        last_lease=parent.last_lease + number * LEASES_A_PARTITION,
-        bucket=Bucket(),
-        partitioning=Partitioning(count, number),
-    )
+    names = partition_names(parent.name, count)
+    return [
+        replace(
+            parent,
+            crawl_id=crawl_id,
+            name=names[number],
+            seed=(parent.seed + number) % 2**63,
+            last_lease=parent.last_lease + number * LEASES_A_PARTITION,
+            bucket=Bucket(),
+            partitioning=Partitioning(count, number),
+        )
+        for number, crawl_id in enumerate(crawls.claim_names(transaction, names))
+    ]
 
 
 def _settings(given: Mapping[str, Any]) -> Settings:
@@ -101,8 +102,8 @@ def _create(service: Service, name: str, settings: Settings, given: Mapping[str,
         )
         crawl.next_update_at = crawl.update_after(now)
         crawls.create(transaction, crawl)
-        for number in range(crawl.partitioning.partitions if crawl.partitioning.is_parent else 0):
-            crawls.create(transaction, new_partition(transaction, crawl, number))
+        for partition in new_partitions(transaction, crawl) if crawl.partitioning.is_parent else ():
+            crawls.create(transaction, partition)
     return True
 
 

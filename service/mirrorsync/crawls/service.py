@@ -59,11 +59,11 @@ class Service:
         self, transaction: Transaction, name_or_id: str | int, whole: bool, lock: bool, wait: bool = True
     ) -> Crawl:
         crawl_id = self._ids.get(name_or_id) if isinstance(name_or_id, str) else name_or_id
-        crawl = None if crawl_id is None else crawls.load(transaction, crawl_id, lock, wait)
+        crawl = None if crawl_id is None else self._load(transaction, crawl_id, lock, wait)
         if isinstance(name_or_id, str) and (crawl is None or crawl.deleted or crawl.name != name_or_id):
             self._ids.pop(name_or_id, None)
             if (crawl_id := crawls.id_of(transaction, name_or_id)) is not None:
-                self._ids[name_or_id], crawl = crawl_id, crawls.load(transaction, crawl_id, lock, wait)
+                self._ids[name_or_id], crawl = crawl_id, self._load(transaction, crawl_id, lock, wait)
                 if crawl is None and not wait:
                     raise Locked
             else:
@@ -74,3 +74,7 @@ class Service:
         if crawl.partitioning.is_parent and isinstance(name_or_id, str) and not whole:
             raise Partitioned(crawl.partitioning.partitions)
         return crawl
+
+    def _load(self, transaction: Transaction, crawl_id: int, lock: bool, wait: bool) -> Crawl | None:
+        self.nodes.check_reachable(crawl_id)
+        return crawls.load(transaction, crawl_id, lock, wait)

@@ -1,12 +1,12 @@
 """Reading events and changes. The parent first takes the new events, so a reader sees every report before it."""
 
 from mirrorsync.crawls.signing import Cursors, Page
-from mirrorsync.partitions.relay import relay_events, url_key
+from mirrorsync.partitions.relay import relay_events
 from mirrorsync.partitions.routing import Partitions, routed
 from mirrorsync.queries import changed_pages, events
 from mirrorsync.queries.events import Feed
 from mirrorsync.queries.lists import Fetch
-from mirrorsync.scheduling.placement import MOST_PARTITIONS
+from mirrorsync.scheduling.placement import MOST_PARTITIONS, url_key
 from mirrorsync.scheduling.state import Event, EventKind
 
 

@@ -15,11 +15,10 @@ from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning.fitted import Prior
 from mirrorsync.learning.memory import Trust
 from mirrorsync.partitions.balance import rebalance
-from mirrorsync.partitions.relay import url_key
 from mirrorsync.partitions.routing import Partitions
 from mirrorsync.partitions.standings import SUMMED, Standings, ever_added
 from mirrorsync.scheduling import shares
-from mirrorsync.scheduling.placement import partition_of, partition_of_host
+from mirrorsync.scheduling.placement import partition_of, partition_of_host, url_key
 from mirrorsync.scheduling.state import Crawl, Host
 from mirrorsync.store import crawls, tables, updates
 from mirrorsync.store.batches import Records
@@ -53,7 +52,9 @@ class _Split:
         work.write_out_journal()
         crawl.partitioning.partitions = count
         self._updater = updates.updater_of(work.transaction, work.crawl_id)
-        self._parts = [Workset(work.transaction, self._create(number)) for number in range(count)]
+        self._parts = [
+            Workset(work.transaction, self._create(each)) for each in lifecycle.new_partitions(work.transaction, crawl)
+        ]
         # By id, the partition of each row.
         self._of_host = np.full(crawl.last_host_id + 1, _NOWHERE, np.int16)
         self._of_url = np.full(crawl.last_url_id + 1, _NOWHERE, np.int16)
@@ -76,9 +77,8 @@ class _Split:
             crawls.save(self._transaction, crawl, snapshot)
         self._become_parent()
 
-    def _create(self, number: int) -> Crawl:
+    def _create(self, crawl: Crawl) -> Crawl:
         parent, updater = self._work.crawl, self._updater
-        crawl = lifecycle.new_partition(self._transaction, parent, number)
         for name in (*SUMMED, "learned_total", "reserved_rate", "extra_rate", "extra_fetches"):
             setattr(crawl, name, 0)
         crawl.site_revision, crawl.next_read_at = parent.site_revision, None

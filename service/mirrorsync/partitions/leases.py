@@ -5,7 +5,6 @@ a crash may lose a request's budget, and never overspends.
 """
 
 import math
-import random
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,7 +17,7 @@ from mirrorsync.crawls.plays.leases import Leased
 from mirrorsync.partitions.routing import Partitions, routed
 from mirrorsync.partitions.standings import Standings
 from mirrorsync.queries import held_plays
-from mirrorsync.scheduling import pacing
+from mirrorsync.scheduling import budgets, pacing
 from mirrorsync.scheduling.leases import expiry
 from mirrorsync.scheduling.state import Crawl
 from mirrorsync.store.errors import Unavailable
@@ -31,10 +30,7 @@ class _Request:
     def __init__(self, crawl: Partitions, bill: Bill, worker: str | None, readable: Reads) -> None:
         self._crawl, self._bill, self._worker, self._readable = crawl, bill, worker, readable
         self._parts = Standings.of(bill.payer).parts
-        # A random order, by the partitions' parts of the budget, shares a scarce bucket and spreads the locks.
-        draws = random.Random(bill.payer.last_lease)
-        turns = sorted((draws.expovariate(part), number) for number, part in enumerate(self._parts) if part)
-        self.order = [number for _, number in turns]
+        self.order = budgets.order_of_turns(self._parts, bill.payer.last_lease)
         self.answers: list[Leased] = []
         self.due_at: dict[int, float | None] = {}
         self.failure: Unavailable | None = None

@@ -1,7 +1,4 @@
-"""Moving the partitions' events into the parent's log, and adding their updates to the parent's.
-
-One log keeps the cursors, the feeds and the subscriptions as they are for any crawl.
-"""
+"""Taking the partitions' events into the parent's order, and adding their updates to the parent's."""
 
 from contextlib import suppress
 
@@ -9,51 +6,33 @@ import numpy as np
 
 from mirrorsync.partitions.routing import Partitions
 from mirrorsync.partitions.standings import Standings
-from mirrorsync.scheduling.placement import MOST_PARTITIONS
-from mirrorsync.store import events, updates
+from mirrorsync.store import updates
 from mirrorsync.store.errors import Unavailable
-from mirrorsync.store.events import EVENTS
+from mirrorsync.store.event_log import RUNS, Run
 from mirrorsync.store.updates import UPDATES
 
-_BATCH = 1_000
 _MOST_UPDATES = 100
-
-
-def url_key(url_id: int, number: int) -> int:
-    """Stands for a URL in the parent's events, since each partition numbers its own."""
-    return url_id * MOST_PARTITIONS + number
 
 
 def relay_events(crawl: Partitions) -> None:
     """Takes all that have been committed by now. Those of a partition that is out of reach come later."""
-    for number, after in enumerate(Standings.of(crawl.parent()).events):
-        with suppress(Unavailable):
-            _relay_from(crawl, number, after)
-
-
-def _relay_from(crawl: Partitions, number: int, after: int) -> None:
-    last = None
-    while last is None or after < last:
-        with crawl.service.reading(crawl.names[number]) as source:
-            last = source.crawl.last_event_id if last is None else last
-            if after >= last:
-                return
-            through = min(after + _BATCH, last)
-            found = events.all_between(source.transaction, source.crawl_id, after, through)
-        with crawl.writing() as work:
-            standings = Standings.of(work.crawl)
-            taken = standings.events[number]  # Another request may have been quicker.
-            found = [each for each in found if each.id > taken]
-            for event in found:
-                work.crawl.last_event_id += 1
-                event.id, event.url_id = work.crawl.last_event_id, url_key(event.url_id, number)
-                event.partition_number = number
-            EVENTS.insert(work.transaction, work.crawl_id, found)
-            standings.events[number] = after = max(through, taken)
-            standings.keep(work.crawl)
-        with crawl.service.database.write() as transaction:
-            # From a little further back, in case a crash has left the batch before.
-            events.drop_through(transaction, source.crawl_id, taken - _BATCH, after)
+    ahead = {}
+    for number, taken in enumerate(Standings.of(crawl.parent()).events):
+        with suppress(Unavailable), crawl.service.reading(crawl.names[number]) as source:
+            if source.crawl.last_event_id > taken:
+                ahead[number] = source.crawl
+    if not ahead:
+        return
+    with crawl.writing() as work:
+        parent, standings, runs = work.crawl, Standings.of(work.crawl), []
+        for number, partition in ahead.items():
+            # Another request may have been quicker, or the crawl been deleted and made again.
+            if (count := partition.last_event_id - standings.events[number]) > 0 and partition.secret == parent.secret:
+                after, shift = parent.last_event_id, parent.last_event_id - standings.events[number]
+                runs.append(Run(after + count, after, partition.crawl_id, shift, number))
+                parent.last_event_id, standings.events[number] = after + count, partition.last_event_id
+        RUNS.insert(work.transaction, work.crawl_id, runs)
+        standings.keep(parent)
 
 
 def relay_updates(crawl: Partitions) -> None:

@@ -20,24 +20,33 @@ from mirrorsync.partitions.routing import Partitions, routed
 from mirrorsync.patterns import matches_any
 from mirrorsync.scheduling.state import Url
 from mirrorsync.sites.scope import Landing
+from mirrorsync.store.errors import Unavailable
 from mirrorsync.store.sites import SITES
 
 
 @routed(observations.report)
 def report(crawl: Partitions, batch: Batch[NewObservation]) -> Reported:
-    accepted = duplicate = added = 0
+    done, failure = [], None
     for name, part in crawl.split(batch, partial(_partition_of, crawl)):
-        for item in part.items.values():
-            if (target := item.get("moved_to")) and crawl.holding(target) != name:
-                item["moved_to"] = None
-        done = observations.report(crawl.service, name, part)
-        depths = _links_elsewhere(crawl, name, part)
-        links = [NewUrl(url=link) for link in depths]
-        joined = done.added + _hand_over(crawl, links, done.added, partial(_note_links, depths)).added
-        accepted, duplicate, added = accepted + done.accepted, duplicate + done.duplicate, added + joined
-        if joined:
-            rebalance_after_write(crawl)
-    return Reported(accepted, duplicate, added)
+        try:
+            done.append(_report_to(crawl, name, part))
+        except Unavailable as error:
+            failure = error  # The other partitions still get theirs, which frees their hosts.
+    if failure:
+        raise failure
+    return Reported(*map(sum, zip(*done, strict=True)))
+
+
+def _report_to(crawl: Partitions, name: str, batch: Batch[NewObservation]) -> Reported:
+    for item in batch.items.values():
+        if (target := item.get("moved_to")) and crawl.holding(target) != name:
+            item["moved_to"] = None
+    done = observations.report(crawl.service, name, batch)
+    depths = _links_elsewhere(crawl, name, batch)
+    links = [NewUrl(url=link) for link in depths]
+    if added := done.added + _hand_over(crawl, links, done.added, partial(_note_links, depths)).added:
+        rebalance_after_write(crawl)
+    return done._replace(added=added)
 
 
 @routed(listings.receive)

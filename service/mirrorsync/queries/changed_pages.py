@@ -7,8 +7,8 @@ from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors, Page
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling.state import Event, EventKind
-from mirrorsync.store import events
-from mirrorsync.store.events import SCANNED_AT_ONCE
+from mirrorsync.store import event_log
+from mirrorsync.store.events import SCANNED_AT_ONCE, Wanted
 
 EVENTS_KEPT = 4
 """Of each page."""
@@ -76,7 +76,9 @@ def _batches(work: Workset, top: int, kind: EventKind | None) -> Iterator[tuple[
     for _ in range(_MOST_READ // _BATCH):
         if through <= floor:
             return
-        batch = events.between(work.transaction, work.crawl_id, floor, through, _BATCH, newest_first=True, kind=kind)
+        batch = event_log.between(
+            work.transaction, work.crawl, floor, through, Wanted(_BATCH, newest_first=True, kind=kind)
+        )
         through = batch[-1].id - 1 if len(batch) == _BATCH else floor
         yield batch, through
 

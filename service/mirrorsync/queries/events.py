@@ -15,8 +15,8 @@ from mirrorsync.crawls.signing import Cursors
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.queries.lists import Fetch, with_urls
 from mirrorsync.scheduling.state import Event, EventKind
-from mirrorsync.store import events, observations
-from mirrorsync.store.events import SCANNED_AT_ONCE
+from mirrorsync.store import event_log, observations
+from mirrorsync.store.events import SCANNED_AT_ONCE, Wanted
 from mirrorsync.units import format_time
 
 END = "end"
@@ -94,7 +94,9 @@ def feed_of(
         position = latest if cursor == END else forward.read(cursor, oldest)
         after, missed = max(position, oldest), position < oldest
         through = min(after + SCANNED_AT_ONCE, latest)
-    found = events.between(work.transaction, crawl.crawl_id, after, through, limit + 1, newest_first, kind, url_id, url)
+    found = event_log.between(
+        work.transaction, crawl, after, through, Wanted(limit + 1, newest_first, kind, url_id, url)
+    )
     if newest_first:
         end = found[limit].id if len(found) > limit else after
         return Feed(found[:limit], backward.write(end) if end > oldest else None, forward.write(latest), missed)

@@ -4,7 +4,10 @@ A partition's price falls about with the square of its budget. So the prices mat
 rate in proportion to that partition's *demand*. This is repeated as updates revise the demands.
 """
 
+import random
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -44,3 +47,19 @@ def _demands(settings: Settings, partitions: Sequence[Crawl]) -> list[float]:
         return [1.0] * len(partitions)
     usual = sum(demand * size for demand, size in known) / sum(size for _, size in known)
     return [each.partitioning.demand or usual for each in partitions]
+
+
+def order_of_turns(parts: Sequence[float], request: int) -> list[int]:
+    """The partitions with a part of the budget, in the order in which the request with this number asks them.
+
+    Each comes first as often as its part says, which shares a scarce bucket. Requests in a row begin with different
+    ones, so they seldom meet at a lock, and a process often finds a partition as it left it.
+    """
+    draws = random.Random(request)
+    order = sorted((number for number, part in enumerate(parts) if part), key=lambda n: draws.expovariate(parts[n]))
+    if not order:
+        return []
+    round_number, turn = divmod(request, len(order))
+    point = (turn + random.Random(round_number).random()) / len(order) * sum(parts)
+    first = min(bisect_right(list(accumulate(parts)), point), max(order))
+    return [first, *(number for number in order if number != first)]

@@ -49,3 +49,8 @@ def partition_names(name: str, count: int) -> Sequence[str]:
 
 def public_name(name: str) -> str:
     return name.partition("/")[0]
+
+
+def url_key(url_id: int, number: int) -> int:
+    """Stands for a URL in the whole crawl, since each partition numbers its own."""
+    return url_id * MOST_PARTITIONS + number

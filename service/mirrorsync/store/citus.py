@@ -4,6 +4,7 @@ The other tables stay on the coordinator, so that tokens and logins work while a
 """
 
 from collections.abc import Collection
+from itertools import zip_longest
 from typing import NamedTuple
 
 from mirrorsync.store import tables
@@ -14,6 +15,7 @@ _CRAWL_TABLES = [
     for table in tables.metadata.tables.values()
     if table.primary_key.columns[0].name == "crawl_id" and table is not tables.crawl_names
 ]
+_SPARE_IDS_A_NODE = 16
 
 
 class Layout(NamedTuple):
@@ -51,9 +53,25 @@ def crawls_by_node(transaction: Transaction) -> dict[str, list[int]] | None:
     if (now := layout(transaction)) is None or not now.distributed:
         return None
     # Read apart, since Citus cannot join a reference table to its catalog, and `crawl_names` may be one.
-    ids = [crawl_id for (crawl_id,) in transaction.rows("SELECT crawl_id FROM crawl_names")]
+    return _by_node(
+        transaction, now, [crawl_id for (crawl_id,) in transaction.rows("SELECT crawl_id FROM crawl_names")]
+    )
+
+
+def spread_ids(transaction: Transaction, count: int) -> list[int] | None:
+    """Draws ids for new crawls that take the nodes in turn. Returns None if the tables are local."""
+    if (now := layout(transaction)) is None or not now.distributed:
+        return None
+    # A hash of its id places a crawl, so more ids are drawn than are used.
+    sql = "SELECT nextval(pg_get_serial_sequence('crawl_names', 'crawl_id')) FROM generate_series(1, ?::INTEGER)"
+    drawn = [crawl_id for (crawl_id,) in transaction.rows(sql, 2 * count + _SPARE_IDS_A_NODE * now.workers)]
+    turns = zip_longest(*sorted(_by_node(transaction, now, drawn).values()))
+    return [crawl_id for turn in turns for crawl_id in turn if crawl_id is not None][:count]
+
+
+def _by_node(transaction: Transaction, now: Layout, ids: list[int]) -> dict[str, list[int]]:
     sql = """
-        SELECT nodename || ':' || nodeport, array_agg(crawl_id)
+        SELECT nodename || ':' || nodeport, array_agg(crawl_id ORDER BY crawl_id)
         FROM unnest(?::BIGINT[]) crawl_id
         JOIN pg_dist_shard_placement ON shardid = get_shard_id_for_distribution_column(?::regclass, crawl_id)
         GROUP BY 1"""

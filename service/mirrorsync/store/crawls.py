@@ -12,7 +12,7 @@ from sqlalchemy import Table
 
 from mirrorsync.scheduling.settings import Settings
 from mirrorsync.scheduling.state import Bucket, Crawl, Partitioning
-from mirrorsync.store import tables
+from mirrorsync.store import citus, tables
 from mirrorsync.store.database import Row, Transaction
 
 # The parts of a crawl's record share its row, so that one statement locks and reads them all.
@@ -87,6 +87,18 @@ def claim_name(transaction: Transaction, name: str) -> int | None:
     """Gives a new crawl its id. Returns None if the name is taken."""
     rows = transaction.rows("INSERT INTO crawl_names (name) VALUES (?) ON CONFLICT DO NOTHING RETURNING crawl_id", name)
     return rows[0][0] if rows else None
+
+
+def claim_names(transaction: Transaction, names: Sequence[str]) -> list[int]:
+    """Gives the partitions of a crawl their ids. On Citus they lie on as many nodes as they can."""
+    if ids := citus.spread_ids(transaction, len(names)):
+        transaction.run_many(
+            "INSERT INTO crawl_names (crawl_id, name) VALUES (?, ?)", list(zip(ids, names, strict=True))
+        )
+        return ids
+    return [
+        transaction.rows("INSERT INTO crawl_names (name) VALUES (?) RETURNING crawl_id", each)[0][0] for each in names
+    ]
 
 
 def release_name(transaction: Transaction, crawl_id: int) -> None:

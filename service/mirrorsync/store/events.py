@@ -1,5 +1,6 @@
-"""The rows of events, numbered in the order of their commit."""
+"""The rows of events, numbered in the order of their commit. Readers go through `event_log`."""
 
+from dataclasses import dataclass
 from operator import itemgetter
 
 from mirrorsync.scheduling.state import Event, EventKind
@@ -13,48 +14,31 @@ SCANNED_AT_ONCE = 200_000
 """The most ids that one page looks through. No index serves the filters, since each would slow every report."""
 
 
-def between(
-    transaction: Transaction,
-    crawl_id: int,
-    after: int,
-    through: int,
-    limit: int,
-    newest_first: bool = False,
-    kind: EventKind | None = None,
-    url_id: int | None = None,
-    address: str | None = None,
-) -> list[Event]:
-    """Reads the events in a range of ids, of any kind and URL unless one is given.
+@dataclass(frozen=True)
+class Wanted:
+    limit: int
+    newest_first: bool = False
+    kind: EventKind | None = None
+    url_id: int | None = None
+    address: str | None = None
+    """It still finds the URL after that has been removed."""
 
-    A URL is named by its id and by an address, which still finds it after it has been removed.
-    """
+    @property
+    def is_filtered(self) -> bool:
+        return self.kind is not None or self.url_id is not None
+
+
+def between(transaction: Transaction, crawl_id: int, after: int, through: int, wanted: Wanted) -> list[Event]:
     sql = f"""
         SELECT {EVENTS.columns} FROM events t
         WHERE crawl_id = ? AND id > ? AND id <= ? AND kind = coalesce(?, kind)
             AND (url_id = coalesce(?, url_id) OR url = ? OR moved_from = ?)
-        ORDER BY id {"DESC" if newest_first else "ASC"} LIMIT ?"""
-    return EVENTS.read(
-        transaction, sql, crawl_id, after, through, kind, url_id, address, None if url_id else address, limit
-    )
-
-
-def drop_oldest(transaction: Transaction, crawl_id: int, after: int, before: float, limit: int) -> int:
-    """Deletes up to `limit` events after an id, as far as they are older than `before`. Returns the last such id."""
-    sql = "SELECT id, at FROM events WHERE crawl_id = ? AND id > ? ORDER BY id LIMIT ?"
-    last = after
-    for batch in (1, limit - 1):  # One row is enough to see that nothing is old.
-        rows = transaction.rows(sql, crawl_id, last, batch)
-        old = next((place for place, (_, at) in enumerate(rows) if at >= before), len(rows))
-        if not old:
-            break
-        last = rows[old - 1][0]
-    if last > after:
-        transaction.rows("DELETE FROM events WHERE crawl_id = ? AND id BETWEEN ? AND ?", crawl_id, after, last)
-    return last
+        ORDER BY id {"DESC" if wanted.newest_first else "ASC"} LIMIT ?"""
+    of_url = wanted.url_id, wanted.address, None if wanted.url_id else wanted.address
+    return EVENTS.read(transaction, sql, crawl_id, after, through, wanted.kind, *of_url, wanted.limit)
 
 
 def all_between(transaction: Transaction, crawl_id: int, after: int, through: int) -> list[Event]:
-    """Reads every event in a short range of ids, in a way that does not slow the reports that are being written."""
     sql = """
         SELECT t.id, t.kind, t.url_id, CAST(round(t.at * 1000000) AS BIGINT), t.url, t.fingerprint, t.metadata,
                t.moved_from, t.title, t.diff, t.partition_number
@@ -65,5 +49,5 @@ def all_between(transaction: Transaction, crawl_id: int, after: int, through: in
     return found
 
 
-def drop_through(transaction: Transaction, crawl_id: int, after: int, through: int) -> None:
+def drop(transaction: Transaction, crawl_id: int, after: int, through: int) -> None:
     transaction.rows("DELETE FROM events WHERE crawl_id = ? AND id > ? AND id <= ?", crawl_id, after, through)

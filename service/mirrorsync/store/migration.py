@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 
 from alembic import command
@@ -34,10 +35,14 @@ def migrate(database: Database) -> None:
         before = citus.layout(transaction)
         config = _config()
         config.attributes["connection"] = transaction.connection
-        command.upgrade(config, "head")
-        if before and before.distributed and (after := citus.layout(transaction)):
+        if not (before and before.distributed):
+            command.upgrade(config, "head")
+            return
+        # One by one, since a migration may join a table that an earlier one added with those that are distributed.
+        for each in reversed(list(takewhile(lambda known: known != revision, _known_revisions()))):
+            command.upgrade(config, each)
             # A table that was local before may be large, and the operator chooses when to copy it.
-            citus.distribute(transaction, after, leaving=before.local)
+            citus.distribute(transaction, citus.layout(transaction) or before, leaving=before.local)
 
 
 def is_migrated(database: Database) -> bool:

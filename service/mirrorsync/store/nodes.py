@@ -17,7 +17,7 @@ Reader: TypeAlias = Callable[[Transaction, Sequence[int] | None], Iterable[Found
 """Reads about the crawls with the given ids. None stands for all crawls."""
 
 _PATIENCE_SECONDS = 3.0
-_RETRY_SECONDS = 10.0
+_RETRY_SECONDS = 1.0
 _FULL_READ_SECONDS = 10.0
 _EVERY_NODE = "*"
 
@@ -30,11 +30,17 @@ class Nodes:
         self._retry_at: dict[str, float] = {}
         self._left_behind: dict[str, Future[Any]] = {}
         self._full_read_at = 0.0
+        self._node_of: dict[int, str] = {}
 
     @property
     def down(self) -> list[str]:
         """The addresses of the nodes that hold crawls, and failed when they were last read."""
         return list(self._retry_at)
+
+    def check_reachable(self, crawl_id: int) -> None:
+        """Raises Unavailable if the crawl's node is down, since requests that wait for it use up the connections."""
+        if (node := self._node_of.get(crawl_id)) in self._retry_at:
+            raise Unavailable.because(f"the node {node} is down")
 
     def read(self, reader: Reader[Found], deleted_too: bool = False) -> list[Found]:
         """Runs a quick `reader` once for each node, and joins what it found. Without Citus there is one node.
@@ -45,6 +51,7 @@ class Nodes:
             by_node = citus.crawls_by_node(transaction)
             if by_node is None:
                 return list(reader(transaction, None))
+        self._node_of = {crawl_id: node for node, ids in by_node.items() for crawl_id in ids}
         self._retry_at = {node: at for node, at in list(self._retry_at.items()) if node in by_node}
         if deleted_too and not self._retry_at and time.monotonic() >= self._full_read_at:
             self._full_read_at = time.monotonic() + _FULL_READ_SECONDS

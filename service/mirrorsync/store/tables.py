@@ -155,7 +155,7 @@ hosts = _crawl_table(
     _partial_index("hosts_by_retry", "crawl_id retry_ready_at", "retry_ready_at IS NOT NULL"),
     _partial_index("hosts_in_outage", "crawl_id id", "outage_since IS NOT NULL"),
     Index("hosts_by_name", "crawl_id", "name", unique=True),
-    _partial_index("hosts_by_readiness", "crawl_id lane ready_at", "ready_at IS NOT NULL"),
+    _partial_index("hosts_by_readiness", "crawl_id lane ready_at id", "ready_at IS NOT NULL"),
     CheckConstraint("active_count BETWEEN 0 AND url_count AND leases_out >= 0", name="host_counts_add_up"),
 )
 
@@ -201,7 +201,7 @@ schedules = _crawl_table(
     *_optional(Double, "last_change_at signalled_at recheck_wait failing_since"),
     *_optional(Text, "last_error memo"),
     _partial_index("schedules_failing", "crawl_id host_id", "failures > 0"),
-    _partial_index("schedules_by_queue", "crawl_id queue due_at", "due_at IS NOT NULL"),
+    _partial_index("schedules_by_queue", "crawl_id queue due_at id", "due_at IS NOT NULL"),
     _partial_index("schedules_pending", "crawl_id id", "pending"),
     # The upper bound also keeps out NaN, which PostgreSQL sorts above every number.
     CheckConstraint("share > 0 AND share < 1e300 AND importance > 0", name="share_is_positive"),
@@ -271,7 +271,7 @@ sources = _crawl_table(
     *_optional(Double, "failing_since"),
     *_defaulted(Boolean, "false", "is_site"),
     # Sites wait apart, so that a worker which cannot read one never meets one.
-    _partial_index("sources_by_host", "crawl_id host_id due_at", "NOT is_site"),
+    _partial_index("sources_by_host", "crawl_id host_id due_at id", "NOT is_site"),
     _partial_index("sites_by_due_time", "crawl_id due_at", "is_site"),
     _partial_index("sources_leased", "crawl_id due_at", "lease IS NOT NULL"),
     Index("sources_by_hash", "crawl_id", "url_hash"),
@@ -325,6 +325,14 @@ events = _crawl_table(
     *_required(Text, "kind url"),
     *_optional(Text, "fingerprint metadata moved_from title diff"),
     *_optional(Integer, "partition_number"),
+)
+
+# `store.event_log` says what these columns mean.
+event_runs = _crawl_table(
+    "event_runs",
+    "crawl_id id",
+    *_required(BigInteger, "after_id holder_id shift"),
+    *_required(Integer, "partition_number"),
 )
 
 # `store.subscriptions` says what these columns mean.

@@ -33,7 +33,7 @@ class BatchColumn(NamedTuple):
 
 @dataclass(frozen=True)
 class QueueIndex:
-    """An index on `(crawl_id, queue, time)`, which keeps each queue in order of time."""
+    """An index on `(crawl_id, queue, time, id)`, which keeps each queue in the same order on every engine."""
 
     table: str
     name: str

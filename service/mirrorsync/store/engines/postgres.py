@@ -76,7 +76,7 @@ class PostgresTransaction(Transaction):
             FROM unnest(?::BIGINT[]) k(value), LATERAL (
                 SELECT {queue}, id, {time} FROM {index.table} t
                 WHERE crawl_id = ? AND {queue} = k.value AND {time} <= ? AND {index.where} AND {is_other}
-                ORDER BY {time} LIMIT ?
+                ORDER BY {time}, id LIMIT ?
             ) front"""
         return self.rows(sql, _array(queues, "BIGINT"), crawl_id, by, *others, count)
 

@@ -61,14 +61,16 @@ class SqliteTransaction(Transaction):
         if count > 1:
             sql = f"""
                 SELECT {queue}, id, {time} FROM {table}
-                WHERE crawl_id = ? AND {queue} = ? AND {time} <= ? AND {where} ORDER BY {time} LIMIT ?"""
+                WHERE crawl_id = ? AND {queue} = ? AND {time} <= ? AND {where} ORDER BY {time}, id LIMIT ?"""
             return [row for each in queues for row in self.rows(sql, crawl_id, each, *limits, count)]
         sql = f"""
             SELECT k.value,
                 (SELECT t.id FROM {table}
-                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where} ORDER BY t.{time} LIMIT 1),
+                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where}
+                 ORDER BY t.{time}, t.id LIMIT 1),
                 (SELECT t.{time} FROM {table}
-                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where} ORDER BY t.{time} LIMIT 1)
+                 WHERE t.crawl_id = ? AND t.{queue} = k.value AND t.{time} <= ? AND {where}
+                 ORDER BY t.{time}, t.id LIMIT 1)
             FROM json_each(?) k"""
         return [row for row in self.rows(sql, *(crawl_id, *limits) * 2, _json(queues)) if row[1] is not None]
 
