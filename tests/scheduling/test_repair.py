@@ -62,8 +62,8 @@ def test_a_large_crawl_is_repaired_only_for_a_change_of_one_per_cent(site):
 @pytest.mark.parametrize(
     ("urls", "stored", "due_at", "left_alone"),
     [
-        (50_000, -1009, -1000, True),
-        (50_000, -1011, -1000, False),
+        (50_000, -1049, -1000, True),
+        (50_000, -1051, -1000, False),
         (50_000, 1001, 1000, False),
         (50_000, 1, -1000, False),
         (50_000, np.nan, -1000, False),

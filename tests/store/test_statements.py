@@ -116,3 +116,15 @@ def test_a_sorted_search_looks_up_what_it_has_found(crawl, database_url, monkeyp
             transaction.rows("SET LOCAL enable_sort = on; SET LOCAL enable_seqscan = on")
         for sql, parameters in by_ids:
             assert not scans_in(transaction, sql, parameters), sql
+
+
+def test_a_repair_of_a_large_crawl_leaves_the_shares_that_are_nearly_right(database_url, monkeypatch):
+    monkeypatch.setattr("mirrorsync.scheduling.repair._EXACT_UP_TO", 100)
+    with running(database_url) as address:
+        crawl = RemoteService(address).crawl(min_interval=1)
+        crawl.add([*pages(400), *pages(10, "capped.test")], synced_at=START)
+        crawl.at(1).call("PATCH", "/hosts/capped.test", delay=50)
+        rates = crawl.at(2).rates()
+    assert query(database_url, "SELECT count(*) FROM schedules WHERE abs(share - 1) > 1e-9") == [(10,)]
+    assert sum(rates.values()) == pytest.approx(1)
+    assert sum(rates[url] for url in pages(10, "capped.test")) == pytest.approx(1 / 50, rel=0.01)

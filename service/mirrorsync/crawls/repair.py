@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.scheduling import clock, retries, shares, signals
-from mirrorsync.scheduling.repair import Correction, Survey
+from mirrorsync.scheduling.repair import Correction, Survey, share_tolerance
 from mirrorsync.scheduling.state import Crawl, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
 
@@ -49,11 +49,11 @@ def whole_crawl(work: Workset) -> None:
 
 
 def apply_correction(work: Workset, schedules: Sequence[Schedule], correction: Correction) -> None:
-    rates = correction.rates(schedules).tolist()
+    rates, tolerance = correction.rates(schedules).tolist(), share_tolerance(work.crawl)
     work.crawl.share_factor, work.crawl.importance_unit = correction.share_factor() or 1.0, correction.importance_unit
     for schedule, rate in zip(schedules, rates, strict=True):
         host, share = work.hosts[schedule.host_id], rate / correction.mean_rate
-        if abs(share / schedule.share - 1) > 1e-13:
+        if abs(share / schedule.share - 1) > tolerance:
             shares.set_share(work.crawl, host, schedule, share)
         host.share_factor = correction.share_factor(host.id)
         if schedule.failures:

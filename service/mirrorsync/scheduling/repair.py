@@ -17,7 +17,7 @@ from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column
 
 _EXACT_UP_TO = 40_000
-_TOLERATED_DRIFT = 0.01
+_TOLERATED_DRIFT, _TOLERATED_LATENESS = 0.01, 0.05
 _FREE = 0  # Stands for every host whose cap is out of reach.
 
 
@@ -26,12 +26,17 @@ def is_needed(crawl: Crawl) -> bool:
     return crawl.drift > (0 if crawl.url_count <= _EXACT_UP_TO else _TOLERATED_DRIFT * crawl.share_total)
 
 
-def is_in_place(crawl: Crawl, stored: Floats, due_at: Floats) -> Flags:
-    """Which stored due times a repair leaves alone: in a large crawl, those whose lateness is right to a per cent.
+def share_tolerance(crawl: Crawl) -> float:
+    """The part by which a repair lets a stored share be off. Capping a few hosts then rewrites only their URLs."""
+    return 1e-13 if crawl.url_count <= _EXACT_UP_TO else _TOLERATED_DRIFT
 
-    Once a play is overdue its time only orders the queue, and a backlog is then not rewritten for each change.
+
+def is_in_place(crawl: Crawl, stored: Floats, due_at: Floats) -> Flags:
+    """Which stored due times a repair leaves alone: in a large crawl, those whose lateness is nearly right.
+
+    Once a play is overdue its time only orders the queue, whose lanes are far coarser than that.
     """
-    in_place: Flags = np.abs(due_at - stored) < _TOLERATED_DRIFT * (crawl.now - due_at)
+    in_place: Flags = np.abs(due_at - stored) < _TOLERATED_LATENESS * (crawl.now - due_at)
     return in_place & (crawl.url_count > _EXACT_UP_TO)
 
 

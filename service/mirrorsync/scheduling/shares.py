@@ -66,9 +66,8 @@ def outdate_all(crawl: Crawl) -> None:
 
 def host_scale(crawl: Crawl, host: Host) -> float:
     """The factor that turns shares on this host into rates. It keeps the host's cap even before a repair."""
-    if not host.active_count:
-        return crawl.scale
-    return min(crawl.scale, host.cap_under(crawl.settings) / host.share_total)
+    scale = crawl.scale
+    return min(scale, host.cap_under(crawl.settings) / host.share_total) if host.active_count else scale
 
 
 def interval_of(crawl: Crawl, host: Host, schedule: Schedule) -> float:

@@ -36,14 +36,15 @@ _SETTINGS = (
     "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off;"
     "SET LOCAL jit = off"
 )
-_BEGIN_READ = f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_SETTINGS}"
-_BEGIN_WRITE = f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_SETTINGS}"
+_BEGIN_READ = f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_SETTINGS}"
+_BEGIN_WRITE = f"BEGIN ISOLATION LEVEL READ COMMITTED; {_SETTINGS}"
 
 _SCHEMA_LOCK = 0x6D6972726F72  # Any number that no other application picks.
 _DISK_FULL, _READ_ONLY = "53100", "25006"
 # Citus reports these while its own connection stays open: a node that was lost, and one that timed out our session.
 _NODE_LOST = ("XX000", "25P03")
 _NOT_NUMBERS = ("TEXT", "BYTEA")
+_UNCOUPLED = ("TEXT", "DOUBLE PRECISION")
 _SEND_AHEAD = "send_ahead"
 
 
@@ -101,7 +102,12 @@ class PostgresTransaction(Transaction):
 
     def update(self, table: str, crawl_id: int, columns: Sequence[BatchColumn], changed: Sequence[str]) -> None:
         # An UPDATE joined to the batch is a fifth quicker, but would leave the planner free to scan the crawl.
-        self.insert(table, crawl_id, columns, replace=changed)
+        # The rows exist, so no proposed row is stored. Its unchanged texts and floats need only pass the constraints.
+        proposed = [
+            each if each.name in changed or each.postgres_type not in _UNCOUPLED else each._replace(values=(1,))
+            for each in columns
+        ]
+        self.insert(table, crawl_id, proposed, replace=changed)
 
     def delete(self, table: str, crawl_id: int, ids: Sequence[int]) -> None:
         sql = f"DELETE FROM {table} WHERE crawl_id = ? AND id = ANY(?::BIGINT[]) AND id BETWEEN ? AND ?"
@@ -208,8 +214,9 @@ def _connection_options(url: URL) -> dict[str, object]:
     }
     if "," in ",".join(url.normalized_query.get("host", ())):
         defaults["target_session_attrs"] = "read-write"
-    # Prepared statements do not survive PgBouncer in transaction mode.
-    return {name: value for name, value in defaults.items() if name not in url.query} | {"prepare_threshold": None}
+    # Prepared statements do not survive PgBouncer in transaction mode. Our own BEGIN saves the driver's round trip.
+    fixed = {"prepare_threshold": None, "autocommit": True}
+    return {name: value for name, value in defaults.items() if name not in url.query} | fixed
 
 
 def _take_turn(cursor: psycopg.Cursor[Any], sql: str, parameters: Any, context: ExecutionContext | None) -> bool:
