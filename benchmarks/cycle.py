@@ -18,7 +18,10 @@ ROUNDS = 3
 
 @contextmanager
 def own_service(options: Options, engine: str) -> Iterator[Load]:
-    with options.database(engine) as url, replica(url, "--allow-private-receivers") as served:
+    with (
+        options.database(engine) as url,
+        replica(url, "--allow-private-receivers", f"--workers={options.processes}") as served,
+    ):
         yield Load(served.address)
 
 
@@ -28,7 +31,12 @@ def measure(options: Options, engine: str) -> None:
         plain, polite, notified = (stack.enter_context(own_service(options, engine)) for _ in range(3))
         with ThreadPoolExecutor() as pool:
             delays = {plain: 0, polite: 1, notified: 0}
-            list(pool.map(lambda load: load.create(options.urls, host_delay=delays[load]), delays))
+            list(
+                pool.map(
+                    lambda load: load.create(options.urls, host_delay=delays[load], partitions=options.partitions),
+                    delays,
+                )
+            )
         notified.signal_a_tenth(options.urls)
         notified.call("POST", "/subscriptions", receiver=stack.enter_context(webhook_receiver()))
         bare_cycle = stack.enter_context(bare.cycling(stack.enter_context(options.database(engine)), options.urls))

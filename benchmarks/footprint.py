@@ -7,7 +7,7 @@ from benchmarks.load import Load
 from benchmarks.rig import Options, measure_each_engine, replica, show
 from benchmarks.update import lease_percentile
 
-TABLES = "urls schedules statistics news hosts observations events updates"
+TABLES = "urls schedules statistics url_groups hosts observations events updates"
 URLS, ROUNDS = 2_000, 20
 
 

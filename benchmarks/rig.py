@@ -23,6 +23,8 @@ class Options:
     engine: str | None
     minutes: float | None
     size: int | None
+    partitions: int
+    processes: int
 
     @property
     def urls(self) -> int:
@@ -58,6 +60,8 @@ def parse_options(description: str | None) -> Options:
     parser.add_argument("--engine", choices=["sqlite", "postgres"], help="this one alone")
     parser.add_argument("--size", type=int, help="the number of URLs, in place of 50,000 or a million")
     parser.add_argument("--minutes", type=float, help="the length of the soak")
+    parser.add_argument("--partitions", type=int, default=1, help="of each crawl, in cycle and scale")
+    parser.add_argument("--processes", type=int, default=1, help="of each service, in cycle and scale")
     options = Options(**vars(parser.parse_args()))
     if options.engine == "postgres" and not options.postgres:
         parser.error("--engine postgres needs --postgres URL")
@@ -75,7 +79,7 @@ class Replica:
     address: str
     peak_mebibytes: float = 0.0
     cpu_seconds: float = 0.0
-    """Both are known once it has stopped."""
+    """Both are known once it has stopped. Of several processes, the memory is that of the largest."""
 
 
 @contextmanager

@@ -1,5 +1,9 @@
 """A crawl of ten times the size: the service's memory, and its throughput against that at the usual size."""
 
+from statistics import median
+
+from benchmarks import bare
+from benchmarks.cycle import ROUNDS
 from benchmarks.load import Load, per_second
 from benchmarks.rig import Options, measure_each_engine, replica, show
 
@@ -13,19 +17,27 @@ def export(load: Load) -> int:
 
 
 def measure(options: Options, engine: str) -> None:
-    urls = 10 * options.urls
+    urls, workers = 10 * options.urls, f"--workers={options.processes}"
     with options.database(engine) as url, options.database(engine) as usual_url:
-        with replica(url) as served, replica(usual_url) as served_usual:
+        with replica(url, workers) as served, replica(usual_url, workers) as served_usual:
             load, usual = Load(served.address), Load(served_usual.address)
-            show(engine, f"adding {urls:,} URLs", f"{urls / load.create(urls):,.0f}/s")
+            show(engine, f"adding {urls:,} URLs", f"{urls / load.create(urls, partitions=options.partitions):,.0f}/s")
+            show(
+                engine,
+                "  their tables and indexes",
+                f"{bare.bytes_in(url, 'urls schedules hosts') / urls:.0f} bytes each",
+            )
+            usual.create(options.urls, partitions=options.partitions)
+            most = options.urls // (ROUNDS + 1)
+            rounds = [[per_second([each.cycle] * 2, most) for each in (load, usual)] for _ in range(ROUNDS)]
+            rate, ratio = median(large for large, _ in rounds), median(large / small for large, small in rounds)
+            show(
+                engine, f"lease and report at {urls:,} URLs", f"{rate:,.0f}/s, {ratio:.2f} of that at {options.urls:,}"
+            )
             load.report_syncs(options.urls)
-            show(engine, f"a repair of all, and an update of {options.urls:,}", f"{load.update():.0f} s")
+            show(engine, f"an update with over {options.urls:,} new samples", f"{load.update():.0f} s")
             assert export(load) == urls
-            usual.create(options.urls)
-            large_rate, usual_rate = (per_second([each.cycle] * 2, options.urls // 2) for each in (load, usual))
-        result = f"{large_rate:,.0f}/s, {large_rate / usual_rate:.2f} of that at {options.urls:,}"
-        show(engine, f"lease and report at {urls:,} URLs", result)
-        show(engine, "peak memory, through all that and an export", f"{served.peak_mebibytes:.0f} MiB")
+        show(engine, "peak memory of a process, through all that and an export", f"{served.peak_mebibytes:.0f} MiB")
 
 
 if __name__ == "__main__":

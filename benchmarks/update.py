@@ -66,7 +66,7 @@ def measure(options: Options, engine: str) -> None:
             show(engine, f"an update of {FEW:,} URLs among {options.urls:,}", result)
             forecast = seconds_of(lambda: load.call("GET", "/forecast", freshness=0.9))
             show(engine, "a forecast", f"{forecast * 1000:.0f} ms")
-        per_url = bare.bytes_in(url, "urls schedules statistics news hosts") / options.urls
+        per_url = bare.bytes_in(url, "urls schedules statistics url_groups hosts") / options.urls
         per_sample = bare.bytes_in(url, "observations") / (2 * options.urls + 5 * FEW)
         show(engine, "on disk", f"{per_url:.0f} bytes a URL, {per_sample:.0f} an observation")
         bare_pass = bare.update_seconds(url, options.urls)

@@ -9,10 +9,12 @@ from typing import Literal, NamedTuple
 
 from rapidfuzz.distance import Indel
 
+from mirrorsync.edited_lines import similar_pairs
+
 # Chinese and Japanese have no spaces, so each of their characters counts as a word.
 _WORD = re.compile(r"[^\W\u3040-\u9fff]+(?:[.,]\d+)*|.", re.DOTALL)
 _SIGNS = {"removed": "- ", "added": "+ ", "other": ""}
-_MOST_LINES, _LINES_AHEAD = 200, 8
+_MOST_LINES = 200
 
 
 class DiffLine(NamedTuple):
@@ -94,18 +96,11 @@ def _line(text: str) -> DiffLine:
 
 
 def _pairs(lines: Sequence[DiffLine], removed: list[int], added: list[int]) -> list[tuple[int, int]]:
-    """Match removed lines, in order, with the added lines that share most of their words. All are given by index."""
+    """All lines are given by index."""
     if len(removed) == len(added) == 1:
         return [(removed[0], added[0])]
-    words = {place: set(lines[place].text.split()) for place in removed + added}
-    pairs = []
-    for old in removed:
-        for new in added[:_LINES_AHEAD]:
-            if 2 * len(words[old] & words[new]) > max(len(words[old]), len(words[new])):
-                pairs.append((old, new))
-                added = added[added.index(new) + 1 :]
-                break
-    return pairs
+    pairs = similar_pairs([lines[place].text for place in removed], [lines[place].text for place in added])
+    return [(removed[old], added[new]) for old, new in pairs]
 
 
 def _with_edits(removed: DiffLine, added: DiffLine) -> list[DiffLine]:

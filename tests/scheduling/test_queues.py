@@ -32,7 +32,7 @@ def test_each_reason_for_a_sync_has_its_lane():
     pages = Site(len(SyncReason)).pages
     for page, reason in zip(pages, SyncReason, strict=True):
         page.sync_reason, page.last_sync_at = reason, None if reason == SyncReason.FIRST_FETCH else 0
-    assert queues.lanes_of(pages, 1).tolist() == [10, 42, REQUEST_LANE, RETRY_LANE, RETRY_LANE, 10, 10, 10]
+    assert queues.lanes_of(pages, 1).tolist() == [10, 42, REQUEST_LANE, RETRY_LANE, RETRY_LANE, 10, 10, 10, 10]
 
 
 def test_a_believed_signal_goes_ahead_of_timed_syncs():

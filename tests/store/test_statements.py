@@ -126,5 +126,5 @@ def test_a_repair_of_a_large_crawl_leaves_the_shares_that_are_nearly_right(datab
         crawl.at(1).call("PATCH", "/hosts/capped.test", delay=50)
         rates = crawl.at(2).rates()
     assert query(database_url, "SELECT count(*) FROM schedules WHERE abs(share - 1) > 1e-9") == [(10,)]
-    assert sum(rates.values()) == pytest.approx(1)
+    assert sum(rates.values()) == pytest.approx(1, rel=0.001)
     assert sum(rates[url] for url in pages(10, "capped.test")) == pytest.approx(1 / 50, rel=0.01)

@@ -13,7 +13,7 @@ from mirrorsync.background.learn import SLICE, rescale_shares
 from mirrorsync.background.update_lock import LockTaken, UpdateLock, locked
 from mirrorsync.crawls.service import Service
 from mirrorsync.crawls.signing import Cursors
-from mirrorsync.crawls.workset.statistics import NewSamples, Panel, UrlStatistics
+from mirrorsync.crawls.workset.statistics import NewSamples, Panel, UrlStatistics, present_demand
 from mirrorsync.crawls.workset.workset import Workset
 from mirrorsync.learning import fitted
 from mirrorsync.learning.arrays import Integers
@@ -58,7 +58,8 @@ def _next_part(service: Service, name: str, cursor: str | None) -> Progress:
             if done == slices:
                 update.settle_sweeps(lock)
                 if crawl.partitioning.partition_number is not None:
-                    _note_demand(lock)
+                    with lock.writing() as work:
+                        work.crawl.partitioning.demand = present_demand(work)
     except LockTaken:  # An update is under way, and the client asks again.
         time.sleep(_WAIT_SECONDS)
     return Progress(urls, cursors.write((done, slices)) if done < slices else None)
@@ -73,13 +74,6 @@ def next_part(crawl: Partitions, cursor: str | None) -> Progress:
         return Progress(urls, cursors.write((number, inner)))
     rebalance(crawl)
     return Progress(urls, None)
-
-
-def _note_demand(lock: UpdateLock) -> None:
-    with lock.writing() as work:
-        updater = updates.updater_of(work.transaction, work.crawl_id)
-        prior, trust = Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust)
-        work.crawl.partitioning.demand = Panel.draw(work, 0, NewSamples()).demand(prior, trust)
 
 
 def _slice(number: int, slices: int, last_id: int) -> Integers:

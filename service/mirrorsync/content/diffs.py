@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from mirrorsync.content.lines import Line
 from mirrorsync.content.shortening import shorten
+from mirrorsync.edited_lines import similar_pairs
 from mirrorsync.printable import printable
 
 MAX_DIFF_BYTES = 4096
@@ -14,7 +15,6 @@ MAX_DIFF_BYTES = 4096
 _MAX_ALIGNED = 200_000_000  # The product of two lengths. Aligning takes a bit of memory for each pair.
 _LONG_LINE, _SHORT_LINE = 400, 20
 _CONTEXT, _LEAST_CONTEXT, _ALL_CONTEXT = 60, 10, 400  # Many edits in a line share the room.
-_LINES_AHEAD = 8
 _WORD = re.compile(r"\w{1,30}(?:[.,]\d+)*\s*|\W\s*")
 _DIRECTION_SCOPES = re.compile("[\u202a-\u202c\u2066-\u2069]")  # Harmless, but a cut could leave one open.
 
@@ -75,16 +75,8 @@ def _changes(removed: Sequence[Line], added: Sequence[Line]) -> Iterator[tuple[s
 def _pairs(removed: Sequence[Line], added: Sequence[Line]) -> Iterator[tuple[int, int]]:
     """The indices of the lines that were edited, and not just removed or added."""
     if len(removed) == len(added):
-        yield from enumerate(range(len(added)))
-        return
-    words, first = [set(line.text.split()) for line in added], 0
-    for old_at, line in enumerate(removed):
-        own = set(line.text.split())
-        for at in range(first, min(first + _LINES_AHEAD, len(added))):
-            if own != words[at] and 2 * len(own & words[at]) > max(len(own), len(words[at])):
-                yield old_at, at
-                first = at + 1
-                break
+        return enumerate(range(len(added)))
+    return similar_pairs([line.text for line in removed], [line.text for line in added])
 
 
 def _excerpts(old: str, new: str) -> tuple[str, str]:

@@ -10,10 +10,8 @@ import numpy as np
 from mirrorsync.crawls import lifecycle
 from mirrorsync.crawls.errors import Conflict, Partitioned
 from mirrorsync.crawls.service import Service
-from mirrorsync.crawls.workset.statistics import NewSamples, Panel
+from mirrorsync.crawls.workset.statistics import present_demand
 from mirrorsync.crawls.workset.workset import Workset
-from mirrorsync.learning.fitted import Prior
-from mirrorsync.learning.memory import Trust
 from mirrorsync.partitions.balance import rebalance
 from mirrorsync.partitions.routing import Partitions
 from mirrorsync.partitions.standings import SUMMED, Standings, ever_added
@@ -61,8 +59,7 @@ class _Split:
         self._of_source = np.full(crawl.last_source_id + 1, _NOWHERE, np.int16)
 
     def run(self) -> None:
-        prior, trust = Prior.from_bytes(self._updater.prior), Trust.from_bytes(self._updater.trust)
-        demand = Panel.draw(self._work, 0, NewSamples()).demand(prior, trust)
+        demand = present_demand(self._work)
         self._work.forget()
         before = [crawls.snapshot(each.crawl) for each in self._parts]
         self._move_hosts()

@@ -42,6 +42,8 @@ def distribute(transaction: Transaction, now: Layout, leaving: Collection[str] =
     """Moves the local tables to the workers, so that all of a crawl is on one node. Returns their names."""
     names = [name for name in now.local if name not in leaving]
     beside = now.distributed[0] if now.distributed else "default"
+    if names:  # All at once, so that a deadlock comes before any row has been copied.
+        transaction.rows(f"LOCK TABLE {', '.join(names)}")
     for name in names:
         transaction.rows("SELECT create_distributed_table(?::regclass, 'crawl_id', colocate_with => ?)", name, beside)
         transaction.rows("SELECT truncate_local_data_after_distributing_table(?::regclass)", name)

@@ -16,7 +16,9 @@ from sqlalchemy import exc
 from mirrorsync.store import citus
 from mirrorsync.store.database import Database, Transaction
 from mirrorsync.store.engines.base import cause_of
-from mirrorsync.store.errors import StoreError
+from mirrorsync.store.errors import StoreError, Unavailable
+
+_DEADLOCKS_TOLERATED = 5
 
 log = logging.getLogger(__name__)
 
@@ -55,6 +57,17 @@ def distribute(database: Database) -> list[str]:
     with database.read() as transaction:
         _layout_with_workers(transaction)
     migrate(database)
+    for _ in range(_DEADLOCKS_TOLERATED):
+        try:
+            return _distribute_once(database)
+        except Unavailable as error:
+            # A running service takes its tables' locks in another order.
+            if "deadlock" not in str(error):
+                raise
+    return _distribute_once(database)
+
+
+def _distribute_once(database: Database) -> list[str]:
     with _changing_schema(database, "be distributed", "Nothing was changed.") as transaction:
         return citus.distribute(transaction, _layout_with_workers(transaction))
 

@@ -22,7 +22,7 @@ from mirrorsync.learning.samples import Samples
 from mirrorsync.learning.short_memory import ShortMemory
 from mirrorsync.scheduling.state import Crawl, Host, Schedule
 from mirrorsync.scheduling.timing import column, whole_column
-from mirrorsync.store import groups, urls
+from mirrorsync.store import groups, updates, urls
 from mirrorsync.store.learned import STATISTICS, Statistics
 
 _SAMPLE_WORTH = 1.0
@@ -165,3 +165,9 @@ class Panel:
         if not 0 < len(self.rates) <= 2 * self.sample_count:
             return None
         return float(self.rates.mean() * np.sqrt(self.price(prior, trust) * self.crawl.importance_unit)) or None
+
+
+def present_demand(work: Workset) -> float | None:
+    """By what the last update has stored."""
+    updater = updates.updater_of(work.transaction, work.crawl_id)
+    return Panel.draw(work, 0, NewSamples()).demand(Prior.from_bytes(updater.prior), Trust.from_bytes(updater.trust))
