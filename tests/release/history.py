@@ -2,7 +2,11 @@
 
 START, DAY = 1_767_571_200, 86_400
 DAYS = 24
-CRAWLS = {"fitted": {}, "probe": {"gradient": "probe", "probe_probability": 0.3, "host_delay": 0}}
+CRAWLS = {
+    "fitted": {},
+    "probe": {"gradient": "probe", "probe_probability": 0.3, "host_delay": 0},
+    "spread": {"partitions": 3},
+}
 URLS = [f"https://h{number % 5}.test/{'news' if number % 2 else 'about'}/{number}" for number in range(10)]
 
 

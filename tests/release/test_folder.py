@@ -35,7 +35,9 @@ def test_watch_goes_on_in_the_folder_and_tells_the_one_edit(recording, site, run
     assert [line[-2:] for line in change["diff"].split("\n") if line[0] in "-+"] == ["12", "14"]
     assert released_lines[0].keys() <= change.keys()
     # Converted copies are made again. That is no change of their pages, so the history below has none.
-    converted = [("limits", "new"), ("plain", "new"), ("terms.pdf", "new")] * ("markdown" in recording.stem)
+    converted = [("limits", "new"), ("plain", "new"), ("terms.pdf", "new")] * (
+        recording.parts[-2:] == ("0.2.0", "folder-markdown.json")
+    )
     assert kinds(lines) == [("fees", "changed"), *converted]
     assert not converted or "10^6" in next(FOLDER.glob("manual.test/limits-*")).read_text()
     assert files <= set(FOLDER.rglob("*.*")) and manifest() == listed

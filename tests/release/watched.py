@@ -39,7 +39,8 @@ def pack(folder):
         name = path.relative_to(folder).as_posix()
         if path.suffix == ".db":
             with closing(sqlite3.connect(path)) as connection:
-                files[name] = list(connection.iterdump())
+                (version,) = connection.execute("PRAGMA user_version").fetchone()
+                files[name] = [*connection.iterdump(), f"PRAGMA user_version = {version};"]
         elif path.is_file() and not name.endswith((".lock", "-journal", "-wal", "-shm")):
             files[name] = path.read_bytes().decode()
     return files

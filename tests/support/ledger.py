@@ -31,7 +31,7 @@ def _with_leases_in_rows(database_url, crawl_name):
     with (
         closing(Database(database_url)) as database,
         suppress(_RollBack),
-        Service(database).writing(crawl_name, whole=True) as work,
+        Service(database).writing(crawl_name) as work,
     ):
         work.write_out_journal()
         yield work.transaction
@@ -39,6 +39,12 @@ def _with_leases_in_rows(database_url, crawl_name):
 
 
 def assert_books_balance(database_url, crawl_name):
+    partitions = query(database_url, "SELECT name FROM crawl_names WHERE name LIKE ?", f"{crawl_name}/%")
+    for (name,) in partitions or [(crawl_name,)]:
+        _assert_rows_add_up(database_url, name)
+
+
+def _assert_rows_add_up(database_url, crawl_name):
     with _with_leases_in_rows(database_url, crawl_name) as transaction:
         ((crawl_id, *totals),) = transaction.rows(
             "SELECT crawl_id, url_count, active_count, share_total, leases_out FROM crawls "
