@@ -21,6 +21,7 @@ def upgrade() -> None:
         ("crawls", "demand", sa.Double(), None),
         ("crawls", "short_part", sa.Double(), "0"),
         ("events", "partition_number", sa.Integer(), None),
+        ("urls", "listed_elsewhere", sa.Boolean(), "false"),
     ]
     for table, name, kind, default in added:
         server_default = None if default is None else sa.text(default)

@@ -215,3 +215,23 @@ def test_on_the_real_clock_the_crawls_updates_count_the_fetches_of_all(service):
     crawl.finish(all_due(crawl), fingerprint="a")
     eventually(lambda: sum(each["fetches"] for each in crawl.listed("updates")) >= len(URLS))
     crawl.call("DELETE")
+
+
+def test_a_url_that_a_source_in_another_partition_lists_is_not_pruned(any_service):
+    crawl, feed = any_service.crawl(partitions=4), "https://news.test/feed"
+    listed = elsewhere(feed)
+    crawl.add([listed, unlisted := f"{listed}/other"])
+    crawl.call("POST", "/sources", sources=[feed])
+    (read,) = [play for play in crawl.lease(sources=True) if play["mode"] == "list"]
+    crawl.call("POST", "/listings", lease=read["lease"], urls=[listed])
+    crawl.finish([read], status=200)
+    crawl.call("POST", "/urls/prune", urls=[listed, unlisted], missing=2, listed=99)
+    assert list(crawl.rates()) == [listed]
+
+
+def test_a_page_of_the_plan_keeps_to_its_limit_of_plays(service, monkeypatch):
+    monkeypatch.setattr("mirrorsync.queries.plan.MAX_PLAYS", 12)
+    crawl = service.crawl(partitions=4)
+    crawl.add(URLS)
+    assert 0 < len(crawl.call("GET", "/schedule", until=START + 1)["plays"]) <= 12
+    assert len(crawl.listed("schedule", until=START + 1)) == 24

@@ -3,26 +3,16 @@ import asyncio
 import httpx
 import pytest
 
-from mirrorsync.web.guard import AsyncGuardedTransport, Guard, GuardedTransport, PrivateAddress, is_public
+from mirrorsync.web.guard import AsyncGuardedTransport, Guard, PrivateAddress, is_public
 from tests.support.site import Site, redirect
 
 
-def _get(guard, url):
-    with httpx.Client(transport=GuardedTransport(guard), follow_redirects=True) as client:
-        return client.get(url)
-
-
-def _get_async(guard, url):
-    async def get():
+def get(guard, url):
+    async def request():
         async with httpx.AsyncClient(transport=AsyncGuardedTransport(guard), follow_redirects=True) as client:
             return await client.get(url)
 
-    return asyncio.run(get())
-
-
-@pytest.fixture(params=[_get, _get_async])
-def get(request):
-    return request.param
+    return asyncio.run(request())
 
 
 # These two only classify text. Nothing connects to the addresses.
@@ -43,7 +33,7 @@ def test_public_addresses(address):
     assert is_public(address)
 
 
-def test_a_name_that_resolves_to_loopback_is_refused_unless_allowed(get):
+def test_a_name_that_resolves_to_loopback_is_refused_unless_allowed():
     with Site({"/": "hello"}) as site:
         url = f"http://site.test:{site.server_port}/"
         with pytest.raises(PrivateAddress, match="--allow-private"):
@@ -53,7 +43,7 @@ def test_a_name_that_resolves_to_loopback_is_refused_unless_allowed(get):
         assert site.log[0].headers["Host"] == f"site.test:{site.server_port}"
 
 
-def test_a_redirect_is_checked_too(get):
+def test_a_redirect_is_checked_too():
     with Site({"/": "secret"}) as inner, Site({"/": redirect(f"http://inner.test:{inner.server_port}/")}) as outer:
         names = {"outer.test": ["127.0.0.1"], "inner.test": ["::ffff:127.0.0.1"]}
         guard = Guard(resolve=names.get, is_allowed=lambda address: address == "127.0.0.1" or is_public(address))
@@ -62,14 +52,14 @@ def test_a_redirect_is_checked_too(get):
         assert (outer.paths(), inner.paths()) == (["/"], [])
 
 
-def test_the_checked_address_is_the_one_connected_to(get):
+def test_the_checked_address_is_the_one_connected_to():
     answers = [["127.0.0.1"]]  # A second look-up would find the list empty, and fail.
     with Site({"/": "hello"}) as site:
         guard = Guard(resolve=lambda host: answers.pop(), is_allowed=lambda address: address == "127.0.0.1")
         assert get(guard, f"http://site.test:{site.server_port}/").text == "hello"
 
 
-def test_an_unknown_name_is_a_connection_error(get):
+def test_an_unknown_name_is_a_connection_error():
     with pytest.raises(httpx.ConnectError, match=r"site\.test was not found"):
         get(Guard(resolve=lambda host: []), "http://site.test/")
 

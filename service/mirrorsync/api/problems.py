@@ -97,7 +97,8 @@ def problem_of(error: Exception) -> tuple[Problem, Mapping[str, str]]:
         case Unavailable():
             status, code, detail, headers = 503, "unavailable", f"{error} Send the request again.", {"Retry-After": "2"}
         case StorageFull():
-            status, code, detail, headers = 507, "storage_full", f"{error} Nothing was stored.", {"Retry-After": "30"}
+            status, code, headers = 507, "storage_full", {"Retry-After": "30"}
+            detail = f"{error} Send the request again once there is room."
         case _:
             status, code, detail = 500, "internal", "The service failed. Its log has the cause."
     problem = Problem(type="about:blank", title=HTTPStatus(status).phrase, status=status, code=code, detail=detail)

@@ -120,7 +120,7 @@ class _Split:
                 if url.alias_of is not None and self._of_url[url.alias_of] != self._of_url[url.id]:
                     self._of_url[url.id] = _NOWHERE  # The old address of a page that has moved to another partition.
                 if url.root_source_id and self._of_source[url.root_source_id] != self._of_url[url.id]:
-                    url.source_id = url.root_source_id = None
+                    url.source_id, url.root_source_id, url.listed_elsewhere = None, None, True
             for part, own in self._grouped(urls, lambda url: self._of_url[url.id]):
                 URLS.insert(self._transaction, part.crawl_id, own)
         for schedules in self._batches(SCHEDULES):

@@ -97,8 +97,10 @@ def read_plan(crawl: Partitions, until: float | None, url: str | None, limit: in
         return plan.read(crawl.service, crawl.holding(url), until, url, limit, None)
     assert until is not None
     whole = plan.Plan(until)
-    while number < crawl.count and whole.url_count < limit and len(whole.plays) < plan.MAX_PLAYS:
+    while number < crawl.count and whole.url_count < limit:
         part = plan.read(crawl.service, crawl.names[number], until, None, limit - whole.url_count, inner)
+        if len(whole.plays) + len(part.plays) > plan.MAX_PLAYS:
+            break
         whole.plays, whole.url_count = whole.plays + part.plays, whole.url_count + part.url_count
         if inner := part.next_cursor:
             break

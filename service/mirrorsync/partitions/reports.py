@@ -138,6 +138,8 @@ def _note_listing(work: Workset, items: list[NewUrl], added: list[Url]) -> int:
         url.listed_only = True
     known = work.find(item["url"] for item in items)
     listed = [(known[item["url"]], item) for item in items if item["url"] in known]
+    for url, _ in listed:
+        url.listed_elsewhere = True
     urls.set_fields(work, listed)
     dates = [(url, at) for url, item in listed if (at := item.get("modified_at")) is not None]
     return signals.take_dates(work, dates).signals

@@ -376,6 +376,8 @@ class Url:
     """Set while that is a bare date whose day is not over, and so may hide another edit."""
     listed_only: bool = False
     """It came from a source and was never added directly, so pruning may remove it."""
+    listed_elsewhere: bool = False
+    """A source in another partition has listed it. Nothing tells when that ends, so it is never pruned."""
     source_id: int | None = None
     root_source_id: int | None = None
     """The source that last began to list it, and the index at the top of that one."""

@@ -16,7 +16,7 @@ class Unavailable(StoreError):
 
 
 class StorageFull(StoreError):
-    """The database cannot write. Nothing of the request was stored."""
+    """The database cannot write. Nothing of the transaction was stored."""
 
     @classmethod
     def because(cls, cause: str) -> Self:

@@ -168,7 +168,7 @@ urls = _crawl_table(
     *_required(Text, "url"),
     *_optional(Text, "metadata moved_from"),
     *_defaulted(Integer, "0", "alias_kind"),
-    *_defaulted(Boolean, "false", "listed_only"),
+    *_defaulted(Boolean, "false", "listed_only listed_elsewhere"),
     *_optional(BigInteger, "source_id root_source_id"),
     *_optional(Double, "modified_at day_ends_at"),
     *_defaulted(Boolean, "false", "linked"),

@@ -79,26 +79,6 @@ class Guard:
         return [(address, min(timeout or _CONNECT_TIMEOUT, _CONNECT_TIMEOUT)) for address in first] + [(last, timeout)]
 
 
-class _Backend(httpcore.SyncBackend):
-    def __init__(self, guard: Guard) -> None:
-        self._guard = guard
-
-    def connect_tcp(
-        self,
-        host: str,
-        port: int,
-        timeout: float | None = None,
-        local_address: str | None = None,
-        socket_options: Iterable[httpcore.SOCKET_OPTION] | None = None,
-    ) -> httpcore.NetworkStream:
-        for address, limit in self._guard.attempts(host, timeout):
-            try:
-                return super().connect_tcp(address, port, limit, local_address, socket_options)
-            except (httpcore.ConnectError, httpcore.ConnectTimeout) as error:
-                failure = error
-        raise failure
-
-
 class _AsyncBackend(httpcore.AsyncNetworkBackend):
     def __init__(self, guard: Guard) -> None:
         self._guard = guard
@@ -121,20 +101,11 @@ class _AsyncBackend(httpcore.AsyncNetworkBackend):
         raise failure
 
 
-class GuardedTransport(httpx.HTTPTransport):
-    """Give it to `httpx.Client(transport=...)`, which then ignores the proxy variables too."""
-
-    def __init__(self, guard: Guard) -> None:
-        # httpx has no parameter for the network backend, and its own constructor only builds this pool.
-        self._pool = httpcore.ConnectionPool(
-            httpx.create_ssl_context(), keepalive_expiry=_KEEP_ALIVE, network_backend=_Backend(guard)
-        )
-
-
 class AsyncGuardedTransport(httpx.AsyncHTTPTransport):
-    """The same for asyncio. Transports may share their certificates, which are slow to load."""
+    """A client that is given it ignores the proxy variables. Transports may share certificates, which load slowly."""
 
     def __init__(self, guard: Guard, certificates: ssl.SSLContext | None = None) -> None:
+        # httpx has no parameter for the network backend, and its own constructor only builds this pool.
         self._pool = httpcore.AsyncConnectionPool(
             certificates or httpx.create_ssl_context(),
             keepalive_expiry=_KEEP_ALIVE,

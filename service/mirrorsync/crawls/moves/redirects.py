@@ -92,6 +92,7 @@ def merge(work: Workset, url: Url, target: Url, seen: Observation) -> None:
         retries.catch_up(kept, crawl.now)  # It has just answered, through the redirect.
     is_found, target.listed_only = target.is_found and url.is_found, target.listed_only and url.listed_only
     target.linked = is_found and not target.listed_only
+    target.listed_elsewhere = target.listed_elsewhere or url.listed_elsewhere
     url.alias_of, url.alias_kind = target.id, AliasKind.MERGED
     host = work.hosts[old.host_id]
     leases.end(crawl, host, old)

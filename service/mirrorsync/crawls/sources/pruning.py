@@ -140,7 +140,7 @@ def _unlisted(work: Workset, hashes: Integers) -> list[Url]:
         generation = {alias.id: (generation[key][0], alias) for key, found in aliases.items() for alias in found}
     listed = listed_urls.listed_anywhere(work, np.array([each for _, each in addresses], np.int64))
     kept = {url_id for (url_id, _), is_listed in zip(addresses, listed, strict=True) if is_listed}
-    return [url for url in candidates.values() if url.id not in kept]
+    return [url for url in candidates.values() if url.id not in kept and not url.listed_elsewhere]
 
 
 def check_soon(work: Workset, hashes: Integers) -> None:

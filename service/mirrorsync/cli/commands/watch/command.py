@@ -10,7 +10,7 @@ from mirrorsync.cli.commands import crawls
 from mirrorsync.cli.options import rules as rule_flags
 from mirrorsync.cli.options import web
 from mirrorsync.cli.options import worker as flags
-from mirrorsync.cli.options.common import Server, Token
+from mirrorsync.cli.options.common import Token
 from mirrorsync.cli.options.settings import given_settings
 from mirrorsync.cli.receivers import AlertAfter, alert_change
 from mirrorsync.client.shapes import Settings
@@ -61,7 +61,15 @@ def watch(
         str | None,
         typer.Option(metavar="NAME", help="The crawl's name, if not the folder's.", rich_help_panel="Service"),
     ] = None,
-    server: Server = None,
+    server: Annotated[
+        str | None,
+        typer.Option(
+            envvar="MIRRORSYNC_SERVER",
+            metavar="URL",
+            help="A service to use. By default it runs one of its own.",
+            rich_help_panel="Service",
+        ),
+    ] = None,
     token: Token = None,
     **settings: Any,
 ) -> None:
