@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import signal
 
 import httpx
@@ -14,6 +15,10 @@ from tests.support.waiting import eventually
 
 def started(service):
     return list(map(int, re.findall(r"Started process (\d+)", service.logged())))
+
+
+def value_of(service, series):
+    return float(re.search(rf"^{series} (.+)", service.http.get("/metrics").text, re.MULTILINE)[1])
 
 
 def test_processes_add_up_their_metrics_are_replaced_and_stop_together(database_url):
@@ -31,6 +36,8 @@ def test_processes_add_up_their_metrics_are_replaced_and_stop_together(database_
             f'mirrorsync_leases_total{{crawl="{crawl.name}"}} 12.0'
             in service.wait_until_ready().http.get("/metrics").text
         )
+        limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+        eventually(lambda: value_of(service, "process_max_fds") == 2 * limit)
         service.process.terminate()
         assert service.process.wait(60) == 0
         for pid in started(service):

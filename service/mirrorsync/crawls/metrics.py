@@ -2,6 +2,9 @@
 
 import os
 from collections.abc import Iterable
+from functools import partial
+from operator import add
+from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector, generate_latest
 from prometheus_client.multiprocess import MultiProcessCollector
@@ -14,13 +17,28 @@ class _AllProcesses:
     def collect(self) -> Iterable[Metric]:
         # The gauges are read anew from the database.
         found: Iterable[Metric] = MultiProcessCollector(None).collect()  # type: ignore[no-untyped-call]
-        return [each for each in found if each.type != "gauge"]
+        return [*(each for each in found if each.type != "gauge"), *_process_totals()]
+
+
+def _process_totals() -> Iterable[Metric]:
+    """The `process_` series of those that are alive."""
+    totals: dict[str, Metric] = {}
+    for path in Path(os.environ[SHARED_FOLDER]).glob("*.pid"):
+        for metric in ProcessCollector(pid=partial(str, path.stem), registry=None).collect():
+            if (total := totals.setdefault(metric.name, metric)) is not metric:
+                combine = min if metric.name == "process_start_time_seconds" else add
+                total.samples = [
+                    total.samples[0]._replace(value=combine(total.samples[0].value, metric.samples[0].value))
+                ]
+    return totals.values()
 
 
 class Metrics:
     def __init__(self) -> None:
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
+        if folder := os.environ.get(SHARED_FOLDER):
+            Path(folder, f"{os.getpid()}.pid").touch()
         self.leases = self._counter("leases", "Plays handed out.")
         self.lateness = self._counter("lease_lateness_seconds", "Time from being due to being handed out, summed.")
         self.expiries = self._counter("leases_expired", "Leases that were neither reported nor given back in time.")
