@@ -157,3 +157,18 @@ def test_only_groups_of_two_or_more_have_a_row_and_it_goes_with_them(service):
     assert kinds() == [0, 1, 1]
     crawl.call("POST", "/urls/remove", urls=urls[:2])
     assert kinds() == [0, 1]
+
+
+@pytest.mark.parametrize(("announced", "is_swept"), [(0, True), (400, False)])
+def test_an_edit_spares_pages_whose_dates_stand_still_if_dates_have_announced_the_changes(service, announced, is_swept):
+    sites = Sites(service)
+    sites.crawl.add(SITE, modified_at=START)
+    of_host = "(SELECT crawl_id FROM crawl_names WHERE name = ?), -1"
+    counts = f"{START + sites.now}, 0, 0, {announced}, {announced}, 0, 0, 0, 0, ?"
+    columns = (
+        "faded_at, checked, came_true, changes, announced, recent_changes, recent_announced, moved, unmoved, prior"
+    )
+    sql = f"INSERT INTO signal_records (crawl_id, id, {columns}) VALUES ({of_host}, {counts})"
+    query(service.database_url, sql, sites.crawl.name, b"")
+    sites.notice(SITE)
+    assert (len(sites.play()) > 40) == is_swept

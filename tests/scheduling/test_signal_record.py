@@ -30,3 +30,17 @@ def test_a_source_has_fallen_silent_when_it_misses_what_it_used_to_announce(
     announced = earlier_announced + recent_announced
     record = SignalRecord(1, changes=18, recent_changes=8, announced=announced, recent_announced=recent_announced)
     assert record.has_fallen_silent == silent
+
+
+@pytest.mark.parametrize(
+    ("counts", "part"),
+    [
+        ({}, 1),
+        ({"changes": 95, "announced": 90}, 0.1),
+        ({"changes": 95, "announced": 90, "recent_changes": 5}, 1),
+        ({"changes": 95, "announced": 95, "checked": 1000, "moved": 1000}, 1),
+    ],
+    ids=["new", "honest", "fallen silent", "noise"],
+)
+def test_the_part_of_changes_that_dates_miss(counts, part):
+    assert SignalRecord(1, **counts).missed_part == pytest.approx(part)

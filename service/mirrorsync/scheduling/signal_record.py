@@ -46,6 +46,11 @@ class SignalRecord:
         return is_checked and self.moved > 4 * self.unmoved and self.came_true < self.checked / 2
 
     @property
+    def missed_part(self) -> float:
+        """The chance that a change comes with no signal. It starts at 1, and falls as changes are announced."""
+        return 1.0 if self.is_noise or self.has_fallen_silent else 1 - self.announced / (self.changes + _ENOUGH_CHANGES)
+
+    @property
     def has_fallen_silent(self) -> bool:
         """Whether it used to announce most changes, and lately misses most."""
         earlier_changes, earlier_announced = self.changes - self.recent_changes, self.announced - self.recent_announced

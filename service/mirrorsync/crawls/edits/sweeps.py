@@ -93,6 +93,9 @@ def _judge(work: Workset, schedules: Sequence[Schedule], has_risen: bool) -> Non
     crawl, found = work.crawl, UrlGroups(work, schedules)
     pages = found.pages(column(schedules, "interval_start"))
     hurry = sweeps.hurry(found.edits, pages, work.rates(schedules), crawl.now) * (not crawl.settings.is_baseline)
+    if crawl.has_dates and (silent := [p for p in np.flatnonzero(hurry).tolist() if not schedules[p].signals]):
+        # Where dates announce most changes, an edit has probably spared the pages whose dates stand still.
+        hurry[silent] *= signals_of(work, [schedules[place].id for place in silent]).missed_part
     for schedule, each in zip(schedules, hurry.tolist(), strict=True):
         saving.set_hurry(crawl, schedule, each)
     if has_risen:

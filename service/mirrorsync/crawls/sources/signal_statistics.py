@@ -44,6 +44,11 @@ class UrlSignals:
         chance: Floats = self._posterior() @ CHANCES * self._is_heeded
         return chance
 
+    @property
+    def missed_part(self) -> Floats:
+        """The chance that a change of each URL comes with no signal."""
+        return np.where(self._is_dated, column(self._records, "missed_part")[self._record_of], 1.0)
+
     def stale_chance(self, counts: Floats) -> Floats:
         return signals.stale_chance(self._posterior(), counts * self._is_heeded)
 
